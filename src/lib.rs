@@ -43,11 +43,13 @@ mod csv;
 mod diagnostic;
 mod dist;
 mod estimate;
+mod exact;
 mod graph;
 mod importance;
 mod job;
 mod model;
 mod pace;
+mod query;
 mod sim;
 mod syntax;
 #[cfg(target_arch = "wasm32")]
