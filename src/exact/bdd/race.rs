@@ -1,0 +1,91 @@
+//! Building a module's diagram under several variable orders at once, until one of them is done.
+
+use super::Literal;
+use super::formula::Node;
+use super::order::Heuristic;
+use super::program::Program;
+use super::table::{Exhausted, Table};
+use crate::pace::{Pace, Work};
+
+/// What the first order may spend on each step of its program before others are tried. More saves
+/// setting them up for easy modules, and wastes more on a bad first order.
+const HEAD_START: Work = 2000;
+
+/// The order that has come furthest gets this many times the work of each other one. More is faster
+/// when it goes on to win, and slower when it does not.
+const LEAD: Work = 4;
+
+pub struct Attempt {
+    pub program: Program,
+    pub table: Table,
+    /// The diagrams of the program's values so far.
+    values: Vec<Literal>,
+}
+
+impl Attempt {
+    async fn new(nodes: &[Node], heuristic: Heuristic, pace: &mut Pace) -> Self {
+        let program = Program::new(nodes, &heuristic.order(nodes, pace).await, pace).await;
+        let variables = program.variables.len();
+        Self { table: Table::new(variables, 0), values: (0..=variables).map(Literal::new).collect(), program }
+    }
+
+    pub fn output(&self) -> Literal {
+        self.program.output.renamed(&self.values)
+    }
+
+    fn steps_done(&self) -> usize {
+        self.values.len() - self.program.variables.len() - 1
+    }
+
+    async fn advance(&mut self, until: Work, pace: &mut Pace) -> Result<(), Exhausted> {
+        let mut is_collected = false;
+        while let Some(step) = self.program.steps.get(self.steps_done()) {
+            match self.table.and(step.map(|operand| operand.renamed(&self.values)), until, pace).await {
+                Ok(value) => {
+                    self.values.push(value);
+                    is_collected = false;
+                }
+                Err(Exhausted::Memory) if !is_collected => {
+                    let done = self.steps_done() as u32;
+                    for (value, &lifetime) in self.values.iter_mut().zip(&self.program.lifetimes) {
+                        if lifetime <= done {
+                            *value = Literal::TRUE;
+                        }
+                    }
+                    self.table.collect_garbage(&mut self.values, pace).await;
+                    is_collected = true;
+                }
+                Err(exhausted) => return Err(exhausted),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The first attempt to finish, within `entries` in all tables together.
+pub async fn race(nodes: &[Node], entries: usize, until: Work, pace: &mut Pace) -> Option<Attempt> {
+    let mut attempts = vec![Attempt::new(nodes, Heuristic::ALL[0], pace).await];
+    let mut share = HEAD_START * (1 + attempts[0].program.steps.len() as Work) / LEAD;
+    let mut untried = &Heuristic::ALL[1..];
+    while !attempts.is_empty() {
+        let mut rank = 0;
+        while rank < attempts.len() {
+            let taken: usize = attempts.iter().map(|attempt| attempt.table.room()).sum();
+            let attempt = &mut attempts[rank];
+            attempt.table.limit = entries.saturating_sub(taken - attempt.table.room());
+            let work = if rank == 0 { LEAD * share } else { share };
+            match attempt.advance(until.min(pace.spent() + work), pace).await {
+                Ok(()) => return Some(attempts.swap_remove(rank)),
+                Err(Exhausted::Memory) => drop(attempts.pop()),
+                Err(Exhausted::Work) if pace.spent() >= until => return None,
+                Err(Exhausted::Work) => rank += 1,
+            }
+        }
+        attempts.sort_by_key(|attempt| std::cmp::Reverse(attempt.steps_done()));
+        for &heuristic in std::mem::take(&mut untried) {
+            attempts.push(Attempt::new(nodes, heuristic, pace).await);
+        }
+        share += share / 2;
+    }
+    None
+}
