@@ -1,5 +1,6 @@
 //! The probability distributions of timers.
 
+mod density;
 mod hazard;
 mod sample;
 mod special;

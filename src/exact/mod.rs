@@ -2,7 +2,9 @@
 
 mod bdd;
 mod circuit;
+pub mod integral;
 mod probability;
+pub mod renewal;
 
 pub use bdd::Bdd;
 pub use circuit::{Circuit, Gate};

@@ -1,0 +1,156 @@
+//! When an unrepaired module goes down, whatever the distributions of its events.
+//!
+//! A single event has a closed form. Anything else is built from the bottom up as a [`Measure`]: atoms,
+//! and a density that is a polynomial on each of a number of panels. Gates multiply densities by
+//! probabilities, and spares convolve them. Nothing is subtracted, so small values keep their precision.
+
+mod convolution;
+mod event;
+mod gates;
+mod measure;
+mod polynomial;
+mod refine;
+mod tabulate;
+#[cfg(test)]
+mod tests;
+mod time;
+
+pub(super) use convolution::{convolve, straddling};
+pub(super) use event::Event;
+use measure::Measure;
+pub(super) use refine::Refinement;
+pub(super) use tabulate::Tabulator;
+pub(super) use time::Horizon;
+use time::Time;
+
+use super::{Bdd, Bracket, Circuit, Probability};
+use crate::dist::{Law, snapped};
+use crate::graph::Limits;
+use crate::pace::{Pace, Work};
+
+/// The time at which an unrepaired module goes down. Parts are independent.
+#[derive(Clone, Debug)]
+pub enum Lifetime {
+    /// Down from time 0 with chance `born_broken`. Otherwise `law` runs with chance `prone`.
+    Event { law: Law, born_broken: f64, prone: f64 },
+    /// The circuit is monotone, and its leaf i is `parts[i]`.
+    Static { circuit: Circuit, parts: Vec<Lifetime> },
+    /// Goes down with `right`, if `left` is down by then. Ties count unless it is `exclusive`.
+    Pand { left: Box<Lifetime>, right: Box<Lifetime>, exclusive: bool },
+    /// Goes down with `first`, if `rival` was not down before. Ties count unless it is `exclusive`.
+    Por { first: Box<Lifetime>, rival: Box<Lifetime>, exclusive: bool },
+    /// A primary and its cold spares.
+    Sum(Vec<Lifetime>),
+}
+
+/// The work of [`Event::down_by`].
+const CLOSED_FORM_WORK: Work = 200;
+
+/// The chance of being down by each of `points` evenly spaced times, the last of which is `bound`.
+/// At the `limits` the brackets are wider, or there are none.
+pub async fn solve(
+    lifetime: &Lifetime,
+    bound: f64,
+    points: usize,
+    limits: Limits,
+    pace: &mut Pace,
+) -> Option<Vec<Bracket>> {
+    let times = |end: f64| {
+        (1..=points).map(move |point| if point == points { end } else { end * point as f64 / points as f64 })
+    };
+    if let Lifetime::Event { law, born_broken, prone } = *lifetime {
+        pace.tick(CLOSED_FORM_WORK * points as Work).await;
+        return Some(times(bound).map(|time| event(law, born_broken, prone).down_by(time)).collect());
+    }
+    let horizon = Horizon::new(bound);
+    let mut refinement = Refinement::new(limits, pace);
+    let mut bytes = limits.bytes;
+    let mut steps = Vec::new();
+    for lifetime in lifetime.bottom_up() {
+        let mut diagram = None;
+        if let Lifetime::Static { circuit, parts } = lifetime {
+            let leaves = vec![Probability::new(0.5); parts.len()];
+            let limits = Limits { bytes, ..refinement.limits(pace) };
+            let bdd = Some(Bdd::build(circuit, &leaves, 0.0, limits, pace).await).filter(Bdd::is_complete)?;
+            bytes = bytes.checked_sub(bdd.size() * NODE_BYTES)?;
+            diagram = Some(bdd);
+        }
+        steps.push((lifetime, diagram));
+    }
+    while let Some(resolution) = refinement.resolution() {
+        let limits = Limits { bytes, ..refinement.limits(pace) };
+        let Some(measure) = tabulate(&steps, &mut Tabulator::new(horizon, resolution, limits, pace)).await
+        else {
+            break;
+        };
+        let results = times(horizon.end.rounded()).map(|ticks| measure.by(Time::new(snapped(ticks))));
+        refinement.record(resolution, results.collect(), pace);
+    }
+    refinement.brackets()
+}
+
+/// The memory of a node of a diagram, with what evaluating it takes.
+const NODE_BYTES: usize = 48;
+
+fn event(law: Law, born_broken: f64, prone: f64) -> Event {
+    Event { law, born_broken: Probability::new(born_broken), prone: Probability::new(prone) }
+}
+
+impl Lifetime {
+    /// Itself and all its parts, each after its own parts, and those from left to right.
+    fn bottom_up(&self) -> Vec<&Self> {
+        let (mut order, mut pending) = (Vec::new(), vec![self]);
+        while let Some(lifetime) = pending.pop() {
+            order.push(lifetime);
+            match lifetime {
+                Self::Event { .. } => {}
+                Self::Static { parts, .. } | Self::Sum(parts) => pending.extend(parts),
+                Self::Pand { left: a, right: b, .. } | Self::Por { first: a, rival: b, .. } => {
+                    pending.extend([&**a, &**b]);
+                }
+            }
+        }
+        order.reverse();
+        order
+    }
+}
+
+/// One pass over `steps`, which are in [`Lifetime::bottom_up`] order, each static one with its diagram.
+async fn tabulate(steps: &[(&Lifetime, Option<Bdd>)], tabulator: &mut Tabulator<'_>) -> Option<Measure> {
+    let mut stack: Vec<Measure> = Vec::new();
+    for (lifetime, diagram) in steps {
+        let measure = match **lifetime {
+            Lifetime::Event { law, born_broken, prone } => {
+                event(law, born_broken, prone).tabulate(tabulator).await?
+            }
+            Lifetime::Static { ref parts, .. } => {
+                let parts = stack.split_off(stack.len() - parts.len());
+                gates::monotone(diagram.as_ref()?, &parts, tabulator).await?
+            }
+            Lifetime::Pand { exclusive, .. } => {
+                let (right, left) = (stack.pop()?, stack.pop()?);
+                let is_down = if exclusive { Measure::before } else { Measure::by };
+                gates::priority(&right, &left, is_down, tabulator).await?
+            }
+            Lifetime::Por { exclusive, .. } => {
+                let (rival, first) = (stack.pop()?, stack.pop()?);
+                let is_down = if exclusive { Measure::by } else { Measure::before };
+                gates::priority(&first, &rival, |rival, time| is_down(rival, time).negated(), tabulator)
+                    .await?
+            }
+            Lifetime::Sum(ref parts) => {
+                let mut parts = stack.split_off(stack.len() - parts.len()).into_iter();
+                let mut sum = match parts.next() {
+                    Some(primary) => primary,
+                    None => Event::plain(Law::Dirac { at: 0.0 }).tabulate(tabulator).await?,
+                };
+                for spare in parts {
+                    sum = convolve(&sum, &spare, tabulator).await?;
+                }
+                sum
+            }
+        };
+        stack.push(measure);
+    }
+    stack.pop()
+}
