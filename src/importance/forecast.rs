@@ -180,7 +180,8 @@ async fn leaves(system: &System, outline: &Outline, pace: &mut Pace) -> Option<V
     (!leaves.is_empty()).then_some(leaves)
 }
 
-/// A dynamic gate that is no leaf counts as down once the inputs that it needs are.
+/// A dynamic gate that is no leaf counts as down once the inputs that it needs are, and a negating
+/// one as the least monotone function above it.
 fn diagram(outline: &Outline, leaves: impl Iterator<Item = usize>) -> Option<Bdd> {
     let mut builder = Builder::new();
     let mut own = vec![None; outline.nodes.len()];
@@ -191,6 +192,8 @@ fn diagram(outline: &Outline, leaves: impl Iterator<Item = usize>) -> Option<Bdd
         let own = match (own, node.role) {
             (Some(leaf), _) => leaf,
             (None, Role::AtLeast(count)) => builder.at_least(count, &inputs)?,
+            (None, Role::Fewer(_)) => Bit::TRUE,
+            (None, Role::Odd) => builder.at_least(1, &inputs)?,
             (None, Role::Por) => inputs[0],
             (None, _) => builder.at_least(inputs.len().max(1), &inputs)?,
         };

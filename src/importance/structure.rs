@@ -56,7 +56,8 @@ impl Structure {
                         .fold(1, |so_far, &input| lcm(so_far, ceilings[input]).min(LARGEST_CEILING));
                     let parts = match node.role {
                         Role::AtLeast(count) => count,
-                        Role::Por => 1,
+                        Role::Fewer(limit) => node.inputs.len() + 1 - limit,
+                        Role::Odd | Role::Por => 1,
                         _ => node.inputs.len(),
                     };
                     common * parts.max(1) as u64
@@ -132,6 +133,14 @@ fn combine(role: Role, inputs: &[usize], location: &[Cell], shares: &mut Vec<f64
             largest / count as f64
         }
         Role::AtLeast(_) => of_inputs.sum::<f64>() / inputs.len() as f64,
+        // These two can go down by a recovery, of which shares say nothing, so they are never pruned.
+        Role::Fewer(limit) => {
+            let up = inputs.iter().filter(|&&input| location[input] == 0).count();
+            up as f64 / (inputs.len() + 1 - limit) as f64
+        }
+        Role::Odd => {
+            inputs.iter().filter(|&&input| location[input] == 0).map(|&it| shares[it]).fold(0.0, f64::max)
+        }
         // A spare that stays up may still be lost to another gate.
         Role::Spare => {
             (shares[inputs[0]] + of_inputs.skip(1).map(|share| share.max(0.0)).sum::<f64>())

@@ -23,6 +23,10 @@ pub enum Role {
     Element,
     /// Down while at least this many inputs are: `and`, `or` and voting gates.
     AtLeast(usize),
+    /// Down while fewer than this many inputs are: `not`, `nor` and `nand`.
+    Fewer(usize),
+    /// Down while an odd number of inputs are: `xor`.
+    Odd,
     /// A primary, then its spares.
     Spare,
     /// Exactly two inputs, which must go down from left to right.

@@ -28,6 +28,7 @@ impl FaultTree {
             cells: Vec::new(),
             elements: Vec::new(),
             nodes: Vec::new(),
+            inverters: Vec::new(),
             pools: Vec::new(),
             crews: Vec::new(),
             schedule: Vec::new(),
@@ -96,6 +97,9 @@ impl FaultTree {
             (Kind::Element(_), _) => Role::Element,
             (Kind::And | Kind::Seq, _) => Role::AtLeast(inputs.len()),
             (Kind::Voting(needed), _) => Role::AtLeast(*needed),
+            (Kind::Nand, _) => Role::Fewer(inputs.len()),
+            (Kind::Nor, _) => Role::Fewer(1),
+            (Kind::Xor, _) => Role::Odd,
             (Kind::Spare, _) => Role::Spare,
             (Kind::Por(_) | Kind::Coin(_), _) => Role::Por,
             (Kind::Pand(_), &[first, ref middle @ .., last]) => {
@@ -165,6 +169,11 @@ impl FaultTree {
                 Role::AtLeast(needed) => {
                     Rule::AtLeast { needed: needed as Cell, inputs: self.add_tally(inputs, &mut counted) }
                 }
+                Role::Fewer(limit) => {
+                    self.inverters.push(rank);
+                    Rule::Fewer { limit: limit as Cell, inputs: self.add_tally(inputs, &mut counted) }
+                }
+                Role::Odd => Rule::Odd { inputs: self.add_tally(inputs, &mut counted) },
             };
             let triggers = self.add_tally(triggers, &mut counted);
             self.nodes.push(Node { rule, triggers, rank, awake: None, zone: None, restrictions: Vec::new() });

@@ -45,6 +45,10 @@ pub enum Kind {
     And,
     Or,
     Voting(usize),
+    Nand,
+    /// With one input, a `not`.
+    Nor,
+    Xor,
     Pand(Ties),
     Por(Ties),
     /// An `and`. Its order is kept by a [`Restriction`] of the same name.
@@ -134,6 +138,11 @@ impl Node {
             Kind::Element(element) => Some(element),
             _ => None,
         }
+    }
+
+    /// Whether the failure of an input can bring it up.
+    pub fn negates(&self) -> bool {
+        matches!(self.kind, Kind::Nand | Kind::Nor | Kind::Xor)
     }
 
     /// The inputs that it relies on from the start, and its spares.

@@ -60,6 +60,8 @@ pub struct FaultTree {
     inspections: Vec<Inspection>,
     /// Parallel to the outline's nodes.
     nodes: Vec<Node>,
+    /// The ranks of the gates that are down while all their inputs are up.
+    inverters: Vec<Rank>,
     pools: Vec<Pool>,
     crews: Vec<Crew>,
     /// Each after those that it reads.
@@ -161,6 +163,8 @@ struct Node {
 enum Rule {
     Element { broken: CellId },
     AtLeast { needed: Cell, inputs: Tally },
+    Fewer { limit: Cell, inputs: Tally },
+    Odd { inputs: Tally },
     Pand { left: usize, right: usize, latch: CellId, exclusive: bool },
     Por { latch: CellId, exclusive: bool },
     Coin { trigger: usize, chance: f64 },

@@ -98,7 +98,9 @@ fn further_cells(tree: &FaultTree, node: &Node) -> impl Iterator<Item = CellId> 
             (Some(cell), &[][..])
         }
         Rule::Coin { .. } => (None, &[][..]),
-        Rule::AtLeast { ref inputs, .. } => (counter(inputs), &[][..]),
+        Rule::AtLeast { ref inputs, .. } | Rule::Fewer { ref inputs, .. } | Rule::Odd { ref inputs } => {
+            (counter(inputs), &[][..])
+        }
         Rule::Spare { pool, gate } => (None, &tree.pools[pool].gates[gate].spares[..]),
     };
     own.into_iter()

@@ -200,6 +200,13 @@ impl<'a> Resolver<'a> {
         let has = format!("{} has {}", quote(&name.value), count(listed, "input"));
         match gate.value {
             _ if listed == 0 => {}
+            Gate::Not if listed > 1 => {
+                self.error(
+                    gate.span,
+                    format!("{has}, but `not` takes one"),
+                    "for several, use `nor` or `nand`",
+                );
+            }
             Gate::Voting { of: Some(of), .. } if of != listed => {
                 let hint = format!("in `KofN`, N is the number of inputs: here {listed}");
                 self.error(gate.span, format!("{has}, not {of}"), hint);
@@ -213,6 +220,9 @@ impl<'a> Resolver<'a> {
         let kind = match gate.value {
             Gate::And => Kind::And,
             Gate::Or => Kind::Or,
+            Gate::Nand => Kind::Nand,
+            Gate::Not | Gate::Nor => Kind::Nor,
+            Gate::Xor => Kind::Xor,
             Gate::Voting { needed, .. } => Kind::Voting(needed),
             Gate::Pand(ties) => Kind::Pand(ties),
             Gate::Por(ties) => Kind::Por(ties),

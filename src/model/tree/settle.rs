@@ -3,8 +3,9 @@
 //! Given the location before the step, every rule is monotone in the nodes that are down after it.
 //! That includes claims: one more claimant or one spare fewer never helps another gate. So a step
 //! has a least fixed point. A worklist in topological order finds it by visiting each affected node
-//! once, and climbs to it from "all up" within a cycle of dependencies. The one exception,
-//! `por<` in its later inputs, is refused where those share a cycle with it.
+//! once, and climbs to it from "all up" within a cycle of dependencies. The exceptions are `por<`
+//! in its later inputs, which is refused where those share a cycle with it, and the negating gates,
+//! which may feed nothing that could close a cycle.
 
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
@@ -130,6 +131,11 @@ impl<'a> Settler<'a> {
         }
     }
 
+    /// Makes the next step visit the gates that a location of zeros has wrong.
+    pub fn start(&mut self) {
+        self.tree.inverters.iter().for_each(|&rank| self.worklist.push(rank));
+    }
+
     pub fn set_broken(&mut self, location: &mut [Cell], element: &Element, broken: bool) {
         if element.broken == element.node {
             self.set_down(location, element.node, broken);
@@ -213,6 +219,8 @@ impl<'a> Settler<'a> {
         let own = match node.rule {
             Rule::Element { broken } => location[broken] != 0,
             Rule::AtLeast { needed, ref inputs } => inputs.down(location) >= needed,
+            Rule::Fewer { limit, ref inputs } => inputs.down(location) < limit,
+            Rule::Odd { ref inputs } => inputs.down(location) % 2 == 1,
             Rule::Spare { pool, gate } => self.tree.pools[pool].is_wanting(location, gate),
             Rule::Pand { left, right, latch, exclusive } => {
                 let is_in_order = location[left] != 0 && (!exclusive || was(left));

@@ -153,6 +153,7 @@ impl Stepper for TreeStepper<'_> {
         changes: &mut Vec<Change>,
     ) -> Result<(), Diagnostic> {
         location.fill(0);
+        self.settler.start();
         self.cast_lots(location, chooser);
         while self.pending.slots.pop().is_some() {}
         let slots = (0..self.tree.slots()).map(|slot| self.tree.draw(location, slot));

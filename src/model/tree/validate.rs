@@ -1,10 +1,10 @@
 //! The rules that concern the tree as a whole.
 
 use super::attributes::Attributes;
-use super::definition::{Definition, Kind, NodeId};
+use super::definition::{Definition, Dependency, Kind, Node, NodeId, Restriction};
 use super::selection::Selection;
 use super::{ageing, readings};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
 use crate::syntax::kepler::{Gate, Ties};
 use crate::syntax::text::quote;
@@ -23,6 +23,7 @@ pub fn complete(tree: &mut Definition, written: &[Written], errors: &mut Report,
         return;
     }
     check_shape(tree, errors);
+    check_negations(tree, errors);
     ageing::settle(tree, written, errors, warnings);
     check_exclusive_ties(tree, errors);
     check_time_passes(tree, errors);
@@ -73,6 +74,37 @@ fn cycle(tree: &Definition, group: &[usize]) -> Diagnostic {
     Diagnostic::error(format!("gates form a cycle: {} → {}", names.join(" → "), names[0]))
         .at(path[0].span)
         .hint("no gate can be its own input; for failures that feed back, use `fdep`")
+}
+
+/// Claims, forcing and blocking are defined only where one more failure never brings a node up.
+fn check_negations(tree: &Definition, errors: &mut Report) {
+    if !tree.nodes.iter().any(Node::negates) {
+        return;
+    }
+    // By node: a negating gate at or below it.
+    let mut negations: Vec<Option<&Node>> = vec![None; tree.nodes.len()];
+    for index in tree.bottom_up().into_iter().flatten() {
+        let node = &tree.nodes[index];
+        let below = node.inputs.iter().find_map(|input| negations[input.0]);
+        negations[index] = node.negates().then_some(node).or(below);
+    }
+    let mut check = |what: &str, name: &str, span: Span, inputs: &[NodeId]| {
+        if let Some(gate) = inputs.iter().find_map(|input| negations[input.0]) {
+            let message =
+                format!("{} negates, so it cannot feed the {what} {}", quote(&gate.name), quote(name));
+            let hint = "keep `not`, `nand`, `nor` and `xor` above spare gates, triggers, `seq` and `mutex`";
+            errors.push(Diagnostic::error(message).at(span).hint(hint));
+        }
+    };
+    for node in tree.nodes.iter().filter(|node| matches!(node.kind, Kind::Spare)) {
+        check("spare gate", &node.name, node.span, &node.inputs);
+    }
+    for Dependency { name, trigger, .. } in &tree.dependencies {
+        check("dependency", &name.value, name.span, &[*trigger]);
+    }
+    for Restriction { name, inputs, .. } in &tree.restrictions {
+        check("restriction", &name.value, name.span, inputs);
+    }
 }
 
 /// A `por<` that can bring down its own rival would be down exactly if it were not.

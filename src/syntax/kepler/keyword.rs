@@ -5,7 +5,8 @@ use crate::syntax::text;
 
 /// One spelling of each, to suggest in place of an unknown word.
 pub const KEYWORDS: &[&str] = &[
-    "and", "or", "KofN", "pand", "por", "seq", "mutex", "spare", "csp", "wsp", "hsp", "fdep", "pdep", "rbox",
+    "and", "or", "KofN", "not", "nand", "nor", "xor", "pand", "por", "seq", "mutex", "spare", "csp", "wsp",
+    "hsp", "fdep", "pdep", "rbox",
 ];
 
 pub enum Keyword {
@@ -27,6 +28,10 @@ pub fn keyword(word: &str, parameters: &Parameters) -> Option<Keyword> {
     Some(match word.as_str() {
         "and" => Keyword::Gate(Gate::And),
         "or" => Keyword::Gate(Gate::Or),
+        "not" => Keyword::Gate(Gate::Not),
+        "nand" => Keyword::Gate(Gate::Nand),
+        "nor" => Keyword::Gate(Gate::Nor),
+        "xor" => Keyword::Gate(Gate::Xor),
         "pand" => Keyword::Gate(Gate::Pand(Ties::Unstated)),
         "pand<=" | "pand-incl" => Keyword::Gate(Gate::Pand(Ties::Inclusive)),
         "pand<" | "pand-excl" => Keyword::Gate(Gate::Pand(Ties::Exclusive)),

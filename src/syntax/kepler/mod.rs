@@ -43,6 +43,10 @@ pub enum Body {
 pub enum Gate {
     And,
     Or,
+    Not,
+    Nand,
+    Nor,
+    Xor,
     /// `KofN`, or `votK` without the N.
     Voting {
         needed: usize,

@@ -1,5 +1,6 @@
 mod diagnostics;
 mod galileo;
+mod negation;
 mod oracle;
 mod parts;
 mod rules;

@@ -28,13 +28,14 @@ struct State {
 impl State {
     fn new(tree: &Definition) -> Self {
         let count = tree.nodes.len();
-        Self {
+        let blank = Self {
             broken: vec![false; count],
             down: vec![false; count],
             stages: tree.nodes.iter().map(|node| vec![false; node.inputs.len()]).collect(),
             holder: vec![None; count],
             queues: vec![Vec::new(); tree.boxes.len()],
-        }
+        };
+        blank.settle(tree, blank.clone())
     }
 
     fn timer(&self, tree: &Definition, id: NodeId) -> Option<String> {
@@ -65,6 +66,12 @@ impl State {
                 queue[1..].sort_by_key(|waiting| crew.members.iter().position(|member| member == waiting));
             }
         }
+        self.settle(tree, next)
+    }
+
+    /// Works out which nodes of `next` are down, one step after this state.
+    fn settle(&self, tree: &Definition, mut next: Self) -> Self {
+        let is_monotone = monotone(tree);
         next.down.fill(false);
         let mut round = self.clone();
         loop {
@@ -76,7 +83,7 @@ impl State {
             if down == next.down && next.holder == round.holder {
                 return next;
             }
-            assert!(down.iter().zip(&next.down).all(|(new, old)| new >= old), "the rules are monotone");
+            assert!((0..down.len()).all(|node| down[node] >= next.down[node] || !is_monotone[node]));
             if down == next.down {
                 round = next.clone();
                 down.fill(false);
@@ -106,6 +113,9 @@ impl State {
             Kind::Element(_) => self.broken[id.0],
             Kind::And | Kind::Seq => count == inputs.len(),
             Kind::Or => count > 0,
+            Kind::Nand => count < inputs.len(),
+            Kind::Nor => count == 0,
+            Kind::Xor => count % 2 == 1,
             Kind::Voting(needed) => count >= needed,
             Kind::Spare => self.down[inputs[0].0] && !self.holder.contains(&Some(id)),
             Kind::Coin(_) | Kind::Por(_) => unreachable!("`random_tree` has none"),
@@ -117,6 +127,16 @@ impl State {
             }),
         }
     }
+}
+
+/// By node: whether no negating gate is at or below it.
+fn monotone(tree: &Definition) -> Vec<bool> {
+    let mut is_monotone = vec![true; tree.nodes.len()];
+    for index in tree.bottom_up().into_iter().flatten() {
+        let node = &tree.nodes[index];
+        is_monotone[index] = !node.negates() && node.inputs.iter().all(|input| is_monotone[input.0]);
+    }
+    is_monotone
 }
 
 fn shuffled<T>(rng: &mut Rng, mut items: Vec<T>) -> Vec<T> {
@@ -148,14 +168,21 @@ pub fn random_galileo(rng: &mut Rng) -> String {
     }
 }
 
-/// Node `N{i}` has inputs below `i`, and the first few elements serve as spares.
+/// Node `N{i}` has inputs below `i`, and the first few elements serve as spares. Gates from
+/// `N{nodes}` on may negate, so they feed only one another.
 fn generate(rng: &mut Rng, is_galileo: bool) -> String {
     let elements = if rng.random_bool(0.1) { 70 } else { rng.random_range(4..10) };
     let nodes: usize = elements + rng.random_range(1..10);
     let some = |rng: &mut Rng, below: usize, count: usize| {
         (0..count).map(|_| format!(" N{}", rng.random_range(0..below))).collect::<String>()
     };
-    let mut statements = vec![format!("toplevel N{}", nodes - 1)];
+    let all = nodes + if rng.random_bool(0.3) { rng.random_range(1..5) } else { 0 };
+    let mut statements = vec![format!("toplevel N{}", all - 1)];
+    for gate in nodes..all {
+        let kind = one_of(rng, &["not", "nand", "nor", "xor", "xor", "and", "pand"]);
+        let others = if kind == "not" { 0 } else { [1, 1, 2, 8][rng.random_range(0..4)] };
+        statements.push(format!("N{gate} {kind}{} N{}", some(rng, gate, others), gate - 1));
+    }
     let mut boxes = [String::new(), String::new(), String::new()];
     for element in shuffled(rng, (0..elements).collect()) {
         let fail = one_of(rng, &["1", "1", "1", "1", "1", "1", "0"]);
@@ -192,7 +219,7 @@ fn generate(rng: &mut Rng, is_galileo: bool) -> String {
     }
     for index in 0..rng.random_range(0..4) {
         let count = rng.random_range(2..5);
-        statements.push(format!("F{index} fdep{}", some(rng, nodes, count)));
+        statements.push(format!("F{index} fdep{}{}", some(rng, nodes, 1), some(rng, all, count - 1)));
     }
     for index in 0..if is_galileo { rng.random_range(0..4) } else { 0 } {
         let count = if rng.random_bool(0.2) { 8 } else { rng.random_range(2..4) };

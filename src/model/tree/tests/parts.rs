@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use super::oracle::{random_galileo, random_tree};
 use super::{Pick, Run};
 use crate::dist::Law;
-use crate::model::{Cell, Change, Chooser, Model, Part, Slot, Timer};
+use crate::model::{Cell, Change, Chooser, Model, Part, Role, Slot, Timer};
 
 /// Gives the digits of a number as its answers, so counting up tries every sequence of them.
 struct Digits(usize);
@@ -94,7 +94,8 @@ fn a_part_follows_every_run_of_the_whole() {
             continue;
         };
         let (model, mut before) = (part.model(), view(&*part, &*run.model, &run.location));
-        assert!(is_galileo || before.location.iter().all(|&cell| cell == 0));
+        let negates = outline.nodes.iter().any(|node| matches!(node.role, Role::Fewer(_)));
+        assert!(is_galileo || negates || before.location.iter().all(|&cell| cell == 0));
         for _ in 0..60 {
             let Some((fired, changes)) = step(&mut run, &mut rng) else { break };
             let after = view(&*part, &*run.model, &run.location);
