@@ -29,6 +29,18 @@ impl Span {
         (line, column)
     }
 
+    /// The place of `part`, which must be a slice of `text`.
+    pub(crate) fn of_part(text: &str, part: &str) -> Span {
+        let start = part.as_ptr().addr() - text.as_ptr().addr();
+        Span { start, end: start + part.len() }
+    }
+
+    /// The place of the character that holds the byte at `offset`, or else the end of `text`.
+    pub(crate) fn of_character(text: &str, offset: usize) -> Span {
+        let start = (0..=offset.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        Span { start, end: start + text[start..].chars().next().map_or(0, char::len_utf8) }
+    }
+
     /// From the start of this span to the end of `last`.
     pub(crate) fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end }

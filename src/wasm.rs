@@ -47,6 +47,8 @@ struct Review {
     /// The time bound of the property that is asked.
     #[tsify(type = "\"missing\" | \"unbounded\" | number")]
     bound: Bound,
+    /// Whether nothing in the tree depends on time, so that it runs without a bound.
+    timeless: bool,
 }
 
 /// Logs each panic, and posts its message on the broadcast channel of this name.
@@ -75,7 +77,7 @@ pub fn decode(bytes: &[u8]) -> String {
     crate::syntax::decode(bytes)
 }
 
-/// Reads and validates a model, with the property and the constants of `settings`.
+/// Reads and validates a model, with the top event, property and constants of `settings`.
 #[wasm_bindgen(unchecked_return_type = "Review")]
 pub fn check(
     text: &str,
@@ -91,6 +93,7 @@ pub fn check(
         constants,
         properties,
         bound,
+        timeless: bound == Bound::Timeless,
     }))
 }
 

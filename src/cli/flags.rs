@@ -39,6 +39,9 @@ pub struct Choices {
     /// Which of an automaton's properties, by name or by number from 1 [default: the first probability]
     #[arg(long, value_name = "NAME")]
     property: Option<String>,
+    /// Take this gate or basic event as the top event [default: the tree's own]
+    #[arg(long, value_name = "NAME")]
+    top: Option<String>,
     /// Set a constant of the model to a number, true or false; may be repeated
     #[arg(long = "const", value_name = "NAME=VALUE", value_parser = constant)]
     constants: Vec<(String, f64)>,
@@ -47,6 +50,7 @@ pub struct Choices {
 impl Choices {
     pub fn apply(&self, settings: &mut Settings) {
         settings.property = self.property.clone();
+        settings.top = self.top.clone();
         settings.constants = self.constants.iter().cloned().collect();
     }
 }

@@ -93,6 +93,7 @@ impl Job {
                 Diagnostic::error("shards share out a number of `runs`, and cannot stop at a `precision`");
             return Err(error.hint("give `runs` alone; four times as many halve the interval").into());
         }
+        let settings = settings.with_time_for(loaded.bound);
         let query = settings.query(loaded.bound).ok_or_else(|| {
             Diagnostic::error("a fault tree needs a time bound")
                 .hint("ask whether the top event is down `within` a time, or `at` a time")

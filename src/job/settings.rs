@@ -53,6 +53,8 @@ pub struct Settings {
     pub max_seconds: Option<f64>,
     /// Fixes every random draw. At most [`Settings::MAX_SEED`].
     pub seed: u64,
+    /// The gate or basic event of a fault tree to take as its top event.
+    pub top: Option<String>,
 }
 
 impl Default for Settings {
@@ -74,6 +76,7 @@ impl Default for Settings {
             runs: None,
             max_seconds: None,
             seed: 1,
+            top: None,
         }
     }
 }
@@ -87,7 +90,7 @@ impl Settings {
     const MAX_THRESHOLDS: usize = 1_000;
 
     pub(crate) fn choices(&self) -> Choices<'_> {
-        Choices { property: self.property.as_deref(), constants: &self.constants }
+        Choices { property: self.property.as_deref(), top: self.top.as_deref(), constants: &self.constants }
     }
 
     /// Reads the model that these settings are for.
@@ -97,10 +100,17 @@ impl Settings {
         Ok(loaded)
     }
 
+    /// States the time that is taken for a timeless tree, so that its result shows it.
+    pub(crate) fn with_time_for(self, own: Bound) -> Self {
+        let needs_time = own == Bound::Timeless && self.within.is_none();
+        Self { at: self.at.or(needs_time.then_some(0.0)), ..self }
+    }
+
     /// A time given here replaces the model's own.
     pub(crate) fn query(&self, own: Bound) -> Option<Query> {
         self.within.map(Query::Within).or(self.at.map(Query::At)).or(match own {
             Bound::Missing => None,
+            Bound::Timeless => Some(Query::At(0.0)),
             Bound::Unbounded => Some(Query::Eventually),
             Bound::Time(time) => Some(Query::Within(time)),
         })

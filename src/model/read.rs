@@ -15,11 +15,12 @@ use crate::syntax::{Language, MAX_BYTES};
 #[derive(Clone, Copy)]
 pub struct Choices<'a> {
     pub property: Option<&'a str>,
+    pub top: Option<&'a str>,
     pub constants: &'a BTreeMap<String, f64>,
 }
 
 impl Choices<'_> {
-    const NONE: Choices<'static> = Choices { property: None, constants: &BTreeMap::new() };
+    pub const NONE: Choices<'static> = Choices { property: None, top: None, constants: &BTreeMap::new() };
 }
 
 /// The time bound that a model's own property sets.
@@ -30,6 +31,9 @@ pub enum Bound {
     /// It has no property, so the user must give one.
     #[default]
     Missing,
+    /// It has no property, but nothing in it depends on time, so the user need not give one.
+    #[serde(rename = "missing")]
+    Timeless,
     /// Its property asks about all time.
     Unbounded,
     /// Its property asks about the time up to this one.
@@ -80,21 +84,33 @@ fn load(text: &str, choices: &Choices, declared: &mut Declared) -> (Language, Re
     }
     let language = Language::of(text);
     let loaded = match language {
+        Language::Iosa | Language::Modest if choices.top.is_some() => {
+            let error = Diagnostic::error("automata have no top event to choose");
+            Err(error.hint("choose a `property` instead").into())
+        }
         Language::Iosa => iosa::read(text, choices, declared),
         Language::Modest => modest::read(text, choices, declared),
-        Language::Kepler => read_tree(text, choices, declared),
+        Language::Kepler | Language::OpenPsa | Language::StormJson => {
+            read_tree(text, language, choices, declared)
+        }
     };
     (language, loaded)
 }
 
-fn read_tree(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Loaded, Error> {
-    let (definition, warnings) = tree::define(text, choices.constants, &mut declared.constants)?;
+fn read_tree(
+    text: &str,
+    language: Language,
+    choices: &Choices,
+    declared: &mut Declared,
+) -> Result<Loaded, Error> {
+    let (definition, warnings) = tree::define(text, language, choices, &mut declared.constants)?;
     if choices.property.is_some() {
         return Err(Diagnostic::error("a fault tree has no properties to choose from").into());
     }
     let definition = Arc::new(definition);
     let model = FaultTree::new(&definition, definition.top, &definition.influences(definition.top));
-    Ok(Loaded { model: Box::new(model), bound: Bound::Missing, warnings, summary: definition.summary() })
+    let bound = if model.timers().is_empty() { Bound::Timeless } else { Bound::Missing };
+    Ok(Loaded { model: Box::new(model), bound, warnings, summary: definition.summary() })
 }
 
 /// What [`check`] found.

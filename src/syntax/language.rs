@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::BYTE_ORDER_MARK;
 use super::tokens::{Kind, Lexer};
 
 /// A text shows its language within this many tokens, apart from constants, which both languages for
@@ -20,11 +21,22 @@ pub enum Language {
     Modest,
     /// Input/output stochastic automata, as in `.sa` files.
     Iosa,
+    /// Static fault trees in the XML of the Open-PSA Model Exchange Format.
+    OpenPsa,
+    /// Dynamic fault trees in Storm's JSON.
+    StormJson,
 }
 
 impl Language {
     /// Goes by the words that start statements, so it also serves a text that is half written.
     pub(crate) fn of(text: &str) -> Language {
+        let opening = text.trim_start_matches(BYTE_ORDER_MARK).trim_start();
+        if opening.starts_with('<') {
+            return Language::OpenPsa;
+        }
+        if opening.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}'])) {
+            return Language::StormJson;
+        }
         let (mut is_iosa, mut is_modest) = (false, false);
         let (mut starts_statement, mut opener) = (true, "");
         let (mut in_constant, mut tokens) = (false, 0);
@@ -63,7 +75,7 @@ impl Language {
 
 #[cfg(test)]
 mod tests {
-    use super::Language::{self, Iosa, Kepler, Modest};
+    use super::Language::{self, Iosa, Kepler, Modest, OpenPsa, StormJson};
 
     #[test]
     fn any_number_of_constants_may_come_first() {
@@ -80,6 +92,9 @@ mod tests {
             ("const float rate = 2;", Iosa),
             ("action toplevel; // module M", Modest),
             ("do { :: tau }", Modest),
+            ("{= x = 1 =}", Modest),
+            ("\u{feff}\n<!-- toplevel T; -->", OpenPsa),
+            (" {\n\"toplevel\"", StormJson),
         ] {
             assert_eq!(Language::of(text), language, "{text}");
         }

@@ -7,6 +7,8 @@ pub mod iosa;
 pub mod kepler;
 mod language;
 pub mod modest;
+pub mod open_psa;
+pub mod storm;
 pub mod text;
 pub mod tokens;
 
@@ -19,11 +21,20 @@ pub const MAX_BYTES: usize = 4 << 20;
 pub const MAX_NODES: usize = 20_000;
 pub const MAX_NESTING: usize = 1_000;
 
+/// [`decode`] drops it, but a caller of the library may have left it in.
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
 /// A piece of syntax and its place in the text.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spanned<T> {
     pub value: T,
     pub span: Span,
+}
+
+impl<T> Spanned<T> {
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Spanned<U> {
+        Spanned { value: convert(self.value), span: self.span }
+    }
 }
 
 pub fn too_many_nodes(at: Span) -> Diagnostic {

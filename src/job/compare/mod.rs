@@ -32,11 +32,12 @@ impl Comparison {
     /// configuration's `processor_seconds`.
     pub fn new(text: &str, settings: Settings, only: &str, processor_seconds: f64) -> Result<Self, Error> {
         let threads = rayon::current_num_threads();
-        let Settings { within, at, property, constants, confidence, seed, .. } = settings;
+        let Settings { within, at, property, top, constants, confidence, seed, .. } = settings;
         let common = Settings {
             within,
             at,
             property,
+            top,
             constants,
             confidence,
             seed,

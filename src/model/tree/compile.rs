@@ -29,6 +29,7 @@ impl FaultTree {
             elements: Vec::new(),
             nodes: Vec::new(),
             inverters: Vec::new(),
+            deferred: Vec::new(),
             pools: Vec::new(),
             crews: Vec::new(),
             schedule: Vec::new(),
@@ -48,6 +49,10 @@ impl FaultTree {
         let mut counted = tree.add_rules(&seats);
         let holders = tree.add_modes();
         let slots = tree.add_slots(&selection, &index);
+        if definition.defers_dependents {
+            let link = |(dependent, trigger): (usize, usize)| Some((slots[dependent]?, index[trigger]));
+            tree.deferred = selection.triggers().filter_map(link).collect();
+        }
         tree.add_restrictions(&selection, &index, &mut counted);
         tree.counters = Lists::new(counted);
         tree.add_crews(definition, &slots);
@@ -150,7 +155,8 @@ impl FaultTree {
         }
         let (mut readers, mut counted) = (Vec::new(), Vec::new());
         for (index, rank) in node_ranks.into_iter().enumerate() {
-            let OutlineNode { role, inputs, triggers, .. } = self.outline.nodes[index].clone();
+            let OutlineNode { role, inputs, mut triggers, .. } = self.outline.nodes[index].clone();
+            triggers.retain(|_| !self.definition.defers_dependents);
             let (pool, gate) = seats[index];
             let reader = if role == Role::Spare { pool_ranks[pool] } else { rank };
             readers.extend(inputs.iter().map(|&input| (input, reader)));

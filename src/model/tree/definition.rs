@@ -24,6 +24,9 @@ pub struct Definition {
     pub boxes: Vec<RepairBox>,
     pub restrictions: Vec<Restriction>,
     pub inspections: Vec<Inspection>,
+    /// Whether dependents break one by one once the gates have settled, in place of being forced
+    /// down with their trigger. They are then elements, and nothing is repaired.
+    pub defers_dependents: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -235,6 +238,15 @@ impl Definition {
     pub fn brings_down(&self, targets: &[NodeId]) -> Vec<bool> {
         let reads = self.reads();
         reach(reads.len(), targets, |node| reads[node].iter().copied())
+    }
+
+    /// For each node, whether one of `causes` can bring it down within a step.
+    pub fn is_brought_down_by(&self, causes: &[NodeId]) -> Vec<bool> {
+        let mut readers = vec![Vec::new(); self.nodes.len()];
+        for (reader, reads) in self.reads().into_iter().enumerate() {
+            reads.into_iter().for_each(|read| readers[read].push(reader));
+        }
+        reach(readers.len(), causes, |node| readers[node].iter().copied())
     }
 
     /// For each node, whether an inspection lists it.

@@ -14,6 +14,7 @@ mod ageing;
 mod attributes;
 mod compile;
 mod crew;
+mod define;
 mod definition;
 mod describe;
 mod diagram;
@@ -27,6 +28,7 @@ mod restriction;
 mod selection;
 mod settle;
 mod step;
+mod storm;
 #[cfg(test)]
 mod tests;
 mod validate;
@@ -35,7 +37,7 @@ use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-pub use resolve::define;
+pub use define::define;
 use smallvec::SmallVec;
 
 use super::{
@@ -62,6 +64,8 @@ pub struct FaultTree {
     nodes: Vec<Node>,
     /// The ranks of the gates that are down while all their inputs are up.
     inverters: Vec<Rank>,
+    /// If dependents are deferred: each with its trigger, in the order in which they break.
+    deferred: Vec<(Slot, usize)>,
     pools: Vec<Pool>,
     crews: Vec<Crew>,
     /// Each after those that it reads.

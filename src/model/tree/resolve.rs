@@ -1,18 +1,15 @@
 //! From syntax to a [`Definition`]: what each name refers to, and whether it may stand there.
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxBuildHasher;
 
 use super::attributes::{Attributes, probability};
 use super::definition::{
     Definition, Dependency, Element, Inspection, Kind, Node, NodeId, RepairBox, Restriction,
 };
-use super::validate::{self, Written};
-use crate::diagnostic::{Diagnostic, Error, Span};
+use super::validate::Written;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
-use crate::model::Constant;
-use crate::syntax::kepler::{self, Body, Declaration, File, Gate, Name, Parameters, Period, Policy};
+use crate::syntax::kepler::{Body, Declaration, File, Gate, Name, Period, Policy};
 use crate::syntax::text::{self, count, quote};
 use crate::syntax::{Report, Spanned};
 
@@ -21,33 +18,18 @@ type Map<K, V> = hashbrown::HashMap<K, V, FxBuildHasher>;
 /// Some hints take a pass over the whole model, so only the first few errors get those.
 const SUGGESTIONS: usize = 10;
 
-/// The tree that `text` defines, and the warnings about it. Its parameters go to `declared`.
-pub fn define(
+/// The tree that `file` declares, under the `chosen` top event or else its own, and how each node is
+/// written. A tree with errors has gaps.
+pub fn resolve(
     text: &str,
-    given: &BTreeMap<String, f64>,
-    declared: &mut Vec<Constant>,
-) -> Result<(Definition, Vec<Diagnostic>), Error> {
-    let mut errors = Report::default();
-    let parameters = Parameters::read(text, given, &mut errors);
-    declared.extend(parameters.iter().map(|(name, value)| Constant { name: name.into(), value }));
-    let file = kepler::parse(text, &parameters, &mut errors)?;
-    let mut resolver = Resolver {
-        text,
-        file: &file,
-        symbols: Map::default(),
-        box_of: Map::default(),
-        suggestions_left: SUGGESTIONS,
-        errors,
-        warnings: Report::default(),
-    };
-    let (mut definition, written) = resolver.definition();
-    let Resolver { mut errors, mut warnings, .. } = resolver;
-    validate::complete(&mut definition, &written, &mut errors, &mut warnings);
-    // A tree with errors has gaps, so warnings about it could be false.
-    match errors.is_empty() {
-        true => Ok((definition, warnings.finish())),
-        false => Err(Error { diagnostics: errors.finish() }),
-    }
+    file: &File,
+    chosen: Option<&str>,
+    errors: &mut Report,
+    warnings: &mut Report,
+) -> (Definition, Vec<Written>) {
+    let (symbols, box_of) = Default::default();
+    Resolver { text, file, chosen, symbols, box_of, suggestions_left: SUGGESTIONS, errors, warnings }
+        .definition()
 }
 
 #[derive(Clone, Copy)]
@@ -60,11 +42,12 @@ struct Symbol<'a> {
 struct Resolver<'a> {
     text: &'a str,
     file: &'a File,
+    chosen: Option<&'a str>,
     symbols: Map<&'a str, Symbol<'a>>,
     box_of: Map<NodeId, &'a Name>,
     suggestions_left: usize,
-    errors: Report,
-    warnings: Report,
+    errors: &'a mut Report,
+    warnings: &'a mut Report,
 }
 
 impl<'a> Resolver<'a> {
@@ -75,7 +58,7 @@ impl<'a> Resolver<'a> {
         for Declaration { name, body } in &self.file.declarations {
             let (kind, inputs, details) = match body {
                 Body::Element(attributes) => {
-                    let (attributes, element) = Attributes::read(name, attributes, &mut self.errors);
+                    let (attributes, element) = Attributes::read(name, attributes, self.errors);
                     (Kind::Element(element), Vec::new(), Written::Element(Box::new(attributes)))
                 }
                 Body::Unreadable => (Kind::Element(Element::FLAWLESS), Vec::new(), Written::Other),
@@ -124,7 +107,18 @@ impl<'a> Resolver<'a> {
             }
         }
         let top = self.top().unwrap_or(NodeId(0));
-        (Definition { nodes, top, dependencies, boxes, restrictions, inspections }, written)
+        (
+            Definition {
+                nodes,
+                top,
+                dependencies,
+                boxes,
+                restrictions,
+                inspections,
+                defers_dependents: false,
+            },
+            written,
+        )
     }
 
     fn declare(&mut self) {
@@ -148,6 +142,9 @@ impl<'a> Resolver<'a> {
     }
 
     fn top(&mut self) -> Option<NodeId> {
+        if let Some(name) = self.chosen {
+            return self.chosen_top(name).map_err(|error| self.errors.push(error)).ok();
+        }
         let Some((first, others)) = self.file.tops.split_first() else {
             let hint = "name the top event in a statement such as `toplevel \"System\";`";
             self.error(Span::default(), "the model has no `toplevel`", hint);
@@ -157,6 +154,16 @@ impl<'a> Resolver<'a> {
             self.error(other.span, "the model has more than one `toplevel`", "keep one of them");
         }
         self.node(first.value.as_ref()?, "the top event")
+    }
+
+    fn chosen_top(&self, name: &str) -> Result<NodeId, Diagnostic> {
+        let error =
+            |fault| Diagnostic::error(format!("{} is {fault}, so it cannot be the top event", quote(name)));
+        let Some(symbol) = self.symbols.get(name) else {
+            let names = self.file.declarations.iter().map(|declaration| declaration.name.value.as_str());
+            return Err(Diagnostic { hint: text::did_you_mean(name, names), ..error("not defined") });
+        };
+        symbol.node.ok_or_else(|| error(link(&symbol.declaration.body).unwrap_or_default()))
     }
 
     /// The inputs of a gate, or else of a mutex, and how many are listed.

@@ -78,8 +78,19 @@ impl<'a> TreeStepper<'a> {
         }
     }
 
-    /// Lets the gates, the modes and the restrictions react, in that order: none affects those before.
+    /// Works out all that follows from the elements that have broken or been mended.
     fn react(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser) {
+        self.propagate(location, chooser);
+        while let Some(element) = self.tree.due_dependent(location) {
+            element.phase.into_iter().for_each(|phase| location[phase] = 0);
+            self.settler.set_broken(location, element, true);
+            self.pending.draw(Some(element.slot));
+            self.propagate(location, chooser);
+        }
+    }
+
+    /// Lets the gates, the modes and the restrictions react, in that order: none affects those before.
+    fn propagate(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser) {
         let Self { tree, settler, pending } = self;
         settler.settle(location, chooser, |cell| pending.note(tree, cell));
         while let Some(mode) = pending.modes.pop().map(|mode| &tree.modes[mode]) {
@@ -184,6 +195,13 @@ impl Stepper for TreeStepper<'_> {
 }
 
 impl FaultTree {
+    /// The first deferred dependent that is free to break while its trigger is down.
+    fn due_dependent(&self, location: &[Cell]) -> Option<&Element> {
+        let triggered = self.deferred.iter().filter(|&&(_, trigger)| location[trigger] != 0);
+        let mut dependents = triggered.map(|&(slot, _)| self.element(slot));
+        dependents.find(|element| location[element.broken] == 0 && value(location, element.blocked) == 0)
+    }
+
     fn draw(&self, location: &[Cell], slot: usize) -> Change {
         let slot = Slot(slot as u32);
         Change { slot, timer: self.running(location, slot) }

@@ -1,9 +1,9 @@
 //! The rules that concern the tree as a whole.
 
+use super::ageing;
 use super::attributes::Attributes;
 use super::definition::{Definition, Dependency, Kind, Node, NodeId, Restriction};
 use super::selection::Selection;
-use super::{ageing, readings};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
 use crate::syntax::kepler::{Gate, Ties};
@@ -28,8 +28,6 @@ pub fn complete(tree: &mut Definition, written: &[Written], errors: &mut Report,
     check_exclusive_ties(tree, errors);
     check_time_passes(tree, errors);
     warn_of_own_crews(tree, written, warnings);
-    warn_of_unused(tree, warnings);
-    readings::warn(tree, written, warnings);
 }
 
 fn check_shape(tree: &Definition, errors: &mut Report) {
@@ -161,8 +159,9 @@ fn warn_of_own_crews(tree: &Definition, written: &[Written], warnings: &mut Repo
     }
 }
 
-/// Of each part that cannot affect the top event, names only the root.
-fn warn_of_unused(tree: &Definition, warnings: &mut Report) {
+/// Of each part that cannot affect the top event, names only the root. Exported files often have
+/// hundreds, so if `is_brief` one warning stands for all.
+pub fn warn_of_unused(tree: &Definition, is_brief: bool, warnings: &mut Report) {
     let matters = tree.influences(tree.top);
     let mut is_input = vec![false; tree.nodes.len()];
     let gates = tree.nodes.iter().filter(|node| !matches!(node.kind, Kind::Coin(_)));
@@ -178,8 +177,12 @@ fn warn_of_unused(tree: &Definition, warnings: &mut Report) {
     });
     let others =
         tree.links().filter(|(_, nodes)| none_matter(nodes)).map(|(name, _)| (&name.value, name.span));
-    for (name, span) in nodes.map(|(_, node)| (&node.name, node.span)).chain(others) {
-        let message = format!("{} has no effect on the top event", quote(name));
+    let mut unused = nodes.map(|(_, node)| (&node.name, node.span)).chain(others);
+    while let Some((name, span)) = unused.next() {
+        let message = match if is_brief { unused.by_ref().count() } else { 0 } {
+            0 => format!("{} has no effect on the top event", quote(name)),
+            more => format!("{} and {more} more have no effect on the top event", quote(name)),
+        };
         warnings.push(Diagnostic::warning(message).at(span).hint("connect it to the tree, or remove it"));
     }
 }

@@ -97,6 +97,16 @@ pub struct Attribute {
     pub value: Spanned<Value>,
 }
 
+impl Attribute {
+    /// `key=number`, for a reader of another format.
+    pub fn number(key: &str, number: f64, span: Span) -> Self {
+        Self {
+            key: Spanned { value: key.into(), span },
+            value: Spanned { value: Value::Number(number), span },
+        }
+    }
+}
+
 #[derive(Debug)]
 pub enum Value {
     /// `key=number`

@@ -8,6 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::syntax::text::{self, quote};
 use crate::syntax::{Report, Spanned};
 
+#[derive(Default)]
 pub struct Parameters {
     names: Vec<Name>,
     values: BTreeMap<String, Option<f64>>,
@@ -16,7 +17,7 @@ pub struct Parameters {
 impl Parameters {
     /// Those that `text` declares, with the values that are `given` for them.
     pub fn read(text: &str, given: &BTreeMap<String, f64>, errors: &mut Report) -> Self {
-        let mut parameters = Self { names: Vec::new(), values: BTreeMap::new() };
+        let mut parameters = Self::default();
         let mut opening: Vec<Token> = Vec::new();
         for token in tokens(text) {
             if token.kind == Kind::Semicolon {
@@ -31,12 +32,16 @@ impl Parameters {
                 opening.push(token);
             }
         }
-        for unknown in given.keys().filter(|&name| !parameters.has(name)) {
-            let hint = text::did_you_mean(unknown, parameters.iter().map(|(name, _)| name));
+        parameters.refuse_unknown(given, errors);
+        parameters
+    }
+
+    pub fn refuse_unknown(&self, given: &BTreeMap<String, f64>, errors: &mut Report) {
+        for unknown in given.keys().filter(|&name| !self.has(name)) {
+            let hint = text::did_you_mean(unknown, self.iter().map(|(name, _)| name));
             let error = Diagnostic::error(format!("the model has no constant {}", quote(unknown)));
             errors.push(Diagnostic { hint, ..error });
         }
-        parameters
     }
 
     fn declare(&mut self, name: Name, given: &BTreeMap<String, f64>, errors: &mut Report) {

@@ -1,11 +1,26 @@
 mod diagnostics;
 mod galileo;
 mod negation;
+mod open_psa;
 mod oracle;
 mod parts;
 mod rules;
+mod storm;
+mod top;
 
 use crate::model::{Cell, Change, Chooser, Model, Slot, Status, TimerId, read};
+
+/// Asserts that `marked`, without its `^`, is refused there with a message that holds `cause`.
+fn assert_refused_at(marked: &str, cause: &str) {
+    let text = marked.replacen('^', "", 1);
+    let error = read(&text).err().unwrap_or_else(|| panic!("accepted: {marked}")).diagnostics.remove(0);
+    assert!(error.to_string().contains(cause), "{error}\n{marked}");
+    assert_eq!(error.span.map(|span| span.start), marked.find('^'), "{error}\n{marked}");
+}
+
+fn warnings(text: &str) -> Vec<String> {
+    read(text).unwrap().warnings.into_iter().map(|warning| warning.message).collect()
+}
 
 /// Answers every choice with this number, modulo the number of options.
 struct Pick(usize);

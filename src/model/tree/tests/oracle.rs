@@ -8,9 +8,10 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
 use super::{Pick, Run};
-use crate::model::Slot;
 use crate::model::tree::define;
 use crate::model::tree::definition::{Definition, Kind, NodeId};
+use crate::model::{Choices, Slot};
+use crate::syntax::Language;
 use crate::syntax::kepler::Policy;
 
 /// Every list but `queues` is by node.
@@ -241,7 +242,7 @@ fn the_stepper_agrees_with_a_naive_evaluation() {
     let mut steps = 0;
     for _ in 0..1500 {
         let text = random_tree(&mut rng);
-        let tree = define(&text, &Default::default(), &mut Vec::new())
+        let tree = define(&text, Language::Kepler, &Choices::NONE, &mut Vec::new())
             .unwrap_or_else(|error| panic!("{error}\n{text}"))
             .0;
         steps += compare(&tree, &text, &mut rng);

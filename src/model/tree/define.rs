@@ -1,0 +1,54 @@
+//! From text in any language for trees to a [`Definition`].
+
+use super::definition::Definition;
+use super::resolve::resolve;
+use super::{readings, storm, validate};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::model::{Choices, Constant};
+use crate::syntax::kepler::{self, Parameters};
+use crate::syntax::{self, Language, Report};
+
+/// The tree that `text` defines, and the warnings about it. Its parameters go to `declared`.
+pub fn define(
+    text: &str,
+    language: Language,
+    choices: &Choices,
+    declared: &mut Vec<Constant>,
+) -> Result<(Definition, Vec<Diagnostic>), Error> {
+    let (mut errors, mut warnings) = (Report::default(), Report::default());
+    let has_own_top = choices.top.is_none();
+    let file = if language == Language::Kepler {
+        let parameters = Parameters::read(text, choices.constants, &mut errors);
+        declared.extend(parameters.iter().map(|(name, value)| Constant { name: name.into(), value }));
+        kepler::parse(text, &parameters, &mut errors)?
+    } else {
+        let file = match language {
+            Language::OpenPsa => syntax::open_psa::parse(text, has_own_top, &mut errors)?,
+            _ => syntax::storm::parse(text, has_own_top, &mut errors, &mut warnings)?,
+        };
+        Parameters::default().refuse_unknown(choices.constants, &mut errors);
+        // What was refused may have defined names, whose every use would be reported too.
+        if !errors.is_empty() {
+            return Err(Error { diagnostics: errors.finish() });
+        }
+        file
+    };
+    let (mut tree, written) = resolve(text, &file, choices.top, &mut errors, &mut warnings);
+    validate::complete(&mut tree, &written, &mut errors, &mut warnings);
+    // A tree with errors has gaps, so whatever else is said about it could be false.
+    if errors.is_empty() {
+        match language {
+            Language::Kepler => readings::warn(&tree, &written, &mut warnings),
+            Language::StormJson => storm::adapt(&mut tree, &written, &mut errors, &mut warnings),
+            _ => {}
+        }
+        // Whoever chooses another top event means to leave out the rest.
+        if has_own_top {
+            validate::warn_of_unused(&tree, language != Language::Kepler, &mut warnings);
+        }
+    }
+    match errors.is_empty() {
+        true => Ok((tree, warnings.finish())),
+        false => Err(Error { diagnostics: errors.finish() }),
+    }
+}
