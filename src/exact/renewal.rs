@@ -2,8 +2,8 @@
 //!
 //! The event is down at T if it fails at some time s and the repair outlasts T − s. The expected
 //! failures W solve the renewal equation W = W₁ + W ∗ C, where W₁ is the first failure and C is a
-//! life plus a repair. The solution W₁ ∗ (1 + C) ∗ (1 + C²) ∗ (1 + C⁴) ∗ … has no negative term, and
-//! covers n cycles with log₂ n factors.
+//! life plus a repair. The solution W₁ ∗ (1 + C + C² + …) has no negative term. Written as
+//! W₁ ∗ (1 + C) ∗ (1 + C²) ∗ (1 + C⁴) ∗ …, it covers n cycles with log₂ n factors.
 
 use libm::floor;
 
@@ -16,8 +16,15 @@ use crate::pace::Pace;
 /// The relative rounding error of a closed form, allowing for exponents as large as 700.
 const ROUNDING: f64 = 1e-12;
 
-/// More cycles than this cannot be counted in a float.
-const MOST_CYCLES: f64 = 1e14;
+/// The series gives only the chance of being down. Near 1, its complement has this absolute error.
+const SUM_ERROR: f64 = 1e-9;
+
+/// After more cycles, rounding errors could be taken for a tie with the end of one.
+const MOST_CYCLES: f64 = 1e9;
+
+/// Cycles are doubled while they end in time with a greater chance. Doubling takes fewer steps, and
+/// single terms are smoother, so that each step is cheaper.
+const DOUBLING_ABOVE: f64 = 0.5;
 
 /// The chance of being down at time `at`, after all steps up to and including it. At the `limits`
 /// the bracket is wider, or there is none.
@@ -39,14 +46,17 @@ pub async fn unavailability(
         }
         (Law::Dirac { at: life }, Law::Dirac { at: repair }) => periodic(life, repair, born_broken, at)?,
         _ => {
-            let mut refinement = Refinement::new(limits, pace);
-            while let Some(resolution) = refinement.resolution() {
-                let mut tabulator =
-                    Tabulator::new(Horizon::new(at), resolution, refinement.limits(pace), pace);
-                let Some(down) = renew(life, repair, born_broken, &mut tabulator).await else { break };
-                refinement.record(resolution, vec![down], pace);
+            let mut refinement = Refinement::new(0, limits, pace);
+            while let Some(mut tabulator) = refinement.next_pass(Horizon::new(at), pace) {
+                let down = renew(life, repair, born_broken, &mut tabulator).await;
+                refinement.record(down.map(|down| vec![down]));
             }
-            return refinement.brackets()?.pop();
+            let Bracket { lower, upper } = refinement.brackets()?.pop()?;
+            let scaled = |bound: Probability, factor: f64| Probability::new((bound.value * factor).min(1.0));
+            return Some(Bracket {
+                lower: scaled(lower, 1.0 - SUM_ERROR),
+                upper: scaled(upper, 1.0 + SUM_ERROR),
+            });
         }
     };
     Some(Bracket::point(down).widened(ROUNDING))
@@ -76,15 +86,84 @@ async fn renew(
         lasting.clone()
     };
     let mut cycles = convolve(&lasting, &mending, tabulator).await?;
-    // What is left out needs that many cycles to end in time, and is no likelier than that.
-    let negligible = tabulator.resolution.negligible;
-    while cycles.total.value > negligible {
+    while cycles.total.value > DOUBLING_ABOVE {
         failures = convolve(&failures, &cycles.clone().with_atom_at_zero(1.0), tabulator).await?;
-        if cycles.total.value * cycles.total.value <= negligible {
-            break;
-        }
         cycles = convolve(&cycles, &cycles, tabulator).await?;
     }
-    let down = straddling(&failures.with_atom_at_zero(born_broken.value), &mending, tabulator).await?;
-    Some(Probability::new(down.min(1.0)))
+    let mut down = born_broken.value * mending.total.complement;
+    loop {
+        down += straddling(&failures, &mending, tabulator).await?;
+        // The next term is at most this, and each later one is smaller by a constant factor.
+        if failures.total.value * cycles.total.value <= tabulator.resolution.negligible {
+            return Some(Probability::new(down.min(1.0)));
+        }
+        failures = convolve(&failures, &cycles, tabulator).await?;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use libm::{exp, lgamma, log};
+
+    use super::*;
+    use crate::dist::{Purpose, Streams, unit};
+    use crate::pace::{MILLISECOND, finish};
+
+    const LIMITS: Limits = Limits { work: 300 * MILLISECOND, bytes: 64 << 20 };
+
+    fn solve(life: Law, repair: Law, born_broken: f64, at: f64) -> Option<Bracket> {
+        finish(unavailability(life, repair, born_broken, at, LIMITS, &mut Pace::default()))
+    }
+
+    #[track_caller]
+    fn assert_holds(bracket: Option<Bracket>, expected: f64) {
+        let bracket = bracket.unwrap();
+        assert!(
+            bracket.lower.value <= expected && expected <= bracket.upper.value,
+            "{expected}: {bracket:?}"
+        );
+        assert!(bracket.precision() < 1.1e-7, "{bracket:?}");
+    }
+
+    #[test]
+    fn the_series_agrees_with_the_closed_form_for_exponential_times() {
+        for (failure, repair, born_broken) in [(1e-40, 0.1, 0.0), (0.01, 2.0, 0.0), (0.3, 0.02, 0.4)] {
+            let exponential = |rate| Law::Exponential { rate };
+            let closed = solve(exponential(failure), exponential(repair), born_broken, 50.0).unwrap();
+            let life = Law::Weibull { shape: 1.0, scale: 1.0 / failure };
+            assert_holds(solve(life, exponential(repair), born_broken, 50.0), closed.middle().value);
+        }
+    }
+
+    /// With Erlang times of one rate, the number of phases that have passed is Poisson.
+    #[test]
+    fn erlang_times_count_phases() {
+        let mut rng = Streams::new(1, Purpose::Estimate).get(0);
+        for _ in 0..10 {
+            let (life, repair) = (1 + (8.0 * unit(&mut rng)) as u32, 1 + (3.0 * unit(&mut rng)) as u32);
+            let at = exp(8.0 * unit(&mut rng) - 5.0);
+            let poisson = |n: f64| exp(n * log(at) - at - lgamma(n + 1.0));
+            let down = (0..200).filter(|n| n % (life + repair) >= life).map(f64::from).map(poisson).sum();
+            let erlang = |phases| Law::Gamma { shape: f64::from(phases), scale: 1.0 };
+            assert_holds(solve(erlang(life), erlang(repair), 0.0, at), down);
+        }
+    }
+
+    #[test]
+    fn a_mission_of_many_lifetimes_ends_at_the_long_run_value() {
+        let down = solve(Law::Exponential { rate: 0.1 }, Law::Dirac { at: 2.0 }, 0.0, 87_600.0);
+        assert_holds(down, 2.0 / 12.0);
+    }
+
+    #[test]
+    fn fixed_times_include_the_step_at_the_bound() {
+        let (life, repair) = (Law::Dirac { at: 0.1 }, Law::Dirac { at: 0.2 });
+        for (at, down) in [(0.0, 0.0), (0.1, 1.0), (0.29, 1.0), (0.3, 0.0), (0.7, 1.0), (3e5, 0.0)] {
+            assert_holds(solve(life, repair, 0.0, at), down);
+        }
+        assert_holds(solve(life, repair, 0.25, 0.2), 0.75);
+        assert_holds(solve(life, Law::Uniform { low: 1.0, high: 2.0 }, 0.0, 0.1), 1.0);
+        assert_holds(solve(life, Law::Uniform { low: 1.0, high: 2.0 }, 0.0, 0.09), 0.0);
+        assert_eq!(solve(Law::Dirac { at: 0.0 }, Law::Dirac { at: 0.0 }, 0.0, 1.0), None);
+    }
 }

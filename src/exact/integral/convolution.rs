@@ -1,8 +1,10 @@
 //! The sum of two independent times.
 
+use libm::sqrt;
+
 use super::measure::{Atom, Breakpoint, Curve, Measure, Panel, distinct, merged};
 use super::polynomial::Rule;
-use super::tabulate::{Density, Tabulator};
+use super::tabulate::{Density, Resolution, Tabulator};
 use super::time::Time;
 use crate::dist::snapped;
 use crate::pace::Work;
@@ -18,7 +20,7 @@ pub const LANES: usize = 4;
 const PAIR_WORK: Work = 150;
 
 /// More pairs of breakpoints than this would take too long to sort without a pause.
-const MOST_PAIRS: usize = 200_000;
+const MOST_PAIRS: usize = 50_000;
 
 pub async fn convolve(a: &Measure, b: &Measure, tabulator: &mut Tabulator<'_>) -> Option<Measure> {
     let end = tabulator.horizon.end;
@@ -35,9 +37,8 @@ pub async fn convolve(a: &Measure, b: &Measure, tabulator: &mut Tabulator<'_>) -
         .chain(atoms.iter().map(|atom| Breakpoint { at: atom.at, order: 0.0 }));
     let breakpoints = distinct(breakpoints.collect());
 
-    let rule = tabulator.rule.clone();
     let cuts = breakpoints.iter().map(|breakpoint| breakpoint.at).collect();
-    let panels = tabulator.tabulate(cuts, Convolution { a, b, rule: &rule }).await?;
+    let panels = tabulator.tabulate(cuts, Convolution::new(a, b, tabulator)).await?;
     let beyond = a.total.complement + straddling(a, b, tabulator).await?;
     Some(Measure::new(atoms, panels, breakpoints, beyond))
 }
@@ -45,7 +46,7 @@ pub async fn convolve(a: &Measure, b: &Measure, tabulator: &mut Tabulator<'_>) -
 /// The mass with which `a` ends within the horizon, and `b`, started then, ends past it.
 pub async fn straddling(a: &Measure, b: &Measure, tabulator: &mut Tabulator<'_>) -> Option<f64> {
     let (end, mut work) = (tabulator.horizon.end, 0);
-    let from_density = Convolution { a, b, rule: &tabulator.rule }.integral(Curve::Survival, end, &mut work);
+    let from_density = Convolution::new(a, b, tabulator).integral(Curve::Survival, end, &mut work);
     // Where `b` has an atom, the time left must round as the sum of the two did.
     let survival = |atom: &Atom| {
         let within =
@@ -65,10 +66,18 @@ fn product<'a, T>(a: &'a [T], b: &'a [T]) -> impl Iterator<Item = (&'a T, &'a T)
 struct Convolution<'a> {
     a: &'a Measure,
     b: &'a Measure,
-    rule: &'a Rule,
+    rule: Rule,
+    /// A panel this much narrower than its distance from both ends of another counts as one point.
+    /// The relative error of that goes with the square of the ratio.
+    point_ratio: f64,
 }
 
-impl Convolution<'_> {
+impl<'a> Convolution<'a> {
+    fn new(a: &'a Measure, b: &'a Measure, tabulator: &Tabulator) -> Self {
+        let Resolution { nodes, tolerance, .. } = tabulator.resolution;
+        Self { a, b, rule: tabulator.rule.clone(), point_ratio: sqrt(tolerance) / nodes as f64 }
+    }
+
     /// `curve` of all but the atoms of the sum.
     fn curve(&self, curve: Curve, time: Time, work: &mut Work) -> f64 {
         let Self { a, b, .. } = self;
@@ -84,7 +93,7 @@ impl Convolution<'_> {
         // Rounded times pick the pairs of panels generously, and `overlap` is exact.
         let slack = 4.0 * f64::EPSILON * time.rounded();
         let (earliest, latest) = (time.rounded() - slack, time.rounded() + slack);
-        let (mut sum, mut pairs) = (0.0, 0);
+        let mut sum = 0.0;
         let mut others = &self.b.panels[..];
         for panel in self.a.panels.iter().filter(|panel| panel.mass != 0.0) {
             while let [rest @ .., last] = others
@@ -95,39 +104,41 @@ impl Convolution<'_> {
             let meets = |other: &&Panel| panel.end.rounded() + other.end.rounded() >= earliest;
             for other in others.iter().rev().take_while(meets).filter(|other| !other.is_zero(curve)) {
                 let (first, second) = ((panel, Curve::Density), (other, curve));
-                pairs += 1;
                 sum += if panel.width <= other.width {
-                    self.overlap(first, second, time)
+                    self.overlap(first, second, time, work)
                 } else {
-                    self.overlap(second, first, time)
+                    self.overlap(second, first, time, work)
                 };
             }
         }
-        let size = self.rule.size;
-        *work += (3 * (self.a.panels.len() + self.b.panels.len()) + pairs * (40 + size * size)) as Work;
+        *work += 3 * (self.a.panels.len() + self.b.panels.len()) as Work;
         sum.max(0.0)
     }
 
     /// The share of one pair of panels. Positions are measured along the narrower, which may be
     /// lost in the rounding of the wider.
-    fn overlap(&self, narrow: (&Panel, Curve), wide: (&Panel, Curve), time: Time) -> f64 {
+    fn overlap(&self, narrow: (&Panel, Curve), wide: (&Panel, Curve), time: Time, work: &mut Work) -> f64 {
         let ((narrow, narrow_curve), (wide, wide_curve)) = (narrow, wide);
         let (from, to) = (time - wide.end, time - wide.start);
-        let (start, end) = (
-            if from > narrow.start { from } else { narrow.start },
-            if to < narrow.end { to } else { narrow.end },
-        );
+        let (to_start, to_end) = (to.since(narrow.start), narrow.start.since(from));
+        *work += 25;
+        if narrow_curve == Curve::Density && narrow.width < self.point_ratio * to_start.min(to_end) {
+            let (since, until) = (to_start - narrow.centroid, to_end + narrow.centroid);
+            return narrow.mass * wide.at_each(wide_curve, [since], [until])[0];
+        }
+        let start = if from > narrow.start { from } else { narrow.start };
+        let end = if to < narrow.end { to } else { narrow.end };
         if end <= start {
             return 0.0;
         }
+        let Rule { size, nodes, weights, .. } = &self.rule;
+        *work += (20 + size * size / 2) as Work;
         let length = end.since(start);
         let (narrow_since, narrow_until) = (start.since(narrow.start), narrow.end.since(end));
         let (wide_since, wide_until) = (to.since(end), start.since(from));
         let mut sums = [0.0; LANES];
-        let (nodes, weights) =
-            (self.rule.nodes[..self.rule.size].as_chunks().0, self.rule.weights.as_chunks().0);
-        for (nodes, weights) in nodes.iter().zip::<&[[f64; LANES]]>(weights) {
-            let rising = |from: f64| <[f64; LANES]>::map(*nodes, |x| from + length / 2.0 * (1.0 + x));
+        for (nodes, weights) in nodes[..*size].as_chunks::<LANES>().0.iter().zip(weights.chunks(LANES)) {
+            let rising = |from: f64| nodes.map(|x| from + length / 2.0 * (1.0 + x));
             let falling = |from: f64| nodes.map(|x| from + length / 2.0 * (1.0 - x));
             let first = narrow.at_each(narrow_curve, rising(narrow_since), falling(narrow_until));
             let second = wide.at_each(wide_curve, falling(wide_since), rising(wide_until));

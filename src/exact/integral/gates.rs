@@ -63,7 +63,8 @@ pub async fn monotone(bdd: &Bdd, parts: &[Measure], tabulator: &mut Tabulator<'_
     let density = |time, work: &mut Work| {
         *work += evaluation;
         bdd.birnbaum(&by(time), &mut slopes);
-        parts.iter().zip(&slopes).map(|(part, slope)| part.at(Curve::Density, time) * slope).sum::<f64>()
+        let terms = parts.iter().zip(&slopes).map(|(part, slope)| part.at(Curve::Density, time) * slope);
+        terms.sum::<f64>().max(0.0)
     };
     let panels = tabulator.tabulate(cuts, density).await?;
     let beyond = bdd.probability(&by(tabulator.horizon.end)).complement;

@@ -19,7 +19,7 @@ pub struct Breakpoint {
 }
 
 /// A function of time that a [`Measure`] can evaluate without subtraction.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Curve {
     Density,
     /// The integral of the density from 0.
@@ -39,6 +39,8 @@ pub struct Panel {
     pub end: Time,
     pub width: f64,
     pub mass: f64,
+    /// The centre of that mass, from the start.
+    pub centroid: f64,
     density: Polynomial,
     mean_since_start: Polynomial,
     mean_until_end: Polynomial,
@@ -50,7 +52,18 @@ impl Panel {
     pub fn new(start: Time, end: Time, density: Polynomial) -> Self {
         let (width, mean_since_start) = (end.since(start), density.mean_from(-1.0));
         let (mass, mean_until_end) = (width * mean_since_start.at(1.0), density.mean_from(1.0));
-        Self { start, end, width, mass, density, mean_since_start, mean_until_end, offsets: [0.0; 5] }
+        let centroid = width / 2.0 * (1.0 + density.centroid());
+        Self {
+            start,
+            end,
+            width,
+            mass,
+            centroid,
+            density,
+            mean_since_start,
+            mean_until_end,
+            offsets: [0.0; 5],
+        }
     }
 
     /// Points are given by their distances from both ends, since either may be tiny.

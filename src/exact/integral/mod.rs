@@ -19,6 +19,7 @@ pub(super) use convolution::{convolve, straddling};
 pub(super) use event::Event;
 use measure::Measure;
 pub(super) use refine::Refinement;
+use refine::is_precise;
 pub(super) use tabulate::Tabulator;
 pub(super) use time::Horizon;
 use time::Time;
@@ -46,6 +47,12 @@ pub enum Lifetime {
 /// The work of [`Event::down_by`].
 const CLOSED_FORM_WORK: Work = 200;
 
+/// The memory of a node of a diagram, with what evaluating it takes.
+const NODE_BYTES: usize = 48;
+
+/// A lifetime whose parts are already worked out, with its diagram if it is static.
+type Step<'a> = (&'a Lifetime, Option<Bdd>);
+
 /// The chance of being down by each of `points` evenly spaced times, the last of which is `bound`.
 /// At the `limits` the brackets are wider, or there are none.
 pub async fn solve(
@@ -62,35 +69,36 @@ pub async fn solve(
         pace.tick(CLOSED_FORM_WORK * points as Work).await;
         return Some(times(bound).map(|time| event(law, born_broken, prone).down_by(time)).collect());
     }
-    let horizon = Horizon::new(bound);
-    let mut refinement = Refinement::new(limits, pace);
-    let mut bytes = limits.bytes;
-    let mut steps = Vec::new();
+    let deadline = pace.spent().saturating_add(limits.work);
+    let left = |bytes, pace: &Pace| Limits { work: deadline.saturating_sub(pace.spent()), bytes };
+    let (mut steps, mut bytes) = (Vec::new(), limits.bytes);
     for lifetime in lifetime.bottom_up() {
         let mut diagram = None;
         if let Lifetime::Static { circuit, parts } = lifetime {
             let leaves = vec![Probability::new(0.5); parts.len()];
-            let limits = Limits { bytes, ..refinement.limits(pace) };
-            let bdd = Some(Bdd::build(circuit, &leaves, 0.0, limits, pace).await).filter(Bdd::is_complete)?;
-            bytes = bytes.checked_sub(bdd.size() * NODE_BYTES)?;
+            let bdd = Bdd::build(circuit, &leaves, 0.0, left(bytes, pace), pace).await;
+            bytes = bytes.checked_sub(bdd.size() * NODE_BYTES).filter(|_| bdd.is_complete())?;
             diagram = Some(bdd);
         }
         steps.push((lifetime, diagram));
     }
-    while let Some(resolution) = refinement.resolution() {
-        let limits = Limits { bytes, ..refinement.limits(pace) };
-        let Some(measure) = tabulate(&steps, &mut Tabulator::new(horizon, resolution, limits, pace)).await
-        else {
-            break;
-        };
-        let results = times(horizon.end.rounded()).map(|ticks| measure.by(Time::new(snapped(ticks))));
-        refinement.record(resolution, results.collect(), pace);
-    }
-    refinement.brackets()
-}
+    let horizon = Horizon::new(bound);
+    let times: Vec<_> = times(horizon.end.rounded()).map(|ticks| Time::new(snapped(ticks))).collect();
 
-/// The memory of a node of a diagram, with what evaluating it takes.
-const NODE_BYTES: usize = 48;
+    // The early points of a curve can be far smaller than the last, and far dearer. They get what
+    // work is left, so that asking for them does not change the last.
+    let last = points.checked_sub(1)?;
+    let mut brackets = refine(&steps, horizon, &times, last, left(bytes, pace), pace).await?;
+    if !brackets[..last].iter().all(is_precise) {
+        let finer = refine(&steps, horizon, &times[..last], 0, left(bytes, pace), pace).await;
+        for (bracket, finer) in brackets.iter_mut().zip(finer.into_iter().flatten()) {
+            if finer.upper.value - finer.lower.value < bracket.upper.value - bracket.lower.value {
+                *bracket = finer;
+            }
+        }
+    }
+    Some(brackets)
+}
 
 fn event(law: Law, born_broken: f64, prone: f64) -> Event {
     Event { law, born_broken: Probability::new(born_broken), prone: Probability::new(prone) }
@@ -115,8 +123,25 @@ impl Lifetime {
     }
 }
 
-/// One pass over `steps`, which are in [`Lifetime::bottom_up`] order, each static one with its diagram.
-async fn tabulate(steps: &[(&Lifetime, Option<Bdd>)], tabulator: &mut Tabulator<'_>) -> Option<Measure> {
+/// Brackets at all `times`, refined for those from `first_target` on.
+async fn refine(
+    steps: &[Step<'_>],
+    horizon: Horizon,
+    times: &[Time],
+    first_target: usize,
+    limits: Limits,
+    pace: &mut Pace,
+) -> Option<Vec<Bracket>> {
+    let mut refinement = Refinement::new(first_target, limits, pace);
+    while let Some(mut tabulator) = refinement.next_pass(horizon, pace) {
+        let measure = tabulate(steps, &mut tabulator).await;
+        refinement.record(measure.map(|measure| times.iter().map(|&time| measure.by(time)).collect()));
+    }
+    refinement.brackets()
+}
+
+/// One pass over `steps`, which are in the order of [`Lifetime::bottom_up`].
+async fn tabulate(steps: &[Step<'_>], tabulator: &mut Tabulator<'_>) -> Option<Measure> {
     let mut stack: Vec<Measure> = Vec::new();
     for (lifetime, diagram) in steps {
         let measure = match **lifetime {

@@ -43,6 +43,15 @@ impl Polynomial {
         sums
     }
 
+    /// ∫ x p(x) dx / ∫ p(x) dx, or 0 without a positive integral.
+    pub fn centroid(&self) -> f64 {
+        let mut moments = [0.0; 2];
+        for (power, coefficient) in self.coefficients.iter().enumerate() {
+            moments[power % 2] += coefficient / (power + 1 + power % 2) as f64;
+        }
+        if moments[0] > 0.0 { (moments[1] / moments[0]).clamp(-1.0, 1.0) } else { 0.0 }
+    }
+
     /// The mean between `end` and x, as a polynomial in x: the antiderivative, divided by x − `end`.
     /// Times the length, it gives an integral that stays accurate however short the stretch is.
     pub fn mean_from(&self, end: f64) -> Self {

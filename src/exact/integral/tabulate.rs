@@ -1,5 +1,7 @@
 //! Turning a density into panels, by bisection until each is a polynomial within the tolerance.
 
+use libm::pow;
+
 use super::measure::Panel;
 use super::polynomial::{MOST_NODES, Polynomial, Rule};
 use super::time::{Horizon, Time};
@@ -57,6 +59,10 @@ const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// The rounding error of [`Density::tails`]. A smaller difference in mass is not worth correcting.
 const TAIL_ROUNDING: f64 = 1e-13;
+
+/// Bisection towards a singularity ends at a share of the horizon that is this power of the tolerance,
+/// once little of the mass is left. A higher power costs panels, and a lower one further passes.
+const INSTANT_POWER: f64 = 6.0;
 
 impl<'a> Tabulator<'a> {
     pub fn new(horizon: Horizon, resolution: Resolution, limits: Limits, pace: &'a mut Pace) -> Self {
@@ -137,11 +143,15 @@ impl<'a> Tabulator<'a> {
             Some(((_, from), (_, to))) => (from - to - mass, from),
             None => (0.0, 0.0),
         };
-        if error <= tolerance * least && missed.abs() <= tolerance * tail {
-            return Some(Some(polynomial));
-        }
         let missed = if missed.abs() > TAIL_ROUNDING * tail { missed } else { 0.0 };
-        Some(if mass + missed.abs() <= negligible {
+        if error <= tolerance * least && missed.abs() <= tolerance * tail {
+            // Errors in mass would add up over the terms of a long sum.
+            let correction = (missed / width).min(tolerance * least).max(-tolerance * least);
+            return Some(Some(polynomial.raised(correction)));
+        }
+        let is_instant = width <= self.horizon.end.rounded() * pow(tolerance, INSTANT_POWER)
+            && start.tails.is_some_and(|(_, after)| mass + missed.abs() <= tolerance * after);
+        Some(if is_instant || mass + missed.abs() <= negligible {
             // Kept, and positive, so that a result of 0 means that there is no mass at all.
             Some(Polynomial::constant((mass + missed).max(0.0) / width))
         } else {
