@@ -3,6 +3,7 @@
 mod bdd;
 mod circuit;
 pub mod integral;
+pub mod markov;
 mod probability;
 pub mod renewal;
 

@@ -10,7 +10,7 @@ mod reshape;
 use std::ops::Range;
 
 pub use explore::{Limits, Targets};
-use intern::Interner;
+pub use intern::Interner;
 
 use crate::model::{Cell, Change, Slot, TimerId};
 use crate::pace::{Pace, Work};

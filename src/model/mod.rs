@@ -21,6 +21,7 @@ pub use read::{Bound, Check, Choices, Constant, Declared, Loaded, check, diagram
 
 use crate::diagnostic::Diagnostic;
 use crate::dist::Law;
+use crate::pace::Pace;
 
 /// One integer of a location.
 pub type Cell = i32;
@@ -124,6 +125,22 @@ pub trait Model: Send + Sync {
 
     /// Working memory for taking steps; each thread holds its own.
     fn stepper(&self) -> Box<dyn Stepper + '_>;
+
+    /// For a model that knows which of its states behave alike.
+    fn reducer(&self, _: &mut Pace) -> Option<Box<dyn Reducer + '_>> {
+        None
+    }
+}
+
+/// Lumps the states of a Markov chain. A state is a location, then the phase of each slot's timer.
+///
+/// Two states are alike if [`Model::status`] has the same law at all later times from both.
+pub trait Reducer: Send {
+    /// Replaces `state` by one that is alike, and as far as it can by the same one for all of those.
+    fn reduce(&mut self, state: &mut [Cell], pace: &mut Pace);
+
+    /// Where the timers of n slots lead to alike states, writes n for one of them and 0 for the others.
+    fn count_copies(&mut self, state: &[Cell], copies: &mut [u32], pace: &mut Pace);
 }
 
 /// Resolves the names of an expression. Errors have no span: the caller knows the place.

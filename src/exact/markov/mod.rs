@@ -1,0 +1,173 @@
+//! Exact answers for models whose timers have exponential phases or fire on fixed dates.
+//!
+//! The chain is explored likeliest state first, in rounds. What a round leaves unexplored counts
+//! once as down and once as up, so each round gives a bracket, and the last is the answer.
+//!
+//! Every sum has non-negative terms only. Rounding errors are therefore relative to each
+//! probability, however small it is, and the solvers carry a bound on them.
+
+mod absorption;
+mod calendar;
+mod chain;
+mod clocks;
+mod distribution;
+mod explore;
+mod outcomes;
+mod poisson;
+mod squaring;
+mod transient;
+mod uniformisation;
+
+use libm::log;
+
+use super::Bracket;
+use crate::graph::Limits;
+use crate::model::{Model, TimerId};
+use crate::pace::{Pace, Work};
+use crate::query::Query;
+use explore::Explorer;
+
+/// The relative precision beyond which no more work is spent.
+const AIM: f64 = 1e-7;
+
+/// A bracket within the tolerance is narrowed only with the first of this many parts of the budget.
+/// Fewer parts give more digits on large chains, and take longer over digits that nobody asked for.
+const MODEST_PARTS: Work = 32;
+
+/// The first round explores with one of this many parts of the budget. With more, chains of middling
+/// size are solved twice; with fewer, large ones are explored further than they need be.
+const FIRST_PARTS: Work = 256;
+
+/// Each round multiplies the work so far by this. Less solves more often, and more overshoots further.
+const GROWTH: Work = 2;
+
+/// A bracket tends to narrow ever faster, so its trend is trusted only to within this factor.
+/// More wastes time on chains that are out of reach, and less gives up on some that are not.
+const OPTIMISM: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// For exploring and solving together.
+    pub limits: Limits,
+    /// The relative precision that the caller can live with.
+    pub tolerance: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// At evenly spaced times, the last of which is the bound. They may be wider than the tolerance.
+    pub brackets: Vec<Bracket>,
+    /// How many were explored, after lumping.
+    pub states: usize,
+    /// Whether some states were left unexplored.
+    pub is_truncated: bool,
+}
+
+/// Why a model has no solution as a Markov chain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    NotMarkovian {
+        timer: TimerId,
+    },
+    TooLarge,
+    /// A step is in error. It is left to the run that takes it to say how.
+    Faulty,
+}
+
+impl Obstacle {
+    /// A clause for the user.
+    pub fn reason(self, model: &dyn Model) -> String {
+        match self {
+            Obstacle::NotMarkovian { timer } => {
+                let timer = &model.timers()[timer.index()];
+                format!("`{}` is {}, which a Markov chain cannot express here", timer.name, timer.law)
+            }
+            Obstacle::TooLarge => "its Markov chain is too large for the budget".into(),
+            Obstacle::Faulty => "one of its steps is in error".into(),
+        }
+    }
+}
+
+/// A budget as a solver sees it, with work as readings of [`Pace::spent`].
+#[derive(Clone, Copy)]
+struct Allowance {
+    /// From here on, an answer within the tolerance will do.
+    modest: Work,
+    end: Work,
+    bytes: usize,
+    tolerance: f64,
+}
+
+impl Allowance {
+    fn left(&self, pace: &Pace) -> Work {
+        self.end.saturating_sub(pace.spent())
+    }
+}
+
+/// Answers `query` at the times `bound * (i + 1) / points`. The time bound may be 0.
+pub async fn solve(
+    model: &dyn Model,
+    query: Query,
+    points: usize,
+    budget: Budget,
+    pace: &mut Pace,
+) -> Result<Solution, Obstacle> {
+    let (start, Budget { limits, tolerance }) = (pace.spent(), budget);
+    let mut explorer = Explorer::new(model, query, limits.bytes, pace).await?;
+    let (modest, end) = (start + limits.work / MODEST_PARTS, start.saturating_add(limits.work));
+    let mut exploring = limits.work / FIRST_PARTS;
+    let mut best: Option<(Solution, Round)> = None;
+    loop {
+        explorer.explore(exploring, pace).await?;
+        let explored_at = pace.spent();
+        let chain = explorer.chain(pace).await;
+        let bytes = limits.bytes.saturating_sub(explorer.bytes());
+        let allowance = Allowance { modest, end, bytes, tolerance };
+        let brackets = match query {
+            Query::Eventually => absorption::solve(&chain, allowance, pace).await.map(|it| vec![it; points]),
+            _ => transient::solve(&chain, query.bound(), points, allowance, pace).await,
+        };
+        let Some(brackets) = brackets else { return best.map(|(it, _)| it).ok_or(Obstacle::TooLarge) };
+        let round = Round::new(&brackets, pace.spent() - start);
+        let solution = Solution { brackets, states: chain.explored(), is_truncated: chain.is_truncated };
+
+        // Solving is taken to grow as exploring does, so that much of the budget is kept back for it.
+        let solving = (pace.spent() - explored_at) as f64;
+        let share = 1.0 / (1.0 + solving / explorer.work().max(1) as f64);
+        let affordable = ((allowance.left(pace) as f64 - solving) * share.max(0.25)) as Work;
+        exploring = ((GROWTH - 1) * round.work).min(affordable);
+        let is_final = if round.width <= tolerance {
+            round.width <= AIM || start + GROWTH * round.work > modest
+        } else {
+            pace.spent() > modest && best.as_ref().is_some_and(|(_, last)| round.is_hopeless(last, budget))
+        };
+        if is_final || !explorer.can_grow() || exploring <= explorer.work() / 8 {
+            return Ok(solution);
+        }
+        best = Some((solution, round));
+    }
+}
+
+/// What the rounds so far have cost and achieved.
+struct Round {
+    work: Work,
+    /// Half the width of the last bracket, relative to its lower end.
+    width: f64,
+}
+
+impl Round {
+    fn new(brackets: &[Bracket], work: Work) -> Self {
+        let precision = brackets.last().map_or(0.0, |bracket| bracket.precision());
+        Self { work, width: precision / (1.0 - precision) }
+    }
+
+    /// Whether the width, falling as a power of the work, would miss the tolerance at the budget's end.
+    fn is_hopeless(&self, last: &Round, budget: Budget) -> bool {
+        if last.width.is_infinite() {
+            return self.width.is_infinite() && self.work > budget.limits.work / 8;
+        }
+        let power = log(last.width / self.width) / log(self.work as f64 / last.work as f64);
+        let reach = OPTIMISM * power * log(budget.limits.work as f64 / self.work as f64);
+        reach < log(self.width / budget.tolerance.max(AIM))
+    }
+}
