@@ -32,6 +32,7 @@ function overrule(problems: Problem[]): void {
     constants: [],
     properties: [],
     bound: "missing",
+    timeless: false,
   };
   state.review.set({ ...declared, problems, summary: null });
 }
@@ -73,6 +74,10 @@ async function check(): Promise<void> {
 function checkSoon(): void {
   clearTimeout(checkTimer);
   checkTimer = window.setTimeout(check, state.review.value ? TYPING_PAUSE_MS : 0);
+}
+
+function checkChoices(): void {
+  if (JSON.stringify(choices.read().choices) !== checkedChoices) checkSoon();
 }
 
 function fail(problems: Problem[], text: string): void {
@@ -159,7 +164,7 @@ state.isBusy.subscribe((isBusy) => {
   runButton.disabled = isBusy;
 });
 state.text.subscribe(checkSoon);
-state.settings.subscribe(() => {
-  if (JSON.stringify(choices.read().choices) !== checkedChoices) checkSoon();
-});
+state.settings.subscribe(checkChoices);
+// A form that lacks its time publishes no settings, yet another top event may need none.
+byId("top", HTMLInputElement).addEventListener("input", checkChoices);
 void showThreads();

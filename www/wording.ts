@@ -32,14 +32,19 @@ const AUTOMATA: typeof TREE = {
   at: "the model is in the target",
 };
 
-export function wording(language: Language): typeof TREE {
-  return language === "kepler" ? TREE : AUTOMATA;
+export function isTree(language: Language): boolean {
+  return language !== "modest" && language !== "iosa";
 }
 
-/** The query, with the property and the constants that it is asked for. */
-export function query({ within, at, property, constants = {} }: Settings): string {
+export function wording(language: Language): typeof TREE {
+  return isTree(language) ? TREE : AUTOMATA;
+}
+
+/** The query, with the top event, the property and the constants that it is asked for. */
+export function query({ within, at, top, property, constants = {} }: Settings): string {
   const time = at != null ? `at time ${at}` : within != null ? `by time ${within}` : "as the property says";
   const values = Object.entries(constants).map(([name, value]) => `${name} = ${value}`);
-  const choices = [...(property == null ? [] : [`property ${property}`]), ...values.sort()];
+  const named = Object.entries({ "top event": top, property }).filter(([, name]) => name != null);
+  const choices = [...named.map((pair) => pair.join(" ")), ...values.sort()];
   return choices.length > 0 ? `${time} (${choices.join(", ")})` : time;
 }

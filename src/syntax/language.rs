@@ -30,7 +30,11 @@ pub enum Language {
 impl Language {
     /// Goes by the words that start statements, so it also serves a text that is half written.
     pub(crate) fn of(text: &str) -> Language {
-        let opening = text.trim_start_matches(BYTE_ORDER_MARK).trim_start();
+        let mut opening = text.trim_start_matches(BYTE_ORDER_MARK).trim_start();
+        // XML and JSON have no such comments, but their readers are the ones to say so.
+        while let Some(comment) = opening.strip_prefix("//") {
+            opening = comment.trim_start_matches(|it| it != '\n' && it != '\r').trim_start();
+        }
         if opening.starts_with('<') {
             return Language::OpenPsa;
         }
@@ -92,6 +96,8 @@ mod tests {
             ("const float rate = 2;", Iosa),
             ("action toplevel; // module M", Modest),
             ("do { :: tau }", Modest),
+            ("// Exported\n{}", StormJson),
+            ("// <b>\n// {}", Kepler),
             ("{= x = 1 =}", Modest),
             ("\u{feff}\n<!-- toplevel T; -->", OpenPsa),
             (" {\n\"toplevel\"", StormJson),

@@ -1,4 +1,4 @@
-/** Comments, which all three languages write alike. */
+/** Comments, which Kepler, Modest and IOSA write alike. */
 
 import type { CompletionSource } from "@codemirror/autocomplete";
 import { type Language, StreamLanguage, type StringStream, syntaxTree } from "@codemirror/language";

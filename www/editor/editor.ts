@@ -12,12 +12,13 @@ import { showProblems, withCode } from "../problems";
 import { select, state } from "../state";
 import type { Language } from "../wording";
 import { iosa, modest } from "./automata";
+import { json, xml } from "./exchange";
 import { kepler } from "./kepler";
 
 const summary = byId("summary", HTMLElement);
 const problemList = byId("model-problems", HTMLElement);
 
-const LANGUAGES: Record<Language, Extension> = { kepler, modest, iosa };
+const LANGUAGES: Record<Language, Extension> = { kepler, modest, iosa, "open-psa": xml, "storm-json": json };
 const language = new Compartment();
 
 /** The widget's text, which is costly to ask for when it is long. */

@@ -21,10 +21,10 @@ const explorerView: View = {
 async function refresh(): Promise<void> {
   if (activeView.value !== explorerView) return;
   const text = state.text.value;
-  const { within, at, depth, property, constants = {} } = state.settings.value;
+  const { within, at, depth, top, property, constants = {} } = state.settings.value;
   const own = state.review.value?.bound;
   const bound = within ?? at ?? (typeof own === "number" ? own : undefined);
-  const settings = { within, at, depth, property, constants, importance: explorer.metric(bound) };
+  const settings = { within, at, depth, top, property, constants, importance: explorer.metric(bound) };
   const request = JSON.stringify([text, settings, explorer.part, bound, state.language.value]);
   if (request === asked) return;
   asked = request;

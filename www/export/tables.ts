@@ -22,12 +22,12 @@ export function json(value: object): string {
 export function resultCsv(result: Snapshot): string {
   const { format, release, estimate, lower, upper, confidence, runs, nonzero_runs, seed, stop } = result;
   const { seconds, setup_seconds, withheld } = result;
-  const { property, constants = {}, ...settings } = result.settings;
+  const { property, constants = {}, top, ...settings } = result.settings;
   const given = Object.entries(constants).map((pair) => pair.join("="));
   const columns: [string, Cell][] = [
     ...Object.entries({ format, release, estimate, lower, upper, confidence, runs, nonzero_runs, seed }),
     ...Object.entries({ stop, seconds, setup_seconds, withheld, warnings: result.warnings.join(" ") }),
-    ...Object.entries({ ...settings, property, constants: given.join(" ") }).map(
+    ...Object.entries({ ...settings, property, constants: given.join(" "), top }).map(
       ([name, value]): [string, Cell] => [`settings.${name}`, value],
     ),
   ];

@@ -1,10 +1,12 @@
-/** The fields that an automaton brings with it: its properties and its constants. */
+/** The fields that a model brings with it: its top event or properties, and its constants. */
 import { byId, element } from "../dom";
 import type { Problem, Review, Settings } from "../engine/protocol";
+import { isTree } from "../wording";
 import { decimal } from "./fields";
 
-export type Choices = Pick<Settings, "property" | "constants">;
+export type Choices = Pick<Settings, "top" | "property" | "constants">;
 
+const top = byId("top", HTMLInputElement);
 const property = byId("property", HTMLSelectElement);
 const section = byId("constants", HTMLDetailsElement);
 const changed = byId("constants-changed", HTMLElement);
@@ -33,6 +35,7 @@ export function read(): { choices: Choices; problems: Problem[] } {
   }
   changed.textContent = values.length > 0 ? `(${values.length} set)` : "";
   const choices: Choices = property.value === "" ? {} : { property: property.value };
+  if (top.value.trim() !== "") choices.top = top.value.trim();
   if (values.length > 0) choices.constants = Object.fromEntries(values);
   return { choices, problems };
 }
@@ -58,11 +61,18 @@ function listConstants(names: string[]): void {
   list.replaceChildren(...Array.from(fields, ([name, field]) => element("label", {}, name, field)));
 }
 
-export function write({ property: chosen, constants = {} }: Choices): void {
+export function write({ top: topEvent, property: chosen, constants = {} }: Choices): void {
+  top.value = topEvent ?? "";
   listProperties([], chosen ?? "", true);
   listConstants(Object.keys(constants));
   for (const [name, field] of fields) field.value = String(constants[name]);
   section.open = fields.size > 0;
+}
+
+/** Only a tree has a top event. One given for automata is kept, for the core to refuse, or dropped. */
+export function offerTop({ language }: Review, keepsUnknown: boolean): void {
+  if (!isTree(language) && !keepsUnknown) top.value = "";
+  top.parentElement?.toggleAttribute("hidden", !isTree(language) && top.value === "");
 }
 
 /** Lists what the model declares. A choice that it does not know is kept, for the core to refuse, or dropped. */

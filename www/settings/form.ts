@@ -3,7 +3,7 @@ import { byId, element } from "../dom";
 import type { Problem, Review, Settings } from "../engine/protocol";
 import { refusal, showProblems } from "../problems";
 import { state } from "../state";
-import { wording } from "../wording";
+import { isTree, wording } from "../wording";
 import * as choices from "./choices";
 import {
   ADVANCED,
@@ -78,7 +78,7 @@ export function read(): { settings: Settings; problems: Problem[] } {
 
   time.disabled = kind.value === "own";
   take(kind.value, time, TIME);
-  if (!time.disabled && time.value.trim() === "") {
+  if (time.required && !time.disabled && time.value.trim() === "") {
     problems.push(refusal("the time is missing", "give it in the model's unit"));
   }
   Object.assign(settings, chosen);
@@ -125,20 +125,24 @@ export function write(settings: Settings): void {
 
 /** Fits the form to what the present text declares. */
 export function offer(review: Review): void {
-  const { language, bound, summary, constants, properties } = review;
-  const isTree = language === "kepler";
+  const { language, bound, timeless, summary, constants, properties } = review;
+  const hasTree = isTree(language);
   const isEdited = state.text.value !== writtenFor;
-  if (isTree && kind.value === "own") kind.value = "within";
+  if (hasTree && kind.value === "own") kind.value = "within";
   // An automaton typed over a tree has its own question, and the tree's time means nothing to it.
-  if (!isTree && isEdited && (offered?.review.language ?? "kepler") === "kepler") {
+  if (!hasTree && isEdited && isTree(offered?.review.language ?? "kepler")) {
     [kind.value, time.value] = ["own", ""];
   }
   offered = { text: state.text.value, review };
-  ownQuery.hidden = ownQuery.disabled = isTree;
+  ownQuery.hidden = ownQuery.disabled = hasTree;
   kindLabel.textContent = wording(language).question;
   time.placeholder = typeof bound === "number" ? String(bound) : bound === "unbounded" ? "no limit" : "";
+  // An Open-PSA file with several roots is not known to be timeless until one is chosen.
+  time.required = !timeless && !(language === "open-psa" && summary === null);
+  if (!time.required) time.placeholder = "not needed";
+  choices.offerTop(review, !isEdited);
   // A syntax error hides the declarations, and must not cost the values typed for them.
-  const isRead = isTree || summary !== null || constants.length + properties.length > 0;
+  const isRead = hasTree || summary !== null || constants.length + properties.length > 0;
   if (isRead) choices.offer(review, !isEdited);
   publish();
 }

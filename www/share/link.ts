@@ -48,6 +48,7 @@ const isConstants: Check = (value) => Object.values(record(value, "constants")).
 const SETTINGS: Record<keyof Settings, Check> = {
   within: isAmount,
   at: isAmount,
+  top: isText,
   property: isText,
   constants: isConstants,
   method: isText,

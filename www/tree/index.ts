@@ -3,6 +3,7 @@ import { element, svg, updateChildren } from "../dom";
 import type { Diagram, DiagramNode } from "../engine/protocol";
 import { select, state } from "../state";
 import { activeView, addView, retitle, type View } from "../views";
+import { isTree } from "../wording";
 import { Drawing, summary } from "./drawing";
 import { GraphDrawing, locationInWords, withDistinctNames } from "./graph";
 import { Tree } from "./layout";
@@ -67,7 +68,7 @@ function button(text: string, ariaLabel: string, onclick: () => void): HTMLButto
 }
 
 function hint(): string {
-  return state.language.value === "kepler" ? HINT : GRAPH_HINT;
+  return isTree(state.language.value) ? HINT : GRAPH_HINT;
 }
 
 function follow(): void {
@@ -80,10 +81,10 @@ function follow(): void {
   const known = new Set(shown?.nodes.map(({ name }) => name));
   const kept = diagram.nodes.filter(({ name }) => known.has(name));
   shown = diagram;
-  const isTree = state.language.value === "kepler";
-  nodes = isTree ? diagram.nodes : withDistinctNames(diagram.nodes);
-  tree = isTree ? new Tree(nodes, top) : undefined;
-  picture.ariaLabel = isTree ? LABEL : GRAPH_LABEL;
+  const hasTree = isTree(state.language.value);
+  nodes = hasTree ? diagram.nodes : withDistinctNames(diagram.nodes);
+  tree = hasTree ? new Tree(nodes, top) : undefined;
+  picture.ariaLabel = hasTree ? LABEL : GRAPH_LABEL;
   // Mostly new names mean another model rather than an edit.
   const isAnother = kept.length * 2 < Math.max(known.size, diagram.nodes.length);
   if (isAnother) {
@@ -211,4 +212,4 @@ search.addEventListener("keydown", ({ key }) => {
 
 state.diagram.subscribe(follow);
 addView(treeView);
-state.language.subscribe((language) => retitle(treeView, language === "kepler" ? "Tree" : "Graph"));
+state.language.subscribe((language) => retitle(treeView, isTree(language) ? "Tree" : "Graph"));

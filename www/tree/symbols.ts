@@ -7,6 +7,8 @@ export const SYMBOL_HEIGHT = 38;
 
 const AND = "M-20 38V20a20 20 0 0 1 40 0V38Z";
 const OR = "M-20 42V26Q-19 8 0 0Q19 8 20 26V42Q0 28 -20 42Z";
+/** The small circle at the output of a gate that negates. */
+const NEGATED = "M0 0a4 4 0 0 1 0 -8a4 4 0 0 1 0 8Z";
 const BOX = "M-27 0H27V38H-27Z";
 const CIRCLE = "M0 0a15 15 0 0 1 0 30a15 15 0 0 1 0 -30Z";
 
@@ -16,6 +18,10 @@ const SYMBOLS: Record<string, [outline: string, inside: string, words: string]> 
   and: [AND, "", "AND gate"],
   or: [OR, "", "OR gate"],
   voting: [AND, "", "voting gate"],
+  not: [`M-22 38L0 0L22 38Z${NEGATED}`, "", "NOT gate"],
+  nand: [AND + NEGATED, "", "NAND gate"],
+  nor: [OR + NEGATED, "", "NOR gate"],
+  xor: [OR, "M-20 46Q0 32 20 46", "exclusive OR gate"],
   pand: [AND, "M-20 38L0 0L20 38", "priority AND gate"],
   por: [OR, "M-17 39L0 0L17 39", "priority OR gate"],
   seq: [BOX, "M-16 28H16M10 23l6 5l-6 5", "sequence enforcer"],
@@ -34,10 +40,11 @@ export function kindInWords({ kind, label }: DiagramNode): string {
 
 function inscription({ kind, label }: DiagramNode): [text: string, y: number] {
   if (kind === "voting") return [label.replace("of", "/"), 27];
+  if (kind === "not") return ["NOT", 34];
   if (kind === "element") return ["", 0];
   if (kind === "pand" || kind === "por") return [/<$|excl/.test(label) ? "<" : "", 31];
   if (kind === "spare" || kind === "seq" || kind === "mutex") return [(label || kind).toUpperCase(), 15];
-  return [(SYMBOLS[kind] ? kind : label || kind).toUpperCase(), kind === "and" ? 27 : 24];
+  return [(SYMBOLS[kind] ? kind : label || kind).toUpperCase(), kind === "and" || kind === "nand" ? 27 : 24];
 }
 
 export function symbol(node: DiagramNode): SVGElement[] {

@@ -3,12 +3,18 @@ import { byId, download } from "../dom";
 import { engine } from "../engine/client";
 import { load, state } from "../state";
 import { notify } from "../views";
-import type { Language } from "../wording";
+import { isTree, type Language } from "../wording";
 
 /** Twice the core's limit on text, since UTF-16 takes two bytes a letter. */
 const MAX_BYTES = 8 * 2 ** 20;
 
-const EXTENSIONS: Record<Language, string> = { kepler: ".dft", modest: ".modest", iosa: ".sa" };
+const EXTENSIONS: Record<Language, string> = {
+  kepler: ".dft",
+  modest: ".modest",
+  iosa: ".sa",
+  "open-psa": ".xml",
+  "storm-json": ".json",
+};
 
 const chooser = byId("file", HTMLInputElement);
 
@@ -20,8 +26,8 @@ async function open(file: File | undefined): Promise<void> {
     if (text.includes("\0")) throw new Error("it is not a text file");
     // The other settings may name parts of the model that is being left, and an automaton has its own query.
     const { within, at } = state.settings.value;
-    const { language } = await engine.check(text, {});
-    load({ name: file.name, text, settings: language === "kepler" ? { within, at } : {} });
+    const { language, timeless } = await engine.check(text, {});
+    load({ name: file.name, text, settings: isTree(language) && !timeless ? { within, at } : {} });
   } catch (error) {
     notify("error", `${file.name} was not opened: ${error instanceof Error ? error.message : error}`);
   }
