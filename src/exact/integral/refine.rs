@@ -1,7 +1,7 @@
 //! Error bounds, from repeating a whole computation ever more finely.
 //!
-//! Passes differ in their nodes, their panels and their tolerance, so they share no error. The bound
-//! on a pass is a multiple of its distance from the one before, plus its own tolerances. It holds if
+//! Passes differ in their nodes, their panels and their tolerance, so their errors are unrelated. The bound
+//! on a pass is a multiple of its distance from the one before, plus a fixed margin. It holds if
 //! the finer pass is the better one by a fifth; it is typically better a hundredfold.
 
 use super::tabulate::{Resolution, Tabulator};
@@ -25,12 +25,9 @@ const PRECISION: f64 = 1e-7;
 /// The multiple of the distance between two passes. More is safer, and more often needs another pass.
 const SAFETY: f64 = 4.0;
 
-/// The share of its tolerance that is added to a pass's bound, in case two passes agree by accident.
-/// Errors of interpolation cancel in an integral, so a pass is far more accurate than its tolerance.
-const TOLERANCE_SHARE: f64 = 0.1;
-
-/// The relative error that all passes may share: rounded parameters, and special functions.
-const SHARED_ERROR: f64 = 1e-10;
+/// No bound is narrower than this, relative to the value. It covers two passes that agree by accident,
+/// and errors that they share, as from rounded parameters. More would more often need another pass.
+const LEAST_ERROR: f64 = 4e-8;
 
 /// The size of result that the first pass expects. A smaller one costs panels, a larger one repeats.
 const FIRST_SCALE: f64 = 1e-3;
@@ -128,7 +125,7 @@ fn bracket(coarse: Probability, fine: Probability, resolution: Resolution) -> Br
         return Bracket::point(Probability::ZERO);
     }
     let error = SAFETY * (fine.value - coarse.value).abs()
-        + (TOLERANCE_SHARE * resolution.tolerance + SHARED_ERROR) * fine.value
+        + LEAST_ERROR * fine.value
         + SAFETY * resolution.negligible;
     let bound = |value: f64| Probability::new(value.clamp(0.0, 1.0));
     Bracket { lower: bound(fine.value - error), upper: bound(fine.value + error) }
