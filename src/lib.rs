@@ -40,6 +40,7 @@
 //! command and page, and may change at any time.
 
 mod csv;
+mod decompose;
 mod diagnostic;
 mod dist;
 mod estimate;
@@ -58,7 +59,8 @@ pub mod wasm;
 mod zone;
 
 pub use diagnostic::{Diagnostic, Error, Severity, Span};
-pub use job::{Importance, Job, Level, Method, Phase, Settings, Snapshot, Stop, Thresholds};
+pub use exact::Solver;
+pub use job::{Importance, Job, Level, Method, ModuleResult, Phase, Settings, Snapshot, Stop, Thresholds};
 
 /// What the command and the benchmarks need beyond the public interface. It may change in any release.
 #[doc(hidden)]

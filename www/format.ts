@@ -9,6 +9,7 @@ export const METHODS: Record<Method, string> = {
   "fixed-effort": "Fixed Effort",
   restart: "RESTART",
   guided: "Guided sampling",
+  exact: "Exact",
 };
 
 /** Whether a method copies runs, and so has an importance function and levels. */
@@ -50,6 +51,14 @@ export function odds(probability: number): string {
   return `about 1 in ${(cases < 995_000 ? rough : spoken).format(cases)}`;
 }
 
+/** The digits of an exact answer. The inputs rarely have as many. */
+const EXACT_DIGITS = 7;
+
+/** Whether the bounds differ only past the digits that an exact answer shows. */
+export function isSharp(estimate: number, width: number): boolean {
+  return width <= 2 * 10 ** -EXACT_DIGITS * estimate;
+}
+
 /** The significant digits that tell the ends of an interval apart, and never fewer than three. */
 export function digitsFor(estimate: number, width: number): number {
   if (!(estimate > 0 && width > 0)) return 3;
@@ -58,7 +67,8 @@ export function digitsFor(estimate: number, width: number): number {
 
 /** Prints a result's figures, all to the digits that its interval calls for. */
 export function printerFor({ estimate, lower, upper }: Figures): (value: number) => string {
-  const digits = digitsFor(estimate, lower === null || upper === null ? 0 : upper - lower);
+  const width = lower === null || upper === null ? Number.NaN : upper - lower;
+  const digits = isSharp(estimate, width) ? EXACT_DIGITS : digitsFor(estimate, width);
   return (value) => probability(value, digits);
 }
 

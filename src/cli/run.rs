@@ -77,8 +77,11 @@ impl Run {
         self.execution.start_threads()?;
 
         let start = Instant::now();
-        let mut job = Job::of_shard(&source.text, settings.clone(), shard, checkpoint.earlier_sums())
-            .map_err(|error| source.refuse(&error))?;
+        let job = match self.sharding.is_on() || self.checkpoint.is_some() {
+            true => Job::of_shard(&source.text, settings.clone(), shard, checkpoint.earlier_sums()),
+            false => Job::new(&source.text, settings.clone()),
+        };
+        let mut job = job.map_err(|error| source.refuse(&error))?;
         files::reserve(&[self.model.path()], &[&self.stories.files(&settings)?[..], &stored_files].concat())?;
         files::reserve_drafts(output.iter().chain(&self.checkpoint))?;
         let last = estimate(&mut job, start, &mut checkpoint).map_err(|error| source.refuse(&error))?;

@@ -17,6 +17,8 @@ pub enum Purpose {
     Learning,
     Trial,
     CrossCheck,
+    /// The seeds of modules that are simulated alone.
+    Modules,
 }
 
 /// The streams of one seed and purpose.
@@ -29,6 +31,11 @@ impl Streams {
     #[inline]
     pub fn new(seed: u64, purpose: Purpose) -> Self {
         Self { origin: SplitMix64::seed_from_u64(seed ^ (purpose as u64) << 56).next_u64() }
+    }
+
+    /// The seed of a further family of streams.
+    pub fn seed(self, index: u64) -> u64 {
+        self.get(index).next_u64()
     }
 
     /// Stream `index` is seeded with outputs `4 * index ..` of one SplitMix64 sequence, so no two

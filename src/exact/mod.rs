@@ -2,11 +2,15 @@
 
 mod bdd;
 mod circuit;
+mod combination;
 pub mod integral;
 pub mod markov;
+mod module;
 mod probability;
 pub mod renewal;
 
 pub use bdd::Bdd;
 pub use circuit::{Circuit, Gate};
+pub use combination::Combination;
+pub use module::{Answer, Solver, solve};
 pub use probability::{Bracket, Probability};

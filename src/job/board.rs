@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::{Phase, Settings, lock};
+use super::{ModuleResult, Phase, Settings, lock};
 
 pub struct Report {
     /// With each automatic choice filled in as it is made.
     pub settings: Settings,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    pub modules: Vec<ModuleResult>,
 }
 
 #[derive(Clone)]
@@ -21,7 +22,12 @@ impl Board {
     pub fn new(settings: Settings, warnings: Vec<String>) -> Self {
         let phase = Phase { label: "Starting".into(), setup: true, progress: None, remaining_seconds: None };
         Self {
-            report: Arc::new(Mutex::new(Report { settings, notes: Vec::new(), warnings })),
+            report: Arc::new(Mutex::new(Report {
+                settings,
+                notes: Vec::new(),
+                warnings,
+                modules: Vec::new(),
+            })),
             phase: Arc::new(Mutex::new(phase)),
         }
     }

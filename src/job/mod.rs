@@ -26,10 +26,12 @@ mod distances;
 mod estimation;
 mod guiding;
 mod lanes;
+mod modular;
 mod plan;
 mod settings;
 mod shard;
 mod snapshot;
+mod solving;
 mod splitting;
 mod story;
 mod treadmill;
@@ -40,10 +42,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use atlas::{Atlas, AtlasClass, AtlasLocation, atlas};
 use board::Board;
 use estimation::Estimation;
-use plan::Plan;
+use modular::Modular;
+use plan::{Plan, Sampling};
 pub use settings::{Importance, Method, Settings, Thresholds};
 pub use shard::{Merger, Shard};
-pub use snapshot::{Level, Phase, Snapshot, Stop};
+pub use snapshot::{Level, ModuleResult, Phase, Snapshot, Stop};
+use solving::Solution;
 pub use story::{CurvePoint, FailingRun, Lane, LaneSpan};
 pub use treadmill::Treadmill;
 
@@ -60,6 +64,7 @@ const SLICE: u32 = 25;
 ///
 /// The [crate's front page](crate) has an example.
 pub struct Job {
+    system: System,
     board: Board,
     stage: Stage,
     shard: Shard,
@@ -74,6 +79,9 @@ enum Stage {
     /// With the sums of an earlier job to go on from.
     SettingUp(Task<'static, Result<Plan, Fault>>, Option<Sums>),
     Estimating(Box<Estimation>),
+    /// Some modules are simulated, each alone.
+    Combining(Box<Modular>),
+    Solved(Box<Solution>),
     /// It ended during set-up.
     Abandoned,
 }
@@ -81,13 +89,24 @@ enum Stage {
 impl Job {
     /// Reads `text` and checks `settings`. The work begins with [`Job::advance`].
     pub fn new(text: &str, settings: Settings) -> Result<Job, Error> {
-        Self::of_shard(text, settings, Shard::WHOLE, None)
+        Self::start(text, settings, None, None)
     }
 
-    /// A job that makes only the replications of `shard`, and of those only what `done` lacks.
+    /// A job that simulates the whole model. It makes only the replications of `shard`, and of those
+    /// only what `done` lacks.
     #[doc(hidden)]
     pub fn of_shard(text: &str, settings: Settings, shard: Shard, done: Option<Sums>) -> Result<Job, Error> {
+        Self::start(text, settings, Some(shard), done)
+    }
+
+    fn start(text: &str, settings: Settings, shard: Option<Shard>, done: Option<Sums>) -> Result<Job, Error> {
         let loaded = settings.read(text)?;
+        if shard.is_some() && settings.method == Method::Exact {
+            let error = Diagnostic::error("an exact answer has no runs to share out or to save");
+            return Err(error.hint("leave out the method, or the shard and the checkpoint").into());
+        }
+        let (is_simulated, shard) =
+            (shard.is_some() || settings.demands_simulation(), shard.unwrap_or(Shard::WHOLE));
         if shard != Shard::WHOLE && settings.goal().is_some() {
             let error =
                 Diagnostic::error("shards share out a number of `runs`, and cannot stop at a `precision`");
@@ -106,9 +125,13 @@ impl Job {
             None => format!("{warning}."),
         });
         let board = Board::new(settings, warnings.collect());
-        let setup = plan::prepare(System::new(loaded.model.into(), query), board.clone());
-        let stage = Stage::SettingUp(Box::pin(setup), done);
-        Ok(Job { board, stage, shard, setup_seconds: None, stop: None, result: None })
+        let system = System::new(loaded.model.into(), query);
+        let setup: Task<_> = match is_simulated {
+            true => Box::pin(plan::prepare(system.clone(), board.clone())),
+            false => Box::pin(solving::prepare(system.clone(), board.clone())),
+        };
+        let stage = Stage::SettingUp(setup, done);
+        Ok(Job { system, board, stage, shard, setup_seconds: None, stop: None, result: None })
     }
 
     /// Does some tens of milliseconds of work on the current rayon pool.
@@ -127,14 +150,17 @@ impl Job {
         }
         let stop = self.stop;
         let worked = if stop.is_none() { self.work(&settings, seconds) } else { Ok(()) };
-        let result = worked.map(|()| self.snapshot(stop, seconds));
-        if stop.is_some() || result.is_err() {
-            self.result = Some(result.clone());
+        let has_ended = stop.is_some() || worked.is_err();
+        if has_ended {
             match &mut self.stage {
                 Stage::Estimating(estimation) => estimation.close(),
+                Stage::Combining(modular) => modular.close(),
+                Stage::Solved(_) => {}
                 stage => *stage = Stage::Abandoned,
             }
         }
+        let result = worked.map(|()| self.snapshot(stop, seconds));
+        self.result = has_ended.then(|| result.clone());
         result
     }
 
@@ -144,7 +170,8 @@ impl Job {
     }
 
     /// Lets a job that has ended go on, with the replications that it has, until its interval is
-    /// within `precision`. Its limits on runs and time are lifted.
+    /// within `precision`. Its limits on runs and time are lifted. After an exact answer it
+    /// simulates the model, as a check.
     ///
     /// Refused if the job ended in an error or before its set-up did.
     ///
@@ -162,16 +189,31 @@ impl Job {
     /// # Ok::<(), zonesplit::Error>(())
     /// ```
     pub fn continue_to(&mut self, precision: f64) -> Result<(), Error> {
-        let (Stage::Estimating(estimation), None | Some(Ok(_))) = (&mut self.stage, &self.result) else {
+        if matches!(self.stage, Stage::SettingUp(..) | Stage::Abandoned)
+            || matches!(self.result, Some(Err(_)))
+        {
             return Err(Diagnostic::error("this job has no replications to go on from").into());
-        };
+        }
         let mut report = self.board.report();
-        let settings =
+        let mut settings =
             Settings { precision: Some(precision), runs: None, max_seconds: None, ..report.settings.clone() };
         settings.validate()?;
-        let mut sums = estimation.sums.clone();
-        sums.reopen();
-        **estimation = Estimation::new(estimation.estimator.clone(), settings.seed, 0..u64::MAX, sums);
+        match &mut self.stage {
+            Stage::Estimating(estimation) => {
+                let mut sums = estimation.sums.clone();
+                sums.reopen();
+                **estimation =
+                    Estimation::new(estimation.estimator.clone(), settings.seed, 0..u64::MAX, sums);
+            }
+            Stage::Solved(solution) => {
+                let exact = solution.bracket.middle().value;
+                report.notes = vec![format!("This simulation checks the exact answer, {exact:.6e}.")];
+                (settings.method, report.modules, self.setup_seconds) = (Method::Auto, Vec::new(), None);
+                self.stage =
+                    Stage::SettingUp(Box::pin(plan::prepare(self.system.clone(), self.board.clone())), None);
+            }
+            _ => {}
+        }
         (report.settings, self.stop, self.result) = (settings, None, None);
         Ok(())
     }
@@ -179,17 +221,25 @@ impl Job {
     /// The probability of having failed, against time; empty unless the query is `within`.
     #[doc(hidden)]
     pub fn curve(&self) -> Vec<CurvePoint> {
-        let Some(Estimation { estimator, sums, .. }) = self.estimation() else { return Vec::new() };
-        let Query::Within(bound) = estimator.system.query else { return Vec::new() };
-        story::curve(bound, &sums.tally(), &self.board.report().settings)
+        let Query::Within(bound) = self.system.query else { return Vec::new() };
+        let settings = &self.board.report().settings;
+        match &self.stage {
+            Stage::Estimating(estimation) => story::curve(bound, &estimation.sums.tally(), settings),
+            Stage::Combining(modular) => modular.curve(bound),
+            Stage::Solved(solution) => solution.curve(bound),
+            Stage::SettingUp(..) | Stage::Abandoned => Vec::new(),
+        }
     }
 
     /// A few of the runs that reached the target, drawn in proportion to their weight.
     #[doc(hidden)]
     pub fn failing_runs(&self) -> Vec<FailingRun> {
         let seed = self.board.report().settings.seed;
-        self.estimation()
-            .map_or_else(Vec::new, |it| story::failing_runs(&it.estimator, &it.sums.tally(), seed))
+        match &self.stage {
+            Stage::Estimating(it) => story::failing_runs(&it.estimator, &it.sums.tally(), seed),
+            Stage::Combining(_) | Stage::Solved(_) => story::sample_failing_runs(&self.system, seed),
+            Stage::SettingUp(..) | Stage::Abandoned => Vec::new(),
+        }
     }
 
     /// What a later job needs to go on from here; none before set-up has ended, or if it found the
@@ -214,7 +264,11 @@ impl Job {
             {
                 None => {}
                 Some(Plan::Unreachable) => self.stop = Some(Stop::Unreachable),
-                Some(Plan::Estimate { estimator, block_size }) => {
+                Some(Plan::Exact(solution)) => {
+                    (self.stage, self.stop) = (Stage::Solved(solution), Some(Stop::Precision))
+                }
+                Some(Plan::Modular(modular)) => self.stage = Stage::Combining(modular),
+                Some(Plan::Estimate(Sampling { estimator, block_size, .. })) => {
                     let sums = done.take().unwrap_or_else(|| Sums::new(block_size));
                     if sums.block_size() != block_size || !self.shard.owns(&sums, settings) {
                         return Err(Diagnostic::error("the stored replications are of another set-up").into());
@@ -228,7 +282,11 @@ impl Job {
                 self.setup_seconds.get_or_insert(seconds);
                 self.stop = estimation.advance(settings, seconds).map_err(|fault| *fault)?;
             }
-            Stage::Abandoned => {}
+            Stage::Combining(modular) => {
+                self.setup_seconds.get_or_insert(seconds);
+                self.stop = modular.advance(settings).map_err(|fault| *fault)?;
+            }
+            Stage::Solved(_) | Stage::Abandoned => {}
         }
         Ok(())
     }
@@ -240,6 +298,7 @@ impl Job {
             format: 1,
             release: env!("CARGO_PKG_VERSION").into(),
             estimate: 0.0,
+            exact: exact.is_some(),
             lower: exact,
             upper: exact,
             withheld: exact.is_none().then(|| Withheld::NoRuns.to_string()),
@@ -251,6 +310,7 @@ impl Job {
             seed: board.settings.seed,
             settings: board.settings.clone(),
             notes: board.notes.clone(),
+            modules: board.modules.clone(),
             levels: Vec::new(),
             phase: self.board.phase(),
             stop,
@@ -258,10 +318,15 @@ impl Job {
             seconds,
             warnings: board.warnings.clone(),
         };
-        if let Some(estimation) = self.estimation() {
-            (snapshot.levels, snapshot.phase) =
-                (estimation.levels(), estimation.phase(&board.settings, seconds));
-            snapshot.count(&estimation.sums.tally());
+        match &self.stage {
+            Stage::Estimating(estimation) => {
+                (snapshot.levels, snapshot.phase) =
+                    (estimation.levels(), estimation.phase(&board.settings, seconds));
+                snapshot.count(&estimation.sums.tally());
+            }
+            Stage::Combining(modular) => modular.report(&mut snapshot),
+            Stage::Solved(solution) => solution.report(&mut snapshot),
+            Stage::SettingUp(..) | Stage::Abandoned => {}
         }
         snapshot
     }

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::board::Board;
 use super::distances::Distances;
+use super::modular::Modular;
+use super::solving::Solution;
 use super::splitting::Splitter;
 use super::trial::Trial;
 use super::{Method, Settings, contest, guiding};
@@ -23,7 +25,16 @@ const BLOCK_WORK: f64 = 2e5;
 
 pub enum Plan {
     Unreachable,
-    Estimate { estimator: Arc<Estimator>, block_size: u64 },
+    Estimate(Sampling),
+    Modular(Box<Modular>),
+    Exact(Box<Solution>),
+}
+
+/// How to simulate one model.
+pub struct Sampling {
+    pub estimator: Arc<Estimator>,
+    pub block_size: u64,
+    pub work_per_run: f64,
 }
 
 /// What the settings and the first plain runs leave to do.
@@ -52,7 +63,7 @@ pub async fn prepare(mut system: System, board: Board) -> Result<Plan, Fault> {
             ));
             Route::Crude
         }
-        Method::Auto => Route::Contest,
+        Method::Auto | Method::Exact => Route::Contest,
         Method::Crude => Route::Crude,
         Method::Guided => Route::Guided,
         Method::FixedEffort | Method::Restart => Route::Split,
@@ -100,7 +111,8 @@ pub async fn prepare(mut system: System, board: Board) -> Result<Plan, Fault> {
         Scheme::Split { levels, .. } => scouting.work_per_run / 4.0 * f64::from(levels.efforts[0]),
         Scheme::Guided(_) => guided_work,
     };
-    Ok(Plan::Estimate { estimator: Arc::new(estimator), block_size: (BLOCK_WORK / work).ceil() as u64 })
+    let block_size = (BLOCK_WORK / work).ceil() as u64;
+    Ok(Plan::Estimate(Sampling { estimator: Arc::new(estimator), block_size, work_per_run: work }))
 }
 
 /// A forecast of the plain runs that the job would take.

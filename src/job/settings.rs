@@ -125,6 +125,15 @@ impl Settings {
             || self.thresholds != Thresholds::ExpectedSuccess
     }
 
+    /// Whether they ask for runs of the whole model, and so leave nothing to an exact solver.
+    pub(crate) fn demands_simulation(&self) -> bool {
+        !matches!(self.method, Method::Auto | Method::Exact) || self.concerns_runs()
+    }
+
+    fn concerns_runs(&self) -> bool {
+        self.runs.is_some() || self.resample.is_some() || self.prune.is_some() || self.concerns_splitting()
+    }
+
     /// The relative half-width that ends the run, if any does.
     pub(crate) fn goal(&self) -> Option<f64> {
         self.precision.or(self.runs.is_none().then_some(0.05))
@@ -208,6 +217,11 @@ impl Settings {
             "guided sampling never splits a run, so `effort`, `importance`, `thresholds`, `depth`, `resample` and `prune` do not apply",
             "leave them out, or choose the method `fixed-effort` or `restart`",
         );
+        require(
+            self.method != Method::Exact || !self.concerns_runs(),
+            "an exact answer takes no runs, so `runs` and the settings of splitting do not apply",
+            "leave them out, or leave out the method",
+        );
         if let Thresholds::List(values) = &self.thresholds {
             require(
                 !values.is_empty()
@@ -232,7 +246,7 @@ impl Settings {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Chosen by pilot runs.
+    /// Exact wherever that is possible, and otherwise the estimator that pilot runs choose.
     Auto,
     /// Plain simulation.
     Crude,
@@ -242,6 +256,8 @@ pub enum Method {
     Restart,
     /// Importance sampling that steers runs towards the target, and weights them.
     Guided,
+    /// Decision diagrams, Markov chains and integrals. A model that needs simulation is refused.
+    Exact,
 }
 
 /// An importance function.
@@ -288,6 +304,7 @@ const METHODS: &[(&str, Method)] = &[
     ("fixed-effort", Method::FixedEffort),
     ("restart", Method::Restart),
     ("guided", Method::Guided),
+    ("exact", Method::Exact),
 ];
 const IMPORTANCES: &[(&str, Importance)] = &[
     ("auto", Importance::Auto),

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Settings;
-use crate::estimate::Tally;
+use super::{Method, Settings};
+use crate::estimate::{Moments, Tally};
+use crate::exact::Solver;
 
 /// The state of a job, and the JSON that `zonesplit run --json` prints.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -14,8 +15,11 @@ pub struct Snapshot {
     pub format: u32,
     /// The release of zonesplit that computed it.
     pub release: String,
-    /// The mean of the replications so far; 0 before the first.
+    /// The probability. Under simulation, the mean of the replications so far; 0 before the first.
     pub estimate: f64,
+    /// Whether no simulation entered the estimate. `lower` and `upper` then bound its numerical error.
+    #[serde(default)]
+    pub exact: bool,
     /// The interval's lower end, while an honest interval exists.
     pub lower: Option<f64>,
     /// The interval's upper end, while an honest interval exists.
@@ -38,6 +42,10 @@ pub struct Snapshot {
     pub settings: Settings,
     /// What set-up found and chose, and why, in sentences.
     pub notes: Vec<String>,
+    /// How each part of the model was answered, the gates above them all first. Empty where the model
+    /// is simulated whole.
+    #[serde(default)]
+    pub modules: Vec<ModuleResult>,
     /// The levels of a splitting method, from the lowest up.
     pub levels: Vec<Level>,
     /// What the job is doing.
@@ -74,6 +82,63 @@ impl Snapshot {
             (Settings { max_seconds: None, ..it.settings.clone() }, levels)
         };
         self.notes == other.notes && choices(self) == choices(other)
+    }
+}
+
+/// An independent part of a model, and its answer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
+#[non_exhaustive]
+pub struct ModuleResult {
+    /// Its top gate or event.
+    pub name: String,
+    /// The basic events that it holds itself; 0 for automata.
+    pub events: usize,
+    /// The like modules that this one answer serves.
+    pub copies: usize,
+    /// How it was answered.
+    pub solver: Solver,
+    /// The states of a Markov chain, or the decisions of a diagram.
+    pub size: Option<usize>,
+    /// Whether a budget left out its least likely cases, which widens its bounds.
+    pub truncated: bool,
+    /// Why it is simulated.
+    pub reason: Option<String>,
+    /// The estimator that simulates it.
+    pub method: Option<Method>,
+    /// Its replications.
+    pub runs: u64,
+    /// Its own probability.
+    pub estimate: f64,
+    /// The lower end of its bounds or its interval.
+    pub lower: Option<f64>,
+    /// The upper end of its bounds or its interval.
+    pub upper: Option<f64>,
+}
+
+impl ModuleResult {
+    pub(super) fn new(name: &str, events: usize, copies: usize, solver: Solver) -> Self {
+        Self {
+            name: name.into(),
+            events,
+            copies,
+            solver,
+            size: None,
+            truncated: false,
+            reason: None,
+            method: None,
+            runs: 0,
+            estimate: 0.0,
+            lower: None,
+            upper: None,
+        }
+    }
+
+    /// Fills in all that follows from its replications.
+    pub(super) fn count(&mut self, sample: &Moments, settings: &Settings) {
+        (self.method, self.runs, self.estimate) =
+            (Some(settings.method), sample.runs, sample.mean().min(1.0));
+        (self.lower, self.upper) = settings.interval(sample).ok().map(|it| (it.lower, it.upper)).unzip();
     }
 }
 

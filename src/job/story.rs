@@ -3,13 +3,21 @@
 use serde::Serialize;
 
 use super::Settings;
+use super::board::Board;
+use super::plan::{self, Plan, Sampling};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::{Estimator, PERIODS, Replicator, Tally};
-use crate::pace::{self, Task};
+use crate::estimate::{Estimator, Interval, Moments, PERIODS, Replicator, Tally};
+use crate::pace::{self, MILLISECOND, Task, Work};
 use crate::sim::{Journal, Query, System};
 
 /// The quanta of work allowed for replaying one replication.
 const REPLAY: u32 = 40;
+
+/// A simulation that is only to find failing runs picks them from so many, or from those that so much
+/// work finds. With its set-up it may take so many quanta.
+const CANDIDATES: u64 = 200;
+const SEARCH: Work = 300 * MILLISECOND;
+const SAMPLING: u32 = 3000;
 
 /// With more lanes than this, those that never change are left out.
 const MOST_IDLE_LANES: usize = 24;
@@ -52,17 +60,37 @@ pub struct LaneSpan {
     pub state: String,
 }
 
+impl CurvePoint {
+    /// At the end of a period, counted from 0.
+    pub(super) fn new(bound: f64, period: usize, estimate: f64, interval: Option<Interval>) -> Self {
+        let (lower, upper) = interval.map(|interval| (interval.lower, interval.upper)).unzip();
+        Self { time: bound * (period + 1) as f64 / PERIODS as f64, estimate, lower, upper }
+    }
+}
+
 pub fn curve(bound: f64, tally: &Tally, settings: &Settings) -> Vec<CurvePoint> {
-    let points = (1..).zip(tally.over_time()).map(|(period, moments)| {
-        let interval = settings.interval(&moments).ok();
-        CurvePoint {
-            time: bound * f64::from(period) / PERIODS as f64,
-            estimate: moments.mean().min(1.0),
-            lower: interval.map(|interval| interval.lower),
-            upper: interval.map(|interval| interval.upper),
+    let point = |(period, moments): (_, Moments)| {
+        CurvePoint::new(bound, period, moments.mean().min(1.0), settings.interval(&moments).ok())
+    };
+    tally.over_time().enumerate().map(point).collect()
+}
+
+/// For a job that has no runs of the whole model: a short simulation, only to find some that fail.
+pub fn sample_failing_runs(system: &System, seed: u64) -> Vec<FailingRun> {
+    let mut task: Task<Option<Vec<FailingRun>>> = Box::pin(async move {
+        let board = Board::new(Settings { seed, ..Settings::default() }, Vec::new());
+        let Plan::Estimate(Sampling { estimator, .. }) = plan::prepare(system.clone(), board).await.ok()?
+        else {
+            return None;
+        };
+        let mut replicator = Replicator::new(&estimator, Streams::new(seed, Purpose::Estimate));
+        let mut tally = estimator.tally();
+        while tally.total.nonzero < CANDIDATES && replicator.work() < SEARCH {
+            replicator.run(tally.total.runs..tally.total.runs + 1, &mut tally).await.ok()?;
         }
+        Some(failing_runs(&estimator, &tally, seed))
     });
-    points.collect()
+    pace::resume(&mut task, SAMPLING).flatten().unwrap_or_default()
 }
 
 /// Replays the tally's picks. One that is too long to replay at once is left out.

@@ -6,6 +6,7 @@
 
 pub mod automata;
 mod diagram;
+mod dynamics;
 pub mod formula;
 mod outline;
 mod read;
@@ -15,6 +16,7 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 pub use diagram::{Diagram, DiagramNode};
+pub use dynamics::{BasicEvent, Divider, Dynamics, NodeDynamics, Submodel, Tie, TieKind};
 pub use formula::Formula;
 pub use outline::{Outline, OutlineNode, Role};
 pub use read::{Bound, Check, Choices, Constant, Declared, Loaded, check, diagram, read, read_with};
@@ -100,6 +102,16 @@ pub trait Model: Send + Sync {
 
     /// How the target is made up of parts, for a model that has such a structure.
     fn outline(&self) -> Option<&Outline>;
+
+    /// For a model with an outline: what that leaves out. It is built on each call.
+    fn dynamics(&self) -> Option<Dynamics> {
+        None
+    }
+
+    /// For a model with an outline: the means to make models of its modules.
+    fn divider(&self) -> Option<Box<dyn Divider + '_>> {
+        None
+    }
 
     /// For a model without an outline: its own measure of nearness to the target.
     fn importance(&self) -> Option<&Formula> {

@@ -8,6 +8,7 @@ mod common;
 mod automata;
 mod distances;
 mod distributions;
+mod exact;
 mod galileo;
 mod gates;
 mod guided;

@@ -30,6 +30,7 @@ export function resultCsv(result: Snapshot): string {
     ...Object.entries({ ...settings, property, constants: given.join(" "), top }).map(
       ([name, value]): [string, Cell] => [`settings.${name}`, value],
     ),
+    ["exact", result.exact],
   ];
   return csv([columns.map(([name]) => name), columns.map(([, value]) => value)]);
 }

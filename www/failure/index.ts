@@ -74,7 +74,7 @@ const how: Draw = ({ failingRuns }, _result, width) => {
 
 function reading(
   { time: by, estimate, lower, upper }: CurvePoint,
-  confidence: number,
+  confidence: number | null,
   arrived: string,
 ): string {
   const lead = `By time ${time(by)}:`;
@@ -84,10 +84,11 @@ function reading(
       : `${lead} no run had ${arrived}.`;
   }
   const show = (value: number): string => typeset(printerFor({ estimate, lower, upper })(value));
+  if (confidence === null) return `${lead} ${show(estimate)}.`;
   return `${lead} ${show(estimate)}, with a ${exactPercent(confidence)} interval of ${show(lower)} to ${show(upper)}.`;
 }
 
-const when: Draw = ({ curve, language }, { confidence }, width, height) => {
+const when: Draw = ({ curve, language }, { confidence, exact }, width, height) => {
   if (!curve.some(({ estimate }) => estimate > 0)) {
     return `A curve needs the question whether ${wording(language).within} at any moment up to a time.`;
   }
@@ -107,7 +108,7 @@ const when: Draw = ({ curve, language }, { confidence }, width, height) => {
     if (!point) return;
     drawn.mark(point);
     slider.valueAsNumber = index;
-    readout.textContent = reading(point, confidence, arrived);
+    readout.textContent = reading(point, exact ? null : confidence, arrived);
     slider.ariaValueText = readout.textContent;
   };
   const show = (scale: number): void => {
@@ -119,7 +120,9 @@ const when: Draw = ({ curve, language }, { confidence }, width, height) => {
   slider.oninput = () => read(slider.valueAsNumber);
   figure.onpointermove = ({ clientX }) => read(drawn.nearest(clientX));
   show(Number(isLog));
-  const band = `The band is the ${exactPercent(confidence)} interval at each time, taken alone.`;
+  const band = exact
+    ? "Each point is solved without simulation."
+    : `The band is the ${exactPercent(confidence)} interval at each time, taken alone.`;
   const isUnsure = curve.some(({ upper }) => upper === null);
   return [
     choice("Scale", ["Linear", "Logarithmic"], Number(isLog), show),

@@ -23,8 +23,8 @@ function offer(): void {
   const snapshot = state.run.value?.snapshot;
   button.hidden = state.isBusy.value || !snapshot?.stop || snapshot.phase.setup;
   if (!snapshot || button.hidden) return;
-  const precision = nextPrecision(snapshot);
-  button.textContent = `Continue to ±${exactPercent(precision)}`;
+  const precision = snapshot.exact ? DEFAULT_PRECISION : nextPrecision(snapshot);
+  button.textContent = snapshot.exact ? "Check by simulation" : `Continue to ±${exactPercent(precision)}`;
   button.onclick = () => continueTo(precision);
 }
 

@@ -72,7 +72,7 @@ function draw(last: Point): SVGSVGElement {
 
 state.run.subscribe((run) => {
   const latest = run?.snapshot;
-  if (!latest) trace = [];
+  if (!latest || latest.runs === 0) trace = [];
   else if (latest.estimate > 0) {
     const kept = (point: Point, index: number): boolean =>
       point.runs < latest.runs && (trace.length < MAX_POINTS || index % 2 === 0);

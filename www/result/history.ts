@@ -32,6 +32,7 @@ function row(run: Run, edit: number, snapshot: Snapshot, wasContinued: boolean):
   const { method = "auto", importance } = snapshot.settings;
   const bounded = lower !== null && upper !== null;
   const show = format.printerFor(snapshot);
+  const level = snapshot.exact ? "certain" : format.exactPercent(snapshot.confidence);
   // A continued run has outgrown the limits that it was started with.
   const settings = wasContinued ? repeating(snapshot) : { ...run.settings, seed };
   const onclick = (): void => load({ name: run.name, text: run.text, settings });
@@ -39,7 +40,7 @@ function row(run: Run, edit: number, snapshot: Snapshot, wasContinued: boolean):
     `${run.id}. ${run.name}${edit > 0 ? `, edit ${edit}` : ""}`,
     query(run.settings),
     estimate > 0 || stop === "unreachable" ? show(estimate) : "–",
-    bounded ? `${show(lower)} to ${show(upper)} (${format.exactPercent(snapshot.confidence)})` : "none",
+    !bounded ? "none" : show(lower) === show(upper) ? "exact" : `${show(lower)} to ${show(upper)} (${level})`,
     format.METHODS[method] + (format.splits(method) ? `, ${importance}` : ""),
     format.duration(snapshot.seconds) + (stop === "cancelled" ? ", cancelled" : ""),
     element(

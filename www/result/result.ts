@@ -6,6 +6,7 @@ import { withCode } from "../problems";
 import { state } from "../state";
 import { type Language, query, wording } from "../wording";
 import { showLevels } from "./levels";
+import { showModules } from "./modules";
 
 const panel = byId("result", HTMLElement);
 const status = byId("status", HTMLElement);
@@ -40,10 +41,15 @@ function showEstimate(snapshot: Snapshot, language: Language): void {
   const known = value > 0 || snapshot.stop === "unreachable";
   estimate.textContent = known ? show(value) : "–";
   const share = format.margin(snapshot);
-  margin.textContent = share === null ? "" : `±${format.roughPercent(share)}`;
+  const isSharp = snapshot.exact && bounded && format.isSharp(value, upper - lower);
+  margin.textContent = share === null ? "" : isSharp ? "exact" : `±${format.roughPercent(share)}`;
   odds.textContent = value > 0 ? `${bounded ? "That is" : "A first guess:"} ${format.odds(value)}.` : "";
   if (snapshot.stop === "unreachable") {
     interval.textContent = `Exactly 0: ${wording(language).noWay}.`;
+  } else if (isSharp) {
+    interval.textContent = "Solved without simulation. The numerical error is below the last digit.";
+  } else if (snapshot.exact && bounded) {
+    interval.textContent = `Between ${show(lower)} and ${show(upper)}, for certain`;
   } else if (bounded) {
     const confidence = format.exactPercent(snapshot.confidence);
     interval.textContent = `Between ${show(lower)} and ${show(upper)}, with ${confidence} confidence`;
@@ -54,8 +60,8 @@ function showEstimate(snapshot: Snapshot, language: Language): void {
 
 function showFacts(snapshot: Snapshot, language: Language): void {
   const { method = "auto", importance = "auto" } = snapshot.settings;
-  const rows = {
-    Method: format.METHODS[method],
+  const simulated = {
+    Method: snapshot.modules.length > 0 ? "Module by module" : format.METHODS[method],
     ...(format.splits(method) ? { Importance: importance } : {}),
     Runs: format.count(snapshot.runs),
     [`Runs ${format.splits(method) ? "with a copy " : ""}that ${wording(language).arrived}`]: format.count(
@@ -67,6 +73,7 @@ function showFacts(snapshot: Snapshot, language: Language): void {
     Time: format.duration(snapshot.seconds),
     Seed: String(snapshot.seed),
   };
+  const rows = snapshot.exact ? { Method: format.METHODS.exact, Time: simulated.Time } : simulated;
   const row = ([name, value]: [string, string]): Node =>
     element("div", {}, element("dt", {}, name), element("dd", {}, value));
   facts.replaceChildren(...Object.entries(rows).map(row));
@@ -83,13 +90,15 @@ function showStatus(text: string, share: number | null, secondsLeft: number | nu
 function show(snapshot: Snapshot, language: Language): void {
   const { phase, stop } = snapshot;
   if (stop === null) showStatus(phase.label, phase.progress, phase.remaining_seconds);
-  else showStatus(stop === "unreachable" ? `Done: ${wording(language).unreachable}` : STOPS[stop], 1, null);
+  else if (stop === "unreachable") showStatus(`Done: ${wording(language).unreachable}`, 1, null);
+  else showStatus(snapshot.exact ? "Done: solved exactly" : STOPS[stop], 1, null);
   panel.dataset.state = stop ?? "running";
   figures.hidden = false;
   question.textContent = `The chance that ${wording(language)[snapshot.settings.at == null ? "within" : "at"]} ${query(snapshot.settings)}`;
   showEstimate(snapshot, language);
   showFacts(snapshot, language);
   showLevels(snapshot);
+  showModules(snapshot);
   for (const goal of panel.querySelectorAll("#levels .goal-name")) goal.textContent = wording(language).goal;
   const items = (sentences: string[], className: string): Node[] =>
     sentences.map((sentence) => element("li", { className }, ...withCode(sentence)));

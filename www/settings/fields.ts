@@ -83,10 +83,16 @@ const DISTANCES = {
 };
 
 function neverSplits({ method }: Settings): string | false {
+  if (method === "exact") return takesNoRuns({ method });
   return (method === "crude" || method === "guided") && `${METHODS[method]} never splits a run.`;
 }
 
+function takesNoRuns({ method }: Settings): string | false {
+  return method === "exact" && "An exact answer takes no runs.";
+}
+
 function steers({ method }: Settings): string | false {
+  if (method === "exact") return takesNoRuns({ method });
   return method === "guided" && "Guided sampling steers runs by itself.";
 }
 
@@ -99,7 +105,7 @@ export const ADVANCED: Field[] = [
   {
     key: "method",
     label: "Method",
-    help: "Automatic picks one by short trial runs.",
+    help: "Automatic solves exactly what it can, and simulates the rest.",
     notation: words,
     choices: METHODS,
   },
@@ -174,6 +180,7 @@ export const ADVANCED: Field[] = [
     help: "Stops after this many replications.",
     notation: whole("the number of runs", 53),
     placeholder: "no limit",
+    excluded: takesNoRuns,
   },
   {
     key: "max_seconds",

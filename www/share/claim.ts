@@ -25,6 +25,7 @@ function inWords({ estimate, lower, upper, confidence, runs, nonzero_runs, relea
   }
   if (upper === 0) return ["exactly 0", `Proved out of reach; release ${release}`];
   const show = (value: number): string => typeset(printerFor({ estimate, lower, upper })(value));
+  if (runs === 0) return [show(estimate), `Solved without simulation; release ${release}`];
   const interval = `${exactPercent(confidence)} interval ${show(lower)} to ${show(upper)}; ${source}`;
   return [nonzero_runs > 0 ? show(estimate) : `below ${show(upper)}`, interval];
 }

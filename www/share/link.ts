@@ -70,6 +70,7 @@ const METHODS: Record<Method, true> = {
   "fixed-effort": true,
   restart: true,
   guided: true,
+  exact: true,
 };
 
 const CLAIM: Record<keyof Claim, Check> = {

@@ -31,12 +31,15 @@ export type Verdict =
   | "other-question";
 
 /** Whether a run got far enough to say something. */
-export function isResult({ stop, runs }: Snapshot): boolean {
-  return stop === "unreachable" || (stop !== null && runs > 0);
+export function isResult({ stop, runs, exact }: Snapshot): boolean {
+  return stop !== null && (exact || runs > 0);
 }
 
-/** Settings that give this result's digits again, whatever had stopped its run. */
-export function repeating({ settings, seed, runs }: Snapshot): Settings {
+/**
+ * Settings that give this result's digits again. A simulation of the whole model repeats whatever had
+ * stopped it, and one of modules if it had reached its precision.
+ */
+export function repeating({ settings, seed, runs, modules }: Snapshot): Settings {
   const { constants = {}, ...others } = settings;
   const repeated = {
     ...others,
@@ -44,7 +47,7 @@ export function repeating({ settings, seed, runs }: Snapshot): Settings {
     seed,
     max_seconds: null,
   };
-  return runs > 0 ? { ...repeated, runs, precision: null } : repeated;
+  return runs > 0 && modules.length === 0 ? { ...repeated, runs, precision: null } : repeated;
 }
 
 export function judge(link: Link, claim: Claim, text: string, result: Snapshot): Verdict {
@@ -52,7 +55,8 @@ export function judge(link: Link, claim: Claim, text: string, result: Snapshot):
   if (!isSameText(link.text, text) || changed.some((name) => !MEANS.has(name))) return "other-question";
   const digits = ["estimate", "lower", "upper", "runs", "nonzero_runs"] as const;
   if (digits.every((name) => claim[name] === result[name])) return "identical";
-  if (changed.length === 0 && claim.release === result.release) return "contradicted";
+  const endedAlike = result.modules.length === 0 || claim.runs === result.runs;
+  if (changed.length === 0 && claim.release === result.release && endedAlike) return "contradicted";
   if (claim.lower === null || claim.upper === null || result.lower === null || result.upper === null) {
     return "undecided";
   }

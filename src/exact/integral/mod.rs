@@ -100,7 +100,7 @@ pub async fn solve(
     Some(brackets)
 }
 
-fn event(law: Law, born_broken: f64, prone: f64) -> Event {
+pub(super) fn event(law: Law, born_broken: f64, prone: f64) -> Event {
     Event { law, born_broken: Probability::new(born_broken), prone: Probability::new(prone) }
 }
 

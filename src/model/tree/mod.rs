@@ -20,6 +20,7 @@ mod describe;
 mod diagram;
 mod lists;
 mod mode;
+mod module;
 mod names;
 mod part;
 mod readings;
@@ -41,7 +42,8 @@ pub use define::define;
 use smallvec::SmallVec;
 
 use super::{
-    Cell, Description, Diagram, Model, Outline, Part, Slot, Status, Stepper, Timer, TimerId, Vocabulary,
+    Cell, Description, Diagram, Divider, Dynamics, Model, Outline, Part, Slot, Status, Stepper, Timer,
+    TimerId, Vocabulary,
 };
 use crew::Crew;
 use definition::{Definition, NodeId};
@@ -277,6 +279,14 @@ impl Model for FaultTree {
 
     fn outline(&self) -> Option<&Outline> {
         Some(&self.outline)
+    }
+
+    fn dynamics(&self) -> Option<Dynamics> {
+        Some(module::dynamics(self))
+    }
+
+    fn divider(&self) -> Option<Box<dyn Divider + '_>> {
+        Some(Box::new(module::TreeDivider::new(self)))
     }
 
     fn describe(&self, location: &[Cell]) -> Description {

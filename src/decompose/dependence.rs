@@ -1,0 +1,197 @@
+//! What depends on what in a tree: two vertices are independent unless they reach a common one.
+//!
+//! Vertex `i` is the state that outline node `i` has of its own accord. A node that a dependency can
+//! force has a second vertex, the `or` of the first and its triggers. Each tie is a vertex too, with
+//! edges to and from what it ties.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::race::{self, Side};
+use crate::dist::Law;
+use crate::model::{Dynamics, Outline, Role, TieKind};
+
+/// A vertex as a Boolean function of its inputs' present states, if it is one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// An event that depends on nothing.
+    Event,
+    AtLeast(usize),
+    Fewer(usize),
+    Odd,
+    /// Its one input, which never recovers, and a coin with this probability.
+    Coin(f64),
+    /// An input of a `mutex` that is a race.
+    Side(Side),
+    /// Its history matters.
+    Dynamic,
+}
+
+/// How a vertex can change as time passes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Course {
+    Constant,
+    /// Once it is down, it stays down.
+    Lasting,
+    Recovering,
+}
+
+pub struct Vertex {
+    pub kind: Kind,
+    /// The outline node whose state it is; none for a tie.
+    pub node: Option<usize>,
+    /// Its inputs, and then whatever else it depends on.
+    pub edges: Vec<usize>,
+    pub course: Course,
+}
+
+pub struct Dependence<'a> {
+    pub outline: &'a Outline,
+    pub dynamics: &'a Dynamics,
+    pub vertices: Vec<Vertex>,
+    pub top: usize,
+}
+
+impl<'a> Dependence<'a> {
+    pub fn new(outline: &'a Outline, dynamics: &'a Dynamics) -> Self {
+        let mut graph = Self { outline, dynamics, vertices: Vec::new(), top: 0 };
+        let down = graph.add_nodes();
+        graph.top = down[outline.top];
+        graph.add_spares();
+        graph.add_ties(&down);
+        graph.find_courses();
+        for (node, side) in race::sides(outline, dynamics) {
+            graph.vertices[node].kind = Kind::Side(side);
+        }
+        graph
+    }
+
+    /// Returns the vertex that tells whether each node is down.
+    fn add_nodes(&mut self) -> Vec<usize> {
+        let nodes = &self.outline.nodes;
+        let mut forced = nodes.len()..;
+        let down: Vec<usize> = (0..nodes.len())
+            .map(|at| if nodes[at].triggers.is_empty() { at } else { forced.next().unwrap_or(at) })
+            .collect();
+        let all = |nodes: &[usize]| nodes.iter().map(|&node| down[node]).collect::<Vec<_>>();
+        for (at, (node, dynamics)) in nodes.iter().zip(&self.dynamics.nodes).enumerate() {
+            let kind = match (node.role, dynamics.coin) {
+                (_, Some(chance)) => Kind::Coin(chance),
+                (Role::Element, _) => Kind::Event,
+                (Role::AtLeast(needed), _) => Kind::AtLeast(needed),
+                (Role::Fewer(limit), _) => Kind::Fewer(limit),
+                (Role::Odd, _) => Kind::Odd,
+                // Unless a spare sleeps or has a rival, which ties the gate to it.
+                (Role::Spare, _) => Kind::AtLeast(node.inputs.len()),
+                (Role::Pand | Role::Por, _) => Kind::Dynamic,
+            };
+            let course = match dynamics.event {
+                Some(event) if event.recovers() => Course::Recovering,
+                Some(event) if !event.life.never_fires() || dynamics.sleeps => Course::Lasting,
+                _ => Course::Constant,
+            };
+            self.vertices.push(Vertex { kind, node: Some(at), edges: all(&node.inputs), course });
+        }
+        for (at, node) in nodes.iter().enumerate().filter(|(_, node)| !node.triggers.is_empty()) {
+            let edges = [vec![at], all(&node.triggers)].concat();
+            self.vertices.push(Vertex {
+                kind: Kind::AtLeast(1),
+                node: Some(at),
+                edges,
+                course: Course::Constant,
+            });
+        }
+        down
+    }
+
+    /// A node that sleeps depends on what wakes it, and gates that share a spare on one another.
+    fn add_spares(&mut self) {
+        let mut claimants = vec![Vec::new(); self.outline.nodes.len()];
+        for (gate, node) in self.outline.nodes.iter().enumerate() {
+            for (place, &input) in node.inputs.iter().enumerate() {
+                let is_spare = node.role == Role::Spare && place > 0;
+                if is_spare {
+                    claimants[input].push(gate);
+                }
+                if self.dynamics.nodes[input].sleeps && (is_spare || self.dynamics.nodes[gate].sleeps) {
+                    self.vertices[input].edges.push(gate);
+                }
+            }
+        }
+        claimants
+            .into_iter()
+            .filter(|gates| gates.len() > 1)
+            .for_each(|gates| self.tie(&gates, gates.clone()));
+    }
+
+    fn add_ties(&mut self, down: &[usize]) {
+        for tie in &self.dynamics.ties {
+            let inputs = || tie.nodes.iter().map(|&node| down[node]).collect();
+            match tie.kind {
+                TieKind::Inspection(Law::Dirac { .. }) => {}
+                TieKind::Crew | TieKind::Inspection(_) => self.tie(&tie.nodes, tie.nodes.clone()),
+                TieKind::Mutex => self.tie(&tie.nodes, inputs()),
+                TieKind::Seq => self.tie(&tie.nodes[1..], inputs()),
+            }
+        }
+        // A restriction blocks whatever would bring down one of its inputs.
+        for (at, node) in self.outline.nodes.iter().enumerate() {
+            if self.dynamics.nodes[at].is_restricted {
+                node.inputs
+                    .iter()
+                    .chain(&node.triggers)
+                    .for_each(|&cause| self.vertices[cause].edges.push(at));
+            }
+        }
+    }
+
+    fn tie(&mut self, affected: &[usize], edges: Vec<usize>) {
+        let tie = self.vertices.len();
+        affected.iter().for_each(|&node| self.vertices[node].edges.push(tie));
+        self.vertices.push(Vertex { kind: Kind::Dynamic, node: None, edges, course: Course::Constant });
+    }
+
+    /// Also makes every vertex on a cycle dynamic, and so all that is tied.
+    fn find_courses(&mut self) {
+        let mut graph = DiGraph::<(), ()>::with_capacity(self.vertices.len(), 0);
+        self.vertices.iter().for_each(|_| _ = graph.add_node(()));
+        for (from, vertex) in self.vertices.iter().enumerate() {
+            graph
+                .extend_with_edges(vertex.edges.iter().map(|&to| (NodeIndex::new(from), NodeIndex::new(to))));
+        }
+        for component in kosaraju_scc(&graph) {
+            let members = || component.iter().map(|member| member.index());
+            let course =
+                members().map(|at| self.course_of(&self.vertices[at])).max().unwrap_or(Course::Constant);
+            for at in members() {
+                let vertex = &mut self.vertices[at];
+                let is_tossed_again = matches!(vertex.kind, Kind::Coin(_)) && course == Course::Recovering;
+                if component.len() > 1 || vertex.edges.contains(&at) || is_tossed_again {
+                    vertex.kind = Kind::Dynamic;
+                }
+                vertex.course = course;
+            }
+        }
+    }
+
+    fn course_of(&self, vertex: &Vertex) -> Course {
+        let below = vertex.edges.iter().map(|&to| self.vertices[to].course).fold(vertex.course, Ord::max);
+        match vertex.kind {
+            Kind::Fewer(_) | Kind::Odd if below > Course::Constant => Course::Recovering,
+            _ => below,
+        }
+    }
+
+    /// The vertices that `roots` reach. `seen` is all false before and after.
+    pub fn cone(&self, roots: &[usize], seen: &mut [bool]) -> Vec<usize> {
+        let (mut cone, mut pending) = (Vec::new(), roots.to_vec());
+        while let Some(at) = pending.pop() {
+            if !std::mem::replace(&mut seen[at], true) {
+                cone.push(at);
+                pending.extend(&self.vertices[at].edges);
+            }
+        }
+        cone.iter().for_each(|&at| seen[at] = false);
+        cone
+    }
+}

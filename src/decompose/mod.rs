@@ -1,0 +1,236 @@
+//! Splits a model into independent modules, and the static gates that combine them.
+
+mod dependence;
+mod lifetime;
+mod modules;
+mod race;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use dependence::{Course, Dependence, Kind};
+use modules::{Modules, Reading};
+pub use race::Rates;
+use race::Side;
+
+use crate::dist::Law;
+use crate::exact::integral::Lifetime;
+use crate::exact::{Circuit, Gate};
+use crate::model::{BasicEvent, Divider, Model};
+use crate::pace::{Pace, Work};
+use crate::query::Query;
+
+/// The work of making a model of one vertex.
+const EXTRACTION_WORK: Work = 4000;
+
+/// The answer to a query is the probability of `circuit`, whose leaves are independent.
+#[derive(Default)]
+pub struct Decomposition {
+    pub circuit: Circuit,
+    pub leaves: Vec<Leaf>,
+    /// Like modules are listed once.
+    pub modules: Vec<Module>,
+}
+
+pub enum Leaf {
+    Constant(f64),
+    /// An event that has broken at least once.
+    Broken(BasicEvent),
+    /// That a side wins its race, given that none listed before it does.
+    Race(Rates),
+    Module(usize),
+}
+
+pub struct Module {
+    pub name: String,
+    /// Its basic events; none for automata.
+    pub events: usize,
+    pub copies: usize,
+    pub model: Arc<dyn Model>,
+    pub query: Query,
+    pub form: Form,
+}
+
+/// What a solver may make use of, beside a module's model.
+pub enum Form {
+    General,
+    Unrepaired(Lifetime),
+    /// One event with a crew of its own.
+    Renewal {
+        life: Law,
+        repair: Law,
+        born_broken: f64,
+        prone: f64,
+    },
+}
+
+impl Decomposition {
+    pub async fn of(model: &Arc<dyn Model>, query: Query, pace: &mut Pace) -> Self {
+        let (Some(outline), Some(dynamics), Some(divider)) =
+            (model.outline(), model.dynamics(), model.divider())
+        else {
+            let (name, model) = ("the model".to_owned(), model.clone());
+            let module = Module { name, events: 0, copies: 1, model, query, form: Form::General };
+            let circuit = Circuit { gates: vec![Gate::Leaf(0)] };
+            return Self { circuit, leaves: vec![Leaf::Module(0)], modules: vec![module] };
+        };
+        let graph = Dependence::new(outline, &dynamics);
+        let mut modules = Modules::find(&graph, pace).await;
+        if !matches!(query, Query::At(_)) {
+            modules.merge_recovering(pace).await;
+        }
+        let mut builder = Builder {
+            graph: &graph,
+            divider: &*divider,
+            query,
+            result: Self::default(),
+            gates: vec![usize::MAX; graph.vertices.len()],
+            races: FxHashMap::default(),
+            known: FxHashMap::default(),
+            seen: vec![false; graph.vertices.len()],
+        };
+        for at in needed(&graph, &modules) {
+            builder.gates[at] = builder.gate(at, &modules.readings[at], pace);
+            pace.tick(100).await;
+        }
+        builder.result.circuit.push(Gate::AtLeast(1, vec![builder.gates[graph.top]]));
+        builder.result
+    }
+
+    /// Whether it is no more than one module.
+    pub fn is_trivial(&self) -> bool {
+        let passes_on = |gate: &Gate| matches!(gate, Gate::Leaf(_) | Gate::AtLeast(..));
+        matches!(self.leaves[..], [Leaf::Module(_)]) && self.circuit.gates.iter().all(passes_on)
+    }
+}
+
+/// The vertices that the static reading has a gate for, inputs first.
+fn needed(graph: &Dependence, modules: &Modules) -> Vec<usize> {
+    let mut is_needed = vec![false; graph.vertices.len()];
+    is_needed[graph.top] = true;
+    for &at in modules.order.iter().rev() {
+        let inputs = match (&modules.readings[at], graph.vertices[at].kind) {
+            _ if !is_needed[at] => continue,
+            (Reading::Whole | Reading::Open, _) | (_, Kind::Side(_)) => continue,
+            (Reading::Grouped { inputs, .. }, _) => inputs,
+            (Reading::Static, _) => &graph.vertices[at].edges,
+        };
+        inputs.iter().for_each(|&input| is_needed[input] = true);
+    }
+    modules.order.iter().copied().filter(|&at| is_needed[at]).collect()
+}
+
+struct Builder<'a> {
+    graph: &'a Dependence<'a>,
+    divider: &'a dyn Divider,
+    query: Query,
+    result: Decomposition,
+    /// By vertex.
+    gates: Vec<usize>,
+    /// By race: the gate of each side so far, and the gate that holds if none of those wins.
+    races: FxHashMap<usize, (Vec<usize>, usize)>,
+    /// Modules by their fingerprint.
+    known: FxHashMap<String, usize>,
+    seen: Vec<bool>,
+}
+
+impl Builder<'_> {
+    fn gate(&mut self, at: usize, reading: &Reading, pace: &mut Pace) -> usize {
+        let vertex = &self.graph.vertices[at];
+        let gates = |vertices: &[usize]| vertices.iter().map(|&input| self.gates[input]).collect::<Vec<_>>();
+        let gate = match (reading, vertex.kind) {
+            (Reading::Grouped { is_or, inputs, groups }, _) => {
+                let needed = |count: usize| if *is_or { 1 } else { count };
+                let mut inputs = gates(inputs);
+                inputs.extend(groups.iter().map(|group| self.module(at, needed(group.len()), group, pace)));
+                Gate::AtLeast(needed(inputs.len()), inputs)
+            }
+            (Reading::Whole | Reading::Open, _) | (_, Kind::Event | Kind::Dynamic) => {
+                return self.module(at, 1, &[at], pace);
+            }
+            (_, Kind::Side(side)) => return self.side(side),
+            (_, Kind::AtLeast(needed)) => Gate::AtLeast(needed, gates(&vertex.edges)),
+            (_, Kind::Fewer(limit)) => {
+                let inputs = gates(&vertex.edges);
+                Gate::Not(self.result.circuit.push(Gate::AtLeast(limit, inputs)))
+            }
+            (_, Kind::Odd) => Gate::Xor(gates(&vertex.edges)),
+            (_, Kind::Coin(chance)) => {
+                Gate::AtLeast(2, vec![self.gates[vertex.edges[0]], self.leaf(Leaf::Constant(chance))])
+            }
+        };
+        self.result.circuit.push(gate)
+    }
+
+    fn leaf(&mut self, leaf: Leaf) -> usize {
+        self.result.leaves.push(leaf);
+        self.result.circuit.push(Gate::Leaf(self.result.leaves.len() - 1))
+    }
+
+    fn side(&mut self, Side { race, place, .. }: Side) -> usize {
+        let started = self.races.remove(&race);
+        let (mut sides, mut undecided) =
+            started.unwrap_or_else(|| (Vec::new(), self.result.circuit.push(Gate::AtLeast(0, Vec::new()))));
+        for &node in self.graph.dynamics.ties[race].nodes.iter().take(place + 1).skip(sides.len()) {
+            let Kind::Side(Side { rates, .. }) = self.graph.vertices[node].kind else {
+                unreachable!("every input of a race is a side")
+            };
+            let (wins, circuit) = (self.leaf(Leaf::Race(rates)), &mut self.result.circuit);
+            let loses = circuit.push(Gate::Not(wins));
+            sides.push(circuit.push(Gate::AtLeast(2, vec![undecided, wins])));
+            undecided = circuit.push(Gate::AtLeast(2, vec![undecided, loses]));
+        }
+        let gate = sides[place];
+        self.races.insert(race, (sides, undecided));
+        gate
+    }
+
+    /// The leaf that holds if `needed` of `tops` are down, which are `gate` itself or inputs of it.
+    fn module(&mut self, gate: usize, needed: usize, tops: &[usize], pace: &mut Pace) -> usize {
+        let Dependence { outline, dynamics, vertices, .. } = self.graph;
+        let recovers = tops.iter().any(|&top| vertices[top].course == Course::Recovering);
+        let query = if recovers { self.query } else { Query::Within(self.query.bound()) };
+        let is_event = tops.len() == 1 && vertices[tops[0]].kind == Kind::Event;
+        let event = is_event.then(|| dynamics.nodes[tops[0]].event).flatten().filter(|event| event.is_plain);
+        if let (Some(event), Query::Within(_)) = (event, query) {
+            return self.leaf(Leaf::Broken(event));
+        }
+
+        let nodes = |list: &[usize]| list.iter().filter_map(|&at| vertices[at].node).collect::<Vec<_>>();
+        let cone = self.graph.cone(tops, &mut self.seen);
+        pace.spend(EXTRACTION_WORK * cone.len() as Work);
+        let submodel = self.divider.module(&nodes(&cone), needed, &nodes(tops));
+        let modules = &mut self.result.modules;
+        let index = *self.known.entry(submodel.fingerprint).or_insert_with(|| {
+            let form = match event {
+                Some(BasicEvent {
+                    life,
+                    repair: Some(repair),
+                    born_broken,
+                    prone,
+                    is_inspected: false,
+                    ..
+                }) => Form::Renewal { life, repair, born_broken, prone },
+                _ if recovers => Form::General,
+                _ => lifetime::of(self.graph, needed, tops).map_or(Form::General, Form::Unrepaired),
+            };
+            let name =
+                |at: usize| nodes(&[at]).iter().map(|&node| &*outline.nodes[node].name).collect::<String>();
+            modules.push(Module {
+                name: match tops {
+                    &[top] => name(top),
+                    _ => format!("{} ({} and {} more)", name(gate), name(tops[0]), tops.len() - 1),
+                },
+                events: cone.iter().filter_map(|&at| dynamics.nodes.get(at)?.event).count(),
+                copies: 0,
+                model: submodel.model.into(),
+                query,
+                form,
+            });
+            modules.len() - 1
+        });
+        modules[index].copies += 1;
+        self.leaf(Leaf::Module(index))
+    }
+}

@@ -1,0 +1,74 @@
+//! What an [`Outline`](super::Outline) leaves out: how its nodes behave in time, and what ties them together.
+
+use super::Model;
+use crate::dist::Law;
+
+pub struct Dynamics {
+    /// Parallel to the outline's nodes.
+    pub nodes: Vec<NodeDynamics>,
+    pub ties: Vec<Tie>,
+}
+
+#[derive(Clone, Copy)]
+pub struct NodeDynamics {
+    pub event: Option<BasicEvent>,
+    /// For a `pdep`: the probability that it follows its one input down.
+    pub coin: Option<f64>,
+    /// For a `pand` or a `por`: whether inputs that go down in one step count as out of order.
+    pub is_exclusive: bool,
+    /// Whether it, or an event below it, ages differently while a spare gate keeps it dormant.
+    pub sleeps: bool,
+    /// Whether a `seq` or a `mutex` can keep it from going down.
+    pub is_restricted: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct BasicEvent {
+    /// A whole lifetime in use.
+    pub life: Law,
+    pub repair: Option<Law>,
+    /// The probability that it is broken at time 0.
+    pub born_broken: f64,
+    /// The probability that its lifetime runs at all.
+    pub prone: f64,
+    /// Whether it does not age while it is dormant.
+    pub is_cold: bool,
+    /// Whether an inspection renews it once it is broken.
+    pub is_inspected: bool,
+    /// Whether it breaks when its first `life` ends: no failure is undone, and no wear is noticed in time.
+    pub is_plain: bool,
+}
+
+impl BasicEvent {
+    pub fn recovers(&self) -> bool {
+        self.repair.is_some() || self.is_inspected
+    }
+}
+
+/// Makes some nodes depend on one another without being one another's inputs.
+pub struct Tie {
+    pub kind: TieKind,
+    pub nodes: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TieKind {
+    Crew,
+    /// With the time between two.
+    Inspection(Law),
+    Seq,
+    Mutex,
+}
+
+/// Makes models of a tree's independent parts.
+pub trait Divider: Send + Sync {
+    /// The model of the outline nodes `kept`, whose target is that `needed` of `tops` are down.
+    /// `kept` holds the inputs of each of its nodes, and all that is tied to one at random times.
+    fn module(&self, kept: &[usize], needed: usize, tops: &[usize]) -> Submodel;
+}
+
+pub struct Submodel {
+    pub model: Box<dyn Model>,
+    /// Equal for two that differ only in their names.
+    pub fingerprint: String,
+}

@@ -1,0 +1,155 @@
+//! A tree's dynamics, and its independent parts as trees of their own.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use super::FaultTree;
+use super::definition::{
+    Definition, Dependency, Element, Inspection, Kind, Node, NodeId, RepairBox, Restriction,
+};
+use super::lists::Lists;
+use crate::dist::Law;
+use crate::model::{BasicEvent, Divider, Dynamics, NodeDynamics, Submodel, Tie, TieKind};
+use crate::syntax::kepler::Ties;
+
+pub fn dynamics(tree: &FaultTree) -> Dynamics {
+    let (definition, places) = (&*tree.definition, tree.places());
+    let inspected = definition.inspected();
+    let node = |&id: &NodeId| {
+        let Node { kind, sleeps, is_restricted, .. } = &definition[id];
+        NodeDynamics {
+            event: definition[id].element().map(|element| basic_event(element, inspected[id.0])),
+            coin: if let Kind::Coin(chance) = *kind { Some(chance) } else { None },
+            is_exclusive: matches!(kind, Kind::Pand(Ties::Exclusive) | Kind::Por(Ties::Exclusive)),
+            sleeps: *sleeps,
+            is_restricted: *is_restricted,
+        }
+    };
+    let tie = |kind, ids: &[NodeId]| Tie { kind, nodes: ids.iter().filter_map(|id| places[id.0]).collect() };
+    let crews = tree.crews.iter().map(|crew| tie(TieKind::Crew, &definition.boxes[crew.source].members));
+    let inspections = tree.inspections.iter().map(|it| &definition.inspections[it.source]);
+    let restrictions = tree.restrictions.iter().map(|it| &definition.restrictions[it.source]);
+    let ties = crews.chain(inspections.map(|it| tie(TieKind::Inspection(it.period), &it.members))).chain(
+        restrictions.map(|it| tie(if it.is_mutex { TieKind::Mutex } else { TieKind::Seq }, &it.inputs)),
+    );
+    Dynamics { nodes: tree.sources.iter().map(node).collect(), ties: ties.collect() }
+}
+
+fn basic_event(element: &Element, is_inspected: bool) -> BasicEvent {
+    let life = match element.fail {
+        Law::Exponential { rate } if element.phases > 1 => {
+            Law::Gamma { shape: element.phases.into(), scale: 1.0 / rate }
+        }
+        law => law,
+    };
+    BasicEvent {
+        life,
+        repair: element.repair,
+        born_broken: element.born_broken,
+        prone: element.prone,
+        is_cold: element.dormant.is_some_and(|law| law.never_fires()),
+        is_inspected,
+        is_plain: element.restored == 0.0 && element.interval.is_none(),
+    }
+}
+
+/// Knows the statements that list each node, so that a module costs time by its own size alone.
+pub struct TreeDivider<'a> {
+    tree: &'a FaultTree,
+    dependencies: Lists,
+    boxes: Lists,
+    restrictions: Lists,
+    inspections: Lists,
+}
+
+impl<'a> TreeDivider<'a> {
+    pub fn new(tree: &'a FaultTree) -> Self {
+        fn by_node<T>(statements: &[T], listed: impl Fn(&T) -> &[NodeId]) -> Lists {
+            let pairs = statements.iter().enumerate();
+            Lists::new(pairs.flat_map(|(at, it)| listed(it).iter().map(move |id| (id.0, at))).collect())
+        }
+        let definition = &tree.definition;
+        Self {
+            tree,
+            dependencies: by_node(&definition.dependencies, |it| &it.dependents),
+            boxes: by_node(&definition.boxes, |it| &it.members),
+            restrictions: by_node(&definition.restrictions, Restriction::held_back),
+            inspections: by_node(&definition.inspections, |it| &it.members),
+        }
+    }
+
+    /// The definition of the nodes `kept`, which are sorted, without a top event yet.
+    fn extract(&self, kept: &[NodeId]) -> Definition {
+        let whole = &*self.tree.definition;
+        let renumbered = |id: &NodeId| kept.binary_search(id).ok().map(NodeId);
+        let all = |ids: &[NodeId]| ids.iter().filter_map(renumbered).collect();
+        let listing = |lists: &Lists| {
+            let mut found: Vec<usize> = kept.iter().flat_map(|id| lists.of(id.0)).collect();
+            found.sort_unstable();
+            found.dedup();
+            found.into_iter()
+        };
+        let dependency = |it: &Dependency| {
+            Some(Dependency {
+                trigger: renumbered(&it.trigger)?,
+                dependents: all(&it.dependents),
+                ..it.clone()
+            })
+        };
+        let repair_box = |it: &RepairBox| RepairBox { members: all(&it.members), ..it.clone() };
+        let restriction = |it: &Restriction| Restriction { inputs: all(&it.inputs), ..it.clone() };
+        let inspection = |it: &Inspection| Inspection { members: all(&it.members), ..it.clone() };
+        Definition {
+            nodes: kept
+                .iter()
+                .map(|&id| Node { inputs: all(&whole[id].inputs), ..whole[id].clone() })
+                .collect(),
+            top: NodeId(0),
+            defers_dependents: whole.defers_dependents,
+            dependencies: listing(&self.dependencies)
+                .filter_map(|at| dependency(&whole.dependencies[at]))
+                .collect(),
+            boxes: listing(&self.boxes).map(|at| repair_box(&whole.boxes[at])).collect(),
+            restrictions: listing(&self.restrictions)
+                .map(|at| restriction(&whole.restrictions[at]))
+                .collect(),
+            inspections: listing(&self.inspections).map(|at| inspection(&whole.inspections[at])).collect(),
+        }
+    }
+}
+
+impl Divider for TreeDivider<'_> {
+    fn module(&self, kept: &[usize], needed: usize, tops: &[usize]) -> Submodel {
+        let mut kept: Vec<NodeId> = kept.iter().map(|&node| self.tree.sources[node]).collect();
+        kept.sort_unstable();
+        kept.dedup();
+        let mut definition = self.extract(&kept);
+        let place = |&node: &usize| NodeId(kept.partition_point(|&id| id < self.tree.sources[node]));
+        let inputs: Vec<NodeId> = tops.iter().map(place).collect();
+        definition.top = inputs[0];
+        if inputs.len() > 1 {
+            let Node { name, span, .. } = definition[inputs[0]].clone();
+            let (name, kind) = (format!("{name} and others"), Kind::Voting(needed));
+            definition.top = NodeId(definition.nodes.len());
+            definition.nodes.push(Node { name, span, kind, inputs, sleeps: false, is_restricted: false });
+        }
+        let (fingerprint, definition) = (fingerprint(&definition), Arc::new(definition));
+        let model = FaultTree::new(&definition, definition.top, &vec![true; definition.nodes.len()]);
+        Submodel { model: Box::new(model), fingerprint }
+    }
+}
+
+/// All that decides a tree's behaviour. That includes the order of declaration, which settles ties.
+fn fingerprint(tree: &Definition) -> String {
+    let mut text = format!("{:?}", tree.top);
+    let mut add = |part: &dyn std::fmt::Debug| _ = write!(text, "{part:?}");
+    tree.nodes.iter().for_each(|it| add(&(&it.kind, &it.inputs, it.sleeps, it.is_restricted)));
+    tree.dependencies.iter().for_each(|it| add(&(it.trigger, &it.dependents)));
+    tree.boxes.iter().for_each(|it| add(&(it.policy, &it.members)));
+    tree.restrictions.iter().for_each(|it| add(&(it.is_mutex, &it.inputs)));
+    for Inspection { name, period, members } in &tree.inspections {
+        let earlier = tree.nodes.iter().filter(|node| node.span.start < name.span.start).count();
+        add(&(period, members, earlier));
+    }
+    text
+}
