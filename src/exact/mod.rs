@@ -9,7 +9,7 @@ mod module;
 mod probability;
 pub mod renewal;
 
-pub use bdd::Bdd;
+pub use bdd::{Bdd, MonotoneBdd};
 pub use circuit::{Circuit, Gate};
 pub use combination::Combination;
 pub use module::{Answer, Solver, solve};

@@ -7,17 +7,20 @@
 //!
 //! [`Outlook`]: super::Outlook
 
-use super::bdd::{Bdd, Bit, Builder, Odds};
 use super::chain::{Chain, equivalent_rate};
+use super::odds::{Odds, evaluate, gradient};
 use super::outlook::LEAST_CHANCE;
 use super::subject::Projection;
 use super::{Periods, Subject};
+use crate::exact::{Bdd, Circuit, Gate, MonotoneBdd, Probability};
 use crate::graph::Limits;
 use crate::model::{Outline, Role, Slot};
 use crate::pace::{MILLISECOND, Pace, Work};
 use crate::sim::{Query, State, System};
 
 const PART_LIMITS: Limits = Limits { work: 10 * MILLISECOND, bytes: 1 << 20 };
+/// A larger diagram would fit more trees, but is evaluated for every new location.
+const DIAGRAM_LIMITS: Limits = Limits { work: 60 * MILLISECOND, bytes: 10 << 20 };
 const BUILDING: Work = 2000 * MILLISECOND;
 const MOST_LEAVES: usize = 2000;
 
@@ -27,7 +30,7 @@ const MOST_INSTANTS: f64 = 6.0;
 
 pub struct Forecast {
     pub periods: Periods,
-    bdd: Bdd,
+    bdd: MonotoneBdd,
     leaves: Vec<Leaf>,
     /// By period: the delays that count, as indices into a leaf's `odds`, and their weights.
     looks: Vec<Vec<(usize, Odds)>>,
@@ -50,14 +53,17 @@ pub struct Scratch {
     variables: Vec<Odds>,
     values: Vec<Odds>,
     adjoints: Vec<Odds>,
-    slopes: Vec<Odds>,
 }
 
 impl Forecast {
     /// None if the tree is too large or too tangled even for this.
     pub async fn new(system: &System, outline: &Outline, pace: &mut Pace) -> Option<Self> {
         let subjects = leaves(system, outline, pace).await?;
-        let bdd = diagram(outline, subjects.iter().map(|(node, _)| *node))?;
+        let circuit = circuit(outline, subjects.iter().map(|(node, _)| *node));
+        // Only a complete diagram will do, so truncation needs no steering and no precision.
+        let rough = vec![Probability::ZERO; subjects.len()];
+        let bdd = Bdd::build(&circuit, &rough, 1.0, DIAGRAM_LIMITS, pace).await;
+        let bdd = bdd.is_complete().then(|| MonotoneBdd::new(&bdd, subjects.len()))?;
         let rates = system.samplers.iter().map(|sampler| equivalent_rate(sampler.law, system.horizon));
         let periods = Periods::new(system, rates.fold(0.0, f64::max));
 
@@ -106,7 +112,7 @@ impl Forecast {
         scratch: &mut Scratch,
         pace: &mut Pace,
     ) -> f64 {
-        let Scratch { projection, locations, moves, variables, values, adjoints, slopes } = scratch;
+        let Scratch { projection, locations, moves, variables, values, adjoints } = scratch;
         locations.clear();
         moves.clear();
         for (index, Leaf { subject, .. }) in self.leaves.iter().enumerate() {
@@ -118,16 +124,15 @@ impl Forecast {
         }
         moves.sort_by_key(|&(slot, ..)| slot);
         gains.fill(0.0);
-        slopes.resize(self.leaves.len(), Odds::default());
 
         let mut chance = 0.0;
         for &(delay, weights) in &self.looks[period] {
             let odds = |leaf: usize, location: usize| self.leaves[leaf].odds[delay][location];
             variables.clear();
             variables.extend(locations.iter().enumerate().map(|(leaf, &location)| odds(leaf, location)));
-            let here = weights.dot(self.bdd.evaluate(variables, values));
-            self.bdd.gradient(variables, values, weights, adjoints, slopes);
-            pace.spend(15 * (self.bdd.len() + moves.len()) as Work);
+            let here = weights.dot(evaluate(&self.bdd, variables, values));
+            let slopes = gradient(&self.bdd, values, weights, adjoints);
+            pace.spend(15 * (self.bdd.decisions.len() + moves.len()) as Work);
             for outcomes in moves.chunk_by(|a, b| a.0 == b.0) {
                 let (slot, first, ..) = outcomes[0];
                 for &(_, leaf, to, chance) in outcomes {
@@ -138,8 +143,8 @@ impl Forecast {
                 gains[slot.index()] += if outcomes.iter().all(|outcome| outcome.1 == first) {
                     slopes[first].dot(variables[first]) - slopes[first].dot(odds(first, locations[first]))
                 } else {
-                    pace.spend(5 * self.bdd.len() as Work);
-                    weights.dot(self.bdd.evaluate(variables, values)) - here
+                    pace.spend(5 * self.bdd.decisions.len() as Work);
+                    weights.dot(evaluate(&self.bdd, variables, values)) - here
                 };
                 outcomes.iter().for_each(|&(_, leaf, ..)| variables[leaf] = odds(leaf, locations[leaf]));
             }
@@ -182,28 +187,27 @@ async fn leaves(system: &System, outline: &Outline, pace: &mut Pace) -> Option<V
 
 /// A dynamic gate that is no leaf counts as down once the inputs that it needs are, and a negating
 /// one as the least monotone function above it.
-fn diagram(outline: &Outline, leaves: impl Iterator<Item = usize>) -> Option<Bdd> {
-    let mut builder = Builder::new();
+fn circuit(outline: &Outline, leaves: impl Iterator<Item = usize>) -> Circuit {
+    let mut circuit = Circuit::default();
     let mut own = vec![None; outline.nodes.len()];
-    leaves.enumerate().for_each(|(variable, node)| own[node] = Some(builder.variable(variable)));
-    let mut bits: Vec<Bit> = Vec::with_capacity(own.len());
+    leaves.enumerate().for_each(|(leaf, node)| own[node] = Some(circuit.push(Gate::Leaf(leaf))));
+    let mut gates: Vec<usize> = Vec::with_capacity(own.len());
     for (node, own) in outline.nodes.iter().zip(own) {
-        let inputs: Vec<Bit> = node.inputs.iter().map(|&input| bits[input]).collect();
+        let inputs: Vec<usize> = node.inputs.iter().map(|&input| gates[input]).collect();
         let own = match (own, node.role) {
             (Some(leaf), _) => leaf,
-            (None, Role::AtLeast(count)) => builder.at_least(count, &inputs)?,
-            (None, Role::Fewer(_)) => Bit::TRUE,
-            (None, Role::Odd) => builder.at_least(1, &inputs)?,
+            (None, Role::AtLeast(count)) => circuit.push(Gate::AtLeast(count, inputs)),
+            (None, Role::Fewer(_)) => circuit.push(Gate::AtLeast(0, Vec::new())),
+            (None, Role::Odd) => circuit.push(Gate::AtLeast(1, inputs)),
             (None, Role::Por) => inputs[0],
-            (None, _) => builder.at_least(inputs.len().max(1), &inputs)?,
+            (None, _) => circuit.push(Gate::AtLeast(inputs.len().max(1), inputs)),
         };
-        let causes: Vec<Bit> = [own]
-            .into_iter()
-            .chain(node.triggers.iter().filter_map(|&trigger| bits.get(trigger).copied()))
-            .collect();
-        bits.push(builder.at_least(1, &causes)?);
+        let triggers = node.triggers.iter().filter_map(|&trigger| gates.get(trigger).copied());
+        let causes = [own].into_iter().chain(triggers).collect();
+        gates.push(circuit.push(Gate::AtLeast(1, causes)));
     }
-    Some(builder.finish(bits[outline.top]))
+    circuit.push(Gate::AtLeast(1, vec![gates[outline.top]]));
+    circuit
 }
 
 /// The delays to look ahead by, and what each counts for in each period: the time left for being

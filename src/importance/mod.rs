@@ -1,10 +1,10 @@
 //! Importance functions: how near a state is to the target, as a number that grows towards it.
 
-mod bdd;
 mod chain;
 mod expression;
 mod forecast;
 mod meter;
+mod odds;
 mod outlook;
 mod structure;
 mod subject;

@@ -1,26 +1,37 @@
 //! Binary decision diagrams, for the probability of a circuit over independent leaves.
+//!
+//! A circuit is simplified and split into modules. Each module gets a diagram with complement edges,
+//! under whichever variable order is done first, or past its budget two diagrams that enclose it.
+//!
+//! OxiDD would supply the table of decisions, but its operations run to their end once called, and a
+//! single one can take seconds where a job must pause every millisecond. Its faster manager also fixes
+//! its capacity at the start, which suits neither thousands of tiny modules nor a budget that several
+//! orders share. Rewriting, orders and truncation, which decide the speed, would be ours either way.
 
+mod compile;
+mod cutoff;
 mod evaluate;
 mod formula;
 mod literal;
 mod modules;
+mod monotone;
 mod order;
 mod program;
 mod race;
 mod simplify;
 mod table;
+#[cfg(test)]
+mod tests;
+mod truncate;
 
 use formula::{Formula, Operator};
 use literal::Literal;
-use program::Program;
+pub use monotone::MonotoneBdd;
 use table::{BATCH, Table};
 
-use super::{Circuit, Probability};
+use super::{Bracket, Circuit, Probability};
 use crate::graph::Limits;
 use crate::pace::{Pace, Work};
-
-/// What a decision takes at most: in a table that is growing, or finished and being evaluated.
-const DECISION_BYTES: usize = 48;
 
 /// `high` if `condition` holds, and `low` if not. The condition is a leaf or a module.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +41,7 @@ struct Decision {
     low: Literal,
 }
 
-/// The diagrams of all modules of a circuit.
+/// A Boolean function of independent leaves, or bounds on one.
 ///
 /// Its values are numbered: the constant, [`Self::UNKNOWN`], the leaves in use, and the decisions, each
 /// after the values that it reads.
@@ -51,6 +62,8 @@ impl Bdd {
 
     /// Past `limits` the diagram is truncated: `leaves` are rough values that steer what is left out, and
     /// a bracket whose precision is `tolerance` is good enough.
+    ///
+    /// Work and memory in proportion to the circuit's own size come on top of the limits.
     pub async fn build(
         circuit: &Circuit,
         leaves: &[Probability],
@@ -58,39 +71,25 @@ impl Bdd {
         limits: Limits,
         pace: &mut Pace,
     ) -> Self {
-        let _ = (leaves, tolerance);
         let until = pace.spent().saturating_add(limits.work);
         let formula = simplify::simplify(Formula::new(circuit, pace).await, pace).await;
         let formula = modules::group_inputs(&formula, pace).await;
-        let mut bdd = Self {
-            leaves: Vec::new(),
-            decisions: Vec::new(),
-            root: Literal::TRUE,
-            depth: 0,
-            is_complete: true,
-        };
+        let modules = modules::split(&formula, pace).await;
+
+        let mut bdd = Self { root: Literal::TRUE, is_complete: true, ..Self::unknown() };
         let mut names = vec![Literal::TRUE; formula.nodes.len()];
-        for (node, name) in formula.nodes.iter().zip(&mut names) {
+        let mut rough = vec![Bracket::point(Probability::ONE); formula.nodes.len()];
+        for (index, node) in formula.nodes.iter().enumerate() {
             if let Operator::Variable(leaf) = node.operator {
-                *name = Literal::new(bdd.first_decision());
+                (names[index], rough[index]) =
+                    (Literal::new(bdd.first_decision()), Bracket::point(leaves[leaf]));
                 bdd.leaves.push(leaf);
             }
         }
-        for module in modules::split(&formula, pace).await {
-            let entries = (limits.bytes / DECISION_BYTES).saturating_sub(bdd.size());
-            let fits = Program::length(&module.nodes) <= entries as u64;
-            let winner = if fits { race::race(&module.nodes, entries, until, pace).await } else { None };
-            names[module.root] = match winner {
-                Some(winner) => {
-                    let conditions: Vec<_> =
-                        winner.program.variables.iter().map(|&node| names[node]).collect();
-                    bdd.append(&winner.table, [winner.output()], &conditions, pace).await[0]
-                }
-                None => {
-                    bdd.is_complete = false;
-                    Self::UNKNOWN
-                }
-            };
+        let parts = compile::compile(&modules, rough, tolerance, limits.bytes, until, pace).await;
+        bdd.decisions.reserve_exact(parts.iter().map(Self::size).sum());
+        for (module, part) in modules.iter().zip(parts) {
+            names[module.root] = bdd.append(&part, &names, pace).await;
         }
         bdd.root = formula.root.renamed(&names);
         bdd
@@ -110,35 +109,67 @@ impl Bdd {
         Self::FIRST_LEAF + self.leaves.len()
     }
 
-    fn push(&mut self, decision: Decision) -> Literal {
-        self.decisions.push(decision);
-        Literal::new(self.first_decision() + self.size() - 1)
+    fn decide(&mut self, condition: Literal, high: Literal, low: Literal) -> Literal {
+        match (high, low) {
+            _ if high == low => high,
+            (Literal::TRUE, Literal::FALSE) => condition,
+            _ => {
+                self.decisions.push(Decision { condition, high, low });
+                Literal::new(self.first_decision() + self.size() - 1)
+            }
+        }
     }
 
-    /// Copies the diagrams of `roots`, whose levels test `conditions`.
-    async fn append<const N: usize>(
-        &mut self,
-        table: &Table,
-        roots: [Literal; N],
-        conditions: &[Literal],
-        pace: &mut Pace,
-    ) -> [Literal; N] {
-        let mut names = table.mark(&roots, pace).await;
+    /// Says nothing about its function.
+    fn unknown() -> Self {
+        Self { leaves: Vec::new(), decisions: Vec::new(), root: Self::UNKNOWN, depth: 0, is_complete: false }
+    }
+
+    /// A function that lies between two diagrams of `table`, whose levels test `leaves`.
+    async fn from_table(table: &Table, bounds: [Literal; 2], leaves: &[usize], pace: &mut Pace) -> Self {
+        let mut names = table.mark(&bounds, pace).await;
+        let size = names.iter().filter(|&&name| name != Literal::TRUE).count();
+        let mut bdd = Self {
+            leaves: leaves.to_vec(),
+            decisions: Vec::with_capacity(size + 1),
+            root: Literal::TRUE,
+            depth: leaves.len() + 1,
+            is_complete: bounds[0] == bounds[1],
+        };
         for (index, entry) in table.entries.iter().enumerate() {
             if names[index] != Literal::TRUE {
-                let (high, low) = (entry.high.renamed(&names), entry.low.renamed(&names));
-                let condition = conditions[entry.level as usize];
-                names[index] = match (high, low) {
-                    (Literal::TRUE, Literal::FALSE) => condition,
-                    _ => self.push(Decision { condition, high, low }),
-                };
+                let condition = Literal::new(Self::FIRST_LEAF + entry.level as usize);
+                names[index] = bdd.decide(condition, entry.high.renamed(&names), entry.low.renamed(&names));
                 pace.spend(15);
             }
             if index % BATCH == 0 {
                 pace.tick(BATCH.min(names.len()) as Work).await;
             }
         }
-        self.depth += conditions.len() + 1;
-        roots.map(|root| root.renamed(&names))
+        bdd.root = bdd.decide(Self::UNKNOWN, bounds[1].renamed(&names), bounds[0].renamed(&names));
+        bdd
+    }
+
+    /// Copies `part`, whose leaves stand for our values `names`. Returns its root.
+    async fn append(&mut self, part: &Self, names: &[Literal], pace: &mut Pace) -> Literal {
+        let start = self.first_decision() + self.size();
+        let renamed = |edge: Literal| match edge.index() {
+            ..Self::FIRST_LEAF => edge,
+            leaf if leaf < part.first_decision() => {
+                names[part.leaves[leaf - Self::FIRST_LEAF]] ^ edge.is_negated()
+            }
+            decision => Literal::new(decision - part.first_decision() + start) ^ edge.is_negated(),
+        };
+        for batch in part.decisions.chunks(BATCH) {
+            self.decisions.extend(batch.iter().map(|&Decision { condition, high, low }| Decision {
+                condition: renamed(condition),
+                high: renamed(high),
+                low: renamed(low),
+            }));
+            pace.tick(10 * batch.len() as Work).await;
+        }
+        self.depth += part.depth;
+        self.is_complete &= part.is_complete;
+        renamed(part.root)
     }
 }

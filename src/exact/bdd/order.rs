@@ -1,50 +1,116 @@
 //! Variable orders. Each lists a module's variables as a depth-first search meets them, and they
-//! differ in which input of a gate the search takes first.
+//! differ in which input of a gate the search takes next.
 
 use super::formula::Node;
-use crate::pace::Pace;
+use crate::pace::{Pace, Work};
+
+/// The bits in a set of variables. Past this many, neighbours share a bit: orders get rougher, and
+/// their cost stays linear.
+const MOST_BITS: usize = 2048;
+
+/// A gate with more inputs left than this keeps their first ranking, since ranking anew is quadratic.
+const MOST_RERANKED: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Heuristic {
-    LargestFirst,
-    SmallestFirst,
-    MostSharedFirst,
-    AsWritten,
+    /// The input with the fewest variables still to place, less those placed already.
+    Closest,
+    /// The input that reads its variables most often, on average.
+    MostRepetitive,
+    /// The input that most gates use.
+    MostShared,
+}
+
+/// What is known of each node's variables.
+struct Supports {
+    words: usize,
+    /// By node, `words` each.
+    sets: Vec<u64>,
+    /// By node: the number of its variables if nothing were shared.
+    occurrences: Vec<f64>,
+    fanouts: Vec<u32>,
+}
+
+impl Supports {
+    async fn new(nodes: &[Node], pace: &mut Pace) -> Self {
+        let variables = nodes.iter().filter(|node| node.inputs.is_empty()).count();
+        let bits = variables.min(MOST_BITS);
+        let words = bits.div_ceil(64);
+        let (mut sets, mut fanouts) = (vec![0; words * nodes.len()], vec![0; nodes.len()]);
+        let (mut occurrences, mut numbered) = (vec![0.0; nodes.len()], 0);
+        for (index, node) in nodes.iter().enumerate() {
+            let (earlier, own) = sets.split_at_mut(index * words);
+            if node.inputs.is_empty() {
+                let bit = (numbered * bits as u64 / variables as u64) as usize;
+                (own[bit / 64], occurrences[index]) = (1 << (bit % 64), 1.0);
+                numbered += 1;
+            }
+            for input in node.inputs.iter().map(|input| input.index()) {
+                unite(&mut own[..words], &earlier[input * words..]);
+                occurrences[index] += occurrences[input];
+                fanouts[input] += 1;
+            }
+            pace.tick(node.work()).await;
+        }
+        Self { words, sets, occurrences, fanouts }
+    }
+
+    fn of(&self, node: usize) -> &[u64] {
+        &self.sets[node * self.words..][..self.words]
+    }
+}
+
+fn unite(set: &mut [u64], other: &[u64]) {
+    set.iter_mut().zip(other).for_each(|(word, other)| *word |= other);
 }
 
 impl Heuristic {
-    pub const ALL: [Self; 4] =
-        [Self::LargestFirst, Self::SmallestFirst, Self::MostSharedFirst, Self::AsWritten];
+    /// The one that is best most often comes first.
+    pub const ALL: [Self; 3] = [Self::Closest, Self::MostRepetitive, Self::MostShared];
 
     /// Indices into `nodes`, from the top level of the diagram down.
     pub async fn order(self, nodes: &[Node], pace: &mut Pace) -> Vec<usize> {
-        // A node's size is the number of its variables if nothing were shared.
-        let (mut sizes, mut fanouts) = (Vec::with_capacity(nodes.len()), vec![0.0; nodes.len()]);
-        for node in nodes {
-            sizes.push(node.inputs.iter().map(|input| sizes[input.index()]).sum::<f64>().max(1.0));
-            node.inputs.iter().for_each(|input| fanouts[input.index()] += 1.0);
-            pace.tick(node.work() / 4).await;
-        }
-        let rank = |index: usize| match self {
-            Self::LargestFirst => -sizes[index],
-            Self::SmallestFirst => sizes[index],
-            Self::MostSharedFirst => -fanouts[index],
-            Self::AsWritten => 0.0,
-        };
-        let (mut order, mut pending, mut is_seen) =
-            (Vec::new(), vec![nodes.len() - 1], vec![false; nodes.len()]);
-        while let Some(index) = pending.pop() {
-            if std::mem::replace(&mut is_seen[index], true) {
-                continue;
+        let supports = Supports::new(nodes, pace).await;
+        let (mut order, mut placed) = (Vec::new(), vec![0; supports.words]);
+        let mut is_seen = vec![false; nodes.len()];
+        // For each gate on the search's path: its inputs that are left, with their merits, the best last.
+        let mut path = vec![vec![(0.0, nodes.len() - 1)]];
+        let mut is_new = true;
+        while let Some(left) = path.last_mut() {
+            if std::mem::take(&mut is_new) || left.len() <= MOST_RERANKED {
+                left.retain(|&(_, index)| !is_seen[index]);
+                left.iter_mut().for_each(|(merit, index)| *merit = self.merit(*index, &supports, &placed));
+                left.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+                pace.spend((left.len() * (10 + 2 * supports.words)) as Work);
             }
-            let (node, known) = (&nodes[index], pending.len());
-            if node.inputs.is_empty() {
-                order.push(index);
+            match left.pop() {
+                None => drop(path.pop()),
+                Some((_, index)) if std::mem::replace(&mut is_seen[index], true) => {}
+                Some((_, index)) if nodes[index].inputs.is_empty() => {
+                    order.push(index);
+                    unite(&mut placed, supports.of(index));
+                }
+                Some((_, index)) => {
+                    path.push(nodes[index].inputs.iter().map(|input| (0.0, input.index())).collect());
+                    is_new = true;
+                }
             }
-            pending.extend(node.inputs.iter().rev().map(|input| input.index()));
-            pending[known..].sort_by(|&a, &b| rank(b).total_cmp(&rank(a)));
-            pace.tick(node.work()).await;
+            pace.tick(30).await;
         }
         order
+    }
+
+    fn merit(self, node: usize, supports: &Supports, placed: &[u64]) -> f64 {
+        let support = supports.of(node);
+        let all = f64::from(support.iter().map(|word| word.count_ones()).sum::<u32>());
+        match self {
+            Self::Closest => {
+                let old: u32 =
+                    support.iter().zip(placed).map(|(word, placed)| (word & placed).count_ones()).sum();
+                2.0 * f64::from(old) - all
+            }
+            Self::MostRepetitive => supports.occurrences[node] / all,
+            Self::MostShared => f64::from(supports.fanouts[node]),
+        }
     }
 }

@@ -13,7 +13,7 @@ pub struct Program {
     pub steps: Vec<[Literal; 2]>,
     pub output: Literal,
     /// By value: the number of steps after which it is no longer needed.
-    pub lifetimes: Vec<u32>,
+    lifetimes: Vec<u32>,
 }
 
 impl Program {
@@ -50,19 +50,29 @@ impl Program {
             // From the bottom up, so that a step need not rebuild what the earlier ones made.
             let mut inputs = node.inputs.clone();
             inputs.sort_by_key(|input| Reverse(levels[input.index()]));
-            let spans = inputs.iter().map(|input| levels[input.index()]);
-            levels[index] = spans.fold((usize::MAX, 0), |all, own| (all.0.min(own.0), all.1.max(own.1)));
+            let spans: Vec<_> = inputs.iter().map(|input| levels[input.index()]).collect();
+            levels[index] =
+                spans.iter().fold((usize::MAX, 0), |all, own| (all.0.min(own.0), all.1.max(own.1)));
             inputs.iter_mut().for_each(|input| *input = input.renamed(&names));
             names[index] = match node.operator {
                 Operator::AtLeast(count) => program.at_least(count, &inputs, pace).await,
                 Operator::Xor => inputs.iter().fold(Literal::FALSE, |rest, &input| program.xor(input, rest)),
-                _ => inputs.iter().fold(Literal::TRUE, |rest, &input| program.and(input, rest)),
+                _ => program.all(&inputs, &spans),
             };
             pace.tick(2 * node.work()).await;
         }
         program.output = names[nodes.len() - 1];
         program.lifetimes[program.output.index()] = u32::MAX;
         program
+    }
+
+    /// Overwrites the values that are no longer needed once so many steps are `done`.
+    pub fn forget<T: Copy>(&self, values: &mut [T], done: usize, blank: T) {
+        for (value, &lifetime) in values.iter_mut().zip(&self.lifetimes) {
+            if lifetime as usize <= done {
+                *value = blank;
+            }
+        }
     }
 
     fn and(&mut self, a: Literal, b: Literal) -> Literal {
@@ -74,6 +84,22 @@ impl Program {
         self.lifetimes[b.index()] = self.steps.len() as u32;
         self.lifetimes.push(0);
         Literal::new(self.lifetimes.len() - 1)
+    }
+
+    /// An input that lies wholly above the one before joins it at the cost of its own size. The others
+    /// are joined in a balanced tree, where few steps have large operands.
+    fn all(&mut self, inputs: &[Literal], spans: &[(usize, usize)]) -> Literal {
+        let mut runs: Vec<Literal> = Vec::new();
+        for (place, &input) in inputs.iter().enumerate() {
+            match runs.last_mut() {
+                Some(run) if spans[place].1 < spans[place - 1].0 => *run = self.and(input, *run),
+                _ => runs.push(input),
+            }
+        }
+        while runs.len() > 1 {
+            runs = runs.chunks(2).map(|pair| self.and(pair[0], pair[pair.len() - 1])).collect();
+        }
+        runs[0]
     }
 
     fn xor(&mut self, a: Literal, b: Literal) -> Literal {

@@ -1,36 +1,42 @@
 //! Building a module's diagram under several variable orders at once, until one of them is done.
 
-use super::Literal;
 use super::formula::Node;
 use super::order::Heuristic;
 use super::program::Program;
 use super::table::{Exhausted, Table};
+use super::{Bdd, Literal};
 use crate::pace::{Pace, Work};
 
 /// What the first order may spend on each step of its program before others are tried. More saves
-/// setting them up for easy modules, and wastes more on a bad first order.
+/// setting them up, and wastes more on a bad first order.
 const HEAD_START: Work = 2000;
 
 /// The order that has come furthest gets this many times the work of each other one. More is faster
 /// when it goes on to win, and slower when it does not.
-const LEAD: Work = 4;
+const LEAD: Work = 8;
 
-pub struct Attempt {
-    pub program: Program,
-    pub table: Table,
+/// A module's diagram under one order, as far as it has come.
+struct Attempt {
+    program: Program,
+    table: Table,
     /// The diagrams of the program's values so far.
     values: Vec<Literal>,
 }
 
 impl Attempt {
-    async fn new(nodes: &[Node], heuristic: Heuristic, pace: &mut Pace) -> Self {
+    async fn new(nodes: &[Node], heuristic: Heuristic, entries: usize, pace: &mut Pace) -> Self {
         let program = Program::new(nodes, &heuristic.order(nodes, pace).await, pace).await;
         let variables = program.variables.len();
-        Self { table: Table::new(variables, 0), values: (0..=variables).map(Literal::new).collect(), program }
+        Self {
+            table: Table::new(variables, entries),
+            values: (0..=variables).map(Literal::new).collect(),
+            program,
+        }
     }
 
-    pub fn output(&self) -> Literal {
-        self.program.output.renamed(&self.values)
+    async fn finish(self, pace: &mut Pace) -> Bdd {
+        let root = self.program.output.renamed(&self.values);
+        Bdd::from_table(&self.table, [root; 2], &self.program.variables, pace).await
     }
 
     fn steps_done(&self) -> usize {
@@ -46,12 +52,8 @@ impl Attempt {
                     is_collected = false;
                 }
                 Err(Exhausted::Memory) if !is_collected => {
-                    let done = self.steps_done() as u32;
-                    for (value, &lifetime) in self.values.iter_mut().zip(&self.program.lifetimes) {
-                        if lifetime <= done {
-                            *value = Literal::TRUE;
-                        }
-                    }
+                    let done = self.steps_done();
+                    self.program.forget(&mut self.values, done, Literal::TRUE);
                     self.table.collect_garbage(&mut self.values, pace).await;
                     is_collected = true;
                 }
@@ -62,9 +64,16 @@ impl Attempt {
     }
 }
 
-/// The first attempt to finish, within `entries` in all tables together.
-pub async fn race(nodes: &[Node], entries: usize, until: Work, pace: &mut Pace) -> Option<Attempt> {
-    let mut attempts = vec![Attempt::new(nodes, Heuristic::ALL[0], pace).await];
+/// The diagram under the first order alone, if that is done before `pace` has spent `until`.
+pub async fn try_first_order(nodes: &[Node], entries: usize, until: Work, pace: &mut Pace) -> Option<Bdd> {
+    let mut attempt = Attempt::new(nodes, Heuristic::ALL[0], entries, pace).await;
+    attempt.advance(until, pace).await.ok()?;
+    Some(attempt.finish(pace).await)
+}
+
+/// The diagram under the order that is done first, within `entries` in all tables together.
+pub async fn race(nodes: &[Node], entries: usize, until: Work, pace: &mut Pace) -> Option<Bdd> {
+    let mut attempts = vec![Attempt::new(nodes, Heuristic::ALL[0], entries, pace).await];
     let mut share = HEAD_START * (1 + attempts[0].program.steps.len() as Work) / LEAD;
     let mut untried = &Heuristic::ALL[1..];
     while !attempts.is_empty() {
@@ -75,7 +84,7 @@ pub async fn race(nodes: &[Node], entries: usize, until: Work, pace: &mut Pace) 
             attempt.table.limit = entries.saturating_sub(taken - attempt.table.room());
             let work = if rank == 0 { LEAD * share } else { share };
             match attempt.advance(until.min(pace.spent() + work), pace).await {
-                Ok(()) => return Some(attempts.swap_remove(rank)),
+                Ok(()) => return Some(attempts.swap_remove(rank).finish(pace).await),
                 Err(Exhausted::Memory) => drop(attempts.pop()),
                 Err(Exhausted::Work) if pace.spent() >= until => return None,
                 Err(Exhausted::Work) => rank += 1,
@@ -83,7 +92,7 @@ pub async fn race(nodes: &[Node], entries: usize, until: Work, pace: &mut Pace) 
         }
         attempts.sort_by_key(|attempt| std::cmp::Reverse(attempt.steps_done()));
         for &heuristic in std::mem::take(&mut untried) {
-            attempts.push(Attempt::new(nodes, heuristic, pace).await);
+            attempts.push(Attempt::new(nodes, heuristic, 0, pace).await);
         }
         share += share / 2;
     }

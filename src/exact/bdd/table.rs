@@ -6,11 +6,6 @@
 use super::Literal;
 use crate::pace::{Pace, Work};
 
-/// The cost of one step of a conjunction, in a table that fits the processor's cache and in one that
-/// does not.
-const STEP: [Work; 2] = [40, 120];
-const CACHED_DECISIONS: usize = 1 << 16;
-
 /// Steps or decisions between two looks at the pace: more cost less, and pause later.
 pub const BATCH: usize = 2048;
 
@@ -55,8 +50,8 @@ pub struct Table {
 /// A place in a list of `length`, the same on every platform.
 #[inline(always)]
 fn slot(a: Literal, b: Literal, level: u32, length: usize) -> usize {
-    let key = (u64::from(a.0) << 32 | u64::from(b.0))
-        .wrapping_add(u64::from(level).wrapping_mul(0x2545_f491_4f6c_dd1d));
+    let operands = u64::from(a.0) << 32 | u64::from(b.0);
+    let key = operands.wrapping_add(u64::from(level).wrapping_mul(0x2545_f491_4f6c_dd1d));
     let hash = (key ^ key >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
     ((hash * length as u64) >> 32) as usize
 }
@@ -84,8 +79,13 @@ impl Table {
         self.buckets.len()
     }
 
+    /// The cost of one step of a conjunction, which is mostly that of missing the processor's caches.
     pub fn step_work(&self) -> Work {
-        STEP[usize::from(self.room() > CACHED_DECISIONS)]
+        match self.room() {
+            ..0x2_0000 => 40,
+            0x2_0000..0x10_0000 => 100,
+            _ => 200,
+        }
     }
 
     /// The top level of two diagrams, their high cofactors there, and their low ones.
@@ -113,7 +113,9 @@ impl Table {
         let negate = high.is_negated();
         let (high, low) = (high ^ negate, low ^ negate);
         let bucket = slot(high, low, level, self.room());
-        let mut index = self.buckets[bucket] as usize;
+        // Nothing leads to the newest entry yet, so the search and its cache misses can be spared.
+        let is_new = high.index().max(low.index()) + 1 == self.entries.len();
+        let mut index = if is_new { 0 } else { self.buckets[bucket] as usize };
         while index != 0 {
             let entry = self.entries[index];
             if (entry.high, entry.low, entry.level) == (high, low, level) {
