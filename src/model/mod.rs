@@ -23,7 +23,7 @@ pub use read::{Bound, Check, Choices, Constant, Declared, Loaded, check, diagram
 
 use crate::diagnostic::Diagnostic;
 use crate::dist::Law;
-use crate::pace::Pace;
+use crate::pace::{Pace, Work};
 
 /// One integer of a location.
 pub type Cell = i32;
@@ -203,4 +203,7 @@ pub trait Stepper: Send {
         chooser: &mut dyn Chooser,
         changes: &mut Vec<Change>,
     ) -> Result<(), Diagnostic>;
+
+    /// Roughly what the last step has cost, if it is asked after every step.
+    fn take_work(&mut self) -> Work;
 }

@@ -12,22 +12,24 @@ use crate::pace::{Pace, Work};
 /// What an entry takes in its row and among the sources of its column, with room to grow.
 const ENTRY_BYTES: usize = 40;
 /// What a state takes besides.
-const STATE_BYTES: usize = 160;
+const STATE_BYTES: usize = 200;
 
-/// Elimination stops when it has multiplied the entries by this, and iteration takes over. More lets
+/// Elimination stops when it has added this many entries for each, and iteration takes over. More lets
 /// it finish on denser chains, and makes each sweep dearer where it does not.
 const MOST_FILL: usize = 8;
 
 /// None if the allowance does not do.
 pub async fn solve(chain: &Chain, allowance: Allowance, pace: &mut Pace) -> Option<Bracket> {
-    let room = allowance.bytes.checked_sub(STATE_BYTES * chain.len())? / ENTRY_BYTES;
-    if chain.rates.entries() + chain.len() > room {
-        return None;
-    }
+    let room = allowance.bytes.checked_sub(least_bytes(chain))? / ENTRY_BYTES;
     let mut embedded = Embedded::new(chain, pace).await;
     let end = pace.spent() + allowance.left(pace) / 2;
     embedded.eliminate(room.min(MOST_FILL * embedded.entries), end, pace).await;
     Some(embedded.iterate(allowance, pace).await)
+}
+
+/// The memory that iteration alone takes.
+pub fn least_bytes(chain: &Chain) -> usize {
+    STATE_BYTES * chain.len() + ENTRY_BYTES * chain.rates.entries()
 }
 
 /// The chain of jumps. After the chain's states come one for "never" and one for the start.
@@ -101,7 +103,8 @@ impl Embedded {
 
     /// Bypasses one state after another, as Grassmann, Taksar and Heyman (1985) do: a row is divided by
     /// its sum, never by 1 less its diagonal.
-    async fn eliminate(&mut self, most_entries: usize, end: Work, pace: &mut Pace) {
+    async fn eliminate(&mut self, room: usize, end: Work, pace: &mut Pace) {
+        let most_entries = self.entries + room;
         let states = FIRST as usize..self.never();
         let mut queue: BinaryHeap<_> =
             states.map(|state| Reverse((self.fill(state), state as u32))).collect();
@@ -112,7 +115,7 @@ impl Embedded {
                 queue.push(Reverse((self.fill(state), state as u32)));
                 continue;
             }
-            if self.entries as u64 + fill > most_entries as u64 || pace.spent() > end {
+            if room == 0 || self.entries as u64 + fill > most_entries as u64 || pace.spent() > end {
                 return;
             }
             let mut row = self.take_row(state);

@@ -53,13 +53,15 @@ impl Chain {
 pub struct Matrix {
     /// Where each row begins, and last where they all end.
     starts: Vec<u32>,
+    /// By entry. Rows are short, so a product is fastest as one loop over all entries.
+    rows: Vec<u32>,
     columns: Vec<u32>,
     values: Vec<f64>,
 }
 
 impl Matrix {
     pub fn new() -> Self {
-        Self { starts: vec![0], columns: Vec::new(), values: Vec::new() }
+        Self { starts: vec![0], rows: Vec::new(), columns: Vec::new(), values: Vec::new() }
     }
 
     pub fn rows(&self) -> usize {
@@ -71,7 +73,7 @@ impl Matrix {
     }
 
     pub fn bytes(&self) -> usize {
-        4 * self.starts.len() + 12 * self.entries()
+        4 * self.starts.len() + 16 * self.entries()
     }
 
     #[inline(always)]
@@ -84,6 +86,7 @@ impl Matrix {
     pub fn push(&mut self, entries: &mut Vec<(u32, f64)>) {
         entries.sort_unstable_by_key(|&(column, value)| (column, value.to_bits()));
         for alike in entries.chunk_by(|a, b| a.0 == b.0) {
+            self.rows.push(self.rows() as u32);
             self.columns.push(alike[0].0);
             self.values.push(sum(alike.iter().map(|&(_, value)| value)));
         }
@@ -94,6 +97,7 @@ impl Matrix {
     /// The same rows, with each column renumbered.
     pub async fn renumbered(&self, number: impl Fn(usize) -> u32, pace: &mut Pace) -> Self {
         let (mut matrix, mut entries) = (Self::new(), Vec::new());
+        matrix.rows.reserve_exact(self.entries());
         matrix.columns.reserve_exact(self.entries());
         matrix.values.reserve_exact(self.entries());
         for row in 0..self.rows() {
@@ -138,20 +142,19 @@ impl Matrix {
 
     /// The work of [`Self::add_product`].
     pub fn product_work(&self) -> Work {
-        (10 + 3 * self.rows() + self.entries()) as Work
+        10 + self.entries() as Work
     }
 
     /// Adds `scale` × `vector` × this matrix to `result`.
     pub async fn add_product(&self, scale: f64, vector: &[f64], result: &mut [f64], pace: &mut Pace) {
-        /// Rows between two looks at the pace.
-        const BLOCK: usize = 4096;
-        for (first, masses) in (0..).step_by(BLOCK).zip(vector.chunks(BLOCK)) {
-            for (row, &mass) in (first..).zip(masses).filter(|&(_, &mass)| mass != 0.0) {
-                let mass = mass * scale;
-                self.row(row).for_each(|(column, value)| result[column] += mass * value);
+        /// Entries between two looks at the pace.
+        const BLOCK: usize = 1 << 16;
+        let blocks = self.rows.chunks(BLOCK).zip(self.columns.chunks(BLOCK)).zip(self.values.chunks(BLOCK));
+        for ((rows, columns), values) in blocks {
+            for ((&row, &column), value) in rows.iter().zip(columns).zip(values) {
+                result[column as usize] += vector[row as usize] * (scale * value);
             }
-            let entries = self.starts[first + masses.len()] - self.starts[first];
-            pace.tick(10 + 3 * masses.len() as Work + Work::from(entries)).await;
+            pace.tick(10 + rows.len() as Work).await;
         }
     }
 }

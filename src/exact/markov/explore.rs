@@ -1,18 +1,14 @@
-//! From a model to its chain, likeliest state first.
-//!
-//! A state is a location, followed by the phase of the timer in each slot.
+//! From a model's steps to its chain, likeliest state first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Obstacle;
 use super::chain::{Chain, FAILED, FIRST, Jump, Label, Matrix, ROUNDING, UNEXPLORED, sum};
-use super::clocks::Clock;
 use super::outcomes::Outcomes;
-use crate::graph::{Interner, Location};
-use crate::model::{Cell, Change, Model, Reducer, Slot, Status, Stepper, TimerId};
+use super::steps::Steps;
+use crate::model::Slot;
 use crate::pace::{Pace, Work};
-use crate::query::Query;
 
 /// The outcomes of one step after time 0 may take this much to list, and the rest stay unexplored.
 /// More would narrow the bracket of a step with dozens of coins, at that cost in every state.
@@ -28,104 +24,59 @@ struct Found {
     initial: f64,
     /// A rough probability that it is ever visited, from the paths found so far.
     weight: f64,
-    /// The steps on the first of those paths.
+    /// The steps on the shortest of those paths.
     depth: u32,
     /// Its number in the chain; [`UNEXPLORED`] until it has a row there.
     number: u32,
 }
 
-/// A timer that runs from time 0, and is drawn again only when it has fired.
-struct Periodic {
-    slot: Slot,
-    timer: TimerId,
-    jump: Jump,
-}
+const NEW: Found = Found { initial: 0.0, weight: 0.0, depth: u32::MAX, number: UNEXPLORED };
 
 pub struct Explorer<'a> {
-    model: &'a dyn Model,
-    query: Query,
-    stepper: Box<dyn Stepper + 'a>,
-    reducer: Option<Box<dyn Reducer + 'a>>,
-    /// By timer.
-    clocks: Vec<Clock>,
-    periodics: Vec<Periodic>,
-    interner: Interner,
-    /// The two absorbing states, then the interned ones. The columns of the matrices index this.
+    steps: Steps<'a>,
+    bound: f64,
+    /// By state, as `steps` numbers them. So do the columns of the matrices, but not their rows.
     found: Vec<Found>,
-    /// Indices into `found`, after the bits of their weights. Some are out of date.
+    /// States after the bits of their weights. Some have been expanded since.
     queue: BinaryHeap<(u64, Reverse<u32>)>,
     labels: Vec<Label>,
     rates: Matrix,
+    /// By periodic timer.
+    jumps: Vec<Matrix>,
+    /// The outcomes of time 0, and how many have been taken.
     starts: Outcomes,
     started: u32,
     outcomes: Outcomes,
     drops_outcomes: bool,
     most_bytes: usize,
     work: Work,
-    source: Vec<Cell>,
-    state: Vec<Cell>,
-    /// By slot: how many alike slots it fires for.
-    copies: Vec<u32>,
-    changes: Vec<Change>,
     row: Vec<(u32, f64)>,
 }
 
 impl<'a> Explorer<'a> {
-    /// Takes no step but one start, and that only if the model has fixed delays.
-    pub async fn new(
-        model: &'a dyn Model,
-        query: Query,
-        most_bytes: usize,
-        pace: &mut Pace,
-    ) -> Result<Self, Obstacle> {
-        let clock = |(timer, law)| {
-            let clock = Clock::new(law).filter(|it| !it.is_periodic() || query != Query::Eventually);
-            clock.ok_or(Obstacle::NotMarkovian { timer: TimerId(timer) })
-        };
-        let clocks: Vec<Clock> =
-            (0..).zip(model.timers().iter().map(|it| it.law)).map(clock).collect::<Result<_, _>>()?;
-        let periodics = periodics(model, &clocks)?;
-        let mut cells = model.cells().to_vec();
-        let state = vec![0; cells.len() + model.slots()];
-        if let Some(last) = clocks.iter().map(|clock| clock.last_phase()).max().filter(|&last| last > 0) {
-            cells.resize(state.len(), 0..=last);
-        }
+    pub fn new(steps: Steps<'a>, bound: f64, most_bytes: usize) -> Self {
         let mut explorer = Self {
-            model,
-            query,
-            stepper: model.stepper(),
-            reducer: model.reducer(pace),
-            clocks,
-            periodics,
-            interner: Interner::new(&cells),
-            found: [FAILED, UNEXPLORED]
-                .map(|number| Found { initial: 0.0, weight: 0.0, depth: 0, number })
-                .into(),
+            bound,
+            found: vec![Found { number: FAILED, ..NEW }, NEW],
             queue: BinaryHeap::new(),
             labels: vec![Label::Down, Label::Unknown],
             rates: Matrix::new(),
+            jumps: steps.periodics.iter().map(|_| Matrix::new()).collect(),
             starts: Outcomes::default(),
             started: 0,
             outcomes: Outcomes::default(),
             drops_outcomes: false,
             most_bytes,
             work: 0,
-            source: state.clone(),
-            state,
-            copies: vec![1; model.slots()],
-            changes: Vec::new(),
             row: Vec::new(),
+            steps,
         };
         for absorbing in [FAILED, UNEXPLORED] {
             explorer.rates.push(&mut Vec::new());
-            explorer
-                .periodics
-                .iter_mut()
-                .for_each(|it| it.jump.probabilities.push(&mut vec![(absorbing, 1.0)]));
+            explorer.jumps.iter_mut().for_each(|jump| jump.push(&mut vec![(absorbing, 1.0)]));
         }
         explorer.starts.begin();
-        pace.tick(20 * explorer.state.len() as Work).await;
-        Ok(explorer)
+        explorer
     }
 
     pub fn work(&self) -> Work {
@@ -134,23 +85,18 @@ impl<'a> Explorer<'a> {
 
     /// The memory that it may take together with its chain. Tables that grow can be half empty.
     pub fn bytes(&self) -> usize {
-        let jumps: usize = self.periodics.iter().map(|it| it.jump.probabilities.bytes()).sum();
-        let growing =
-            self.interner.bytes() + 24 * self.found.len() + 16 * self.queue.len() + self.starts.bytes();
-        2 * growing + 3 * (self.rates.bytes() + jumps) + VECTOR_BYTES * self.labels.len()
-    }
-
-    fn is_full(&self) -> bool {
-        // The rest is room for the state being expanded, and for a table while it moves.
-        self.bytes() > self.most_bytes / 4 * 3
+        let matrices: usize = self.jumps.iter().chain([&self.rates]).map(Matrix::bytes).sum();
+        let states = self.steps.bytes() + size_of_val(&self.found[..]) + 16 * self.queue.len();
+        2 * (states + self.starts.bytes()) + 3 * matrices + VECTOR_BYTES * self.labels.len()
     }
 
     fn is_complete(&self) -> bool {
         self.starts.peek().is_none() && self.labels.len() == self.found.len()
     }
 
+    /// Some memory is kept back for the state being expanded, and for a table while it moves.
     pub fn can_grow(&self) -> bool {
-        !self.is_complete() && !self.is_full()
+        !self.is_complete() && self.bytes() <= self.most_bytes / 4 * 3
     }
 
     /// Goes on for about this much work.
@@ -159,12 +105,17 @@ impl<'a> Explorer<'a> {
         while self.can_grow() && pace.spent() <= end {
             let weight = self.queue.peek().map_or(0.0, |&(bits, _)| f64::from_bits(bits));
             if self.starts.peek().is_some_and(|chance| chance >= weight) {
-                self.start(pace).await?;
-            } else if let Some((_, Reverse(index))) = self.queue.pop()
-                && self.found[index as usize].number == UNEXPLORED
+                self.starts.advance();
+                self.started += 1;
+                let state = self.steps.start(&mut self.starts, pace)?;
+                self.reach(state, self.starts.chance(), 0);
+                self.found[state as usize].initial += self.starts.chance();
+            } else if let Some((_, Reverse(state))) = self.queue.pop()
+                && self.found[state as usize].number == UNEXPLORED
             {
-                self.expand(index, end.saturating_add(work), pace).await?;
+                self.expand(state, end.saturating_add(work), pace).await?;
             }
+            pace.tick(50).await;
         }
         self.work += pace.spent() - began;
         Ok(())
@@ -172,15 +123,14 @@ impl<'a> Explorer<'a> {
 
     pub async fn chain(&mut self, pace: &mut Pace) -> Chain {
         let found = &self.found;
-        let number = |index: usize| found[index].number;
+        let number = |state: usize| found[state].number;
         let mut initial = vec![0.0; self.labels.len()];
         initial[UNEXPLORED as usize] = self.starts.rest();
-        self.found.iter().for_each(|found| initial[found.number as usize] += found.initial);
-        pace.tick(2 * self.found.len() as Work + self.starts.bytes() as Work / 8).await;
+        found.iter().for_each(|found| initial[found.number as usize] += found.initial);
+        pace.tick((2 * found.len() + self.starts.bytes() / 8) as Work).await;
         let mut jumps = Vec::new();
-        for Periodic { jump, .. } in &self.periodics {
-            let probabilities = jump.probabilities.renumbered(number, pace).await;
-            jumps.push(Jump { period: jump.period, probabilities });
+        for (periodic, jump) in self.steps.periodics.iter().zip(&self.jumps) {
+            jumps.push(Jump { period: periodic.period, probabilities: jump.renumbered(number, pace).await });
         }
         // A choice is a sum, a quotient and a product. An entry is a rate times those, summed twice.
         let error = |outcomes: &Outcomes| (8.0 + 5.0 * f64::from(outcomes.most_choices())) * ROUNDING;
@@ -195,70 +145,39 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    /// Adds the next outcome of time 0.
-    async fn start(&mut self, pace: &mut Pace) -> Result<(), Obstacle> {
-        self.starts.advance();
-        self.started += 1;
-        self.changes.clear();
-        let (location, phases) = self.state.split_at_mut(self.model.cells().len());
-        phases.fill(0);
-        self.stepper.start(location, &mut self.starts, &mut self.changes).map_err(|_| Obstacle::Faulty)?;
-        self.check_dates(|_| true)?;
-        let index = self.intern(pace);
-        self.found[index as usize].initial += self.starts.chance();
-        self.reach(index, self.starts.chance(), 0);
-        pace.tick(20 * self.state.len() as Work + 60 * Work::from(self.starts.choices())).await;
-        Ok(())
-    }
-
     /// Gives a state its rows. Past the work `end` or the memory, its other steps stay unexplored.
-    async fn expand(&mut self, index: u32, end: Work, pace: &mut Pace) -> Result<(), Obstacle> {
-        let (model, cells) = (self.model, self.model.cells().len());
-        self.interner.unpack(Location(index - FIRST), &mut self.source);
-        self.found[index as usize].number = self.labels.len() as u32;
-        let is_down = model.status(&self.source[..cells]) == Status::Target;
-        self.labels.push(if is_down { Label::Down } else { Label::Up });
-        if let Some(reducer) = &mut self.reducer {
-            reducer.count_copies(&self.source, &mut self.copies, pace);
-        }
-        for slot in (0..model.slots() as u32).map(Slot) {
-            let (copies, phase) = (f64::from(self.copies[slot.index()]), cells + slot.index());
-            let Some(timer) = model.running(&self.source[..cells], slot).filter(|_| copies > 0.0) else {
-                continue;
-            };
-            let exits = self.clocks[timer.index()].exits(self.source[phase]);
+    async fn expand(&mut self, state: u32, end: Work, pace: &mut Pace) -> Result<(), Obstacle> {
+        self.found[state as usize].number = self.labels.len() as u32;
+        self.labels.push(self.steps.load(state, pace));
+        for slot in self.steps.slots() {
+            let Some(exits) = self.steps.exits(slot) else { continue };
             if self.is_spent(end, pace) {
-                self.drop_outcomes(copies * (exits.fire + exits.advance));
+                self.leave_unexplored(exits.fire + exits.advance);
                 continue;
             }
             if exits.advance > 0.0 {
-                self.state.copy_from_slice(&self.source);
-                self.state[phase] += 1;
-                let to = self.intern(pace);
-                self.row.push((to, copies * exits.advance));
+                self.row.push((self.steps.advance(slot, pace), exits.advance));
                 pace.tick(0).await;
             }
             if exits.fire > 0.0 {
-                self.fire(slot, copies * exits.fire, end, pace).await?;
+                self.fire(slot, exits.fire, end, pace).await?;
             }
         }
-        self.row.retain(|&(to, _)| to != index);
+        self.row.retain(|&(to, _)| to != state);
         // The n-th step must also come in time, which makes a Poisson term of a path's weight.
-        let haste = f64::from(self.found[index as usize].depth + 1) / self.query.bound();
-        let exit = sum(self.row.iter().map(|&(_, rate)| rate));
-        self.spread(index, 1.0 / exit.max(haste));
+        let haste = f64::from(self.found[state as usize].depth + 1) / self.bound;
+        self.spread(state, sum(self.row.iter().map(|&(_, rate)| rate)).max(haste));
         self.rates.push(&mut self.row);
-        for periodic in 0..self.periodics.len() {
-            let Periodic { slot, timer, .. } = self.periodics[periodic];
-            if model.running(&self.source[..cells], slot) == Some(timer) {
-                self.fire(slot, 1.0, end, pace).await?;
-                self.spread(index, 1.0);
+        for jump in 0..self.jumps.len() {
+            let periodic = self.steps.periodics[jump];
+            if self.steps.is_running(periodic) {
+                self.fire(periodic.slot, 1.0, end, pace).await?;
+                self.spread(state, 1.0);
             } else {
-                self.row.push((index, 1.0));
+                self.row.push((state, 1.0));
             }
-            self.periodics[periodic].jump.probabilities.push(&mut self.row);
+            self.jumps[jump].push(&mut self.row);
         }
-        pace.tick(100 + 3 * self.state.len() as Work).await;
         Ok(())
     }
 
@@ -266,109 +185,49 @@ impl<'a> Explorer<'a> {
         pace.spent() > end || self.bytes() > self.most_bytes / 8 * 7
     }
 
-    fn drop_outcomes(&mut self, rate: f64) {
+    fn leave_unexplored(&mut self, rate: f64) {
         if rate > 0.0 {
             self.row.push((UNEXPLORED, rate));
             self.drops_outcomes = true;
         }
     }
 
-    /// Adds to the row the outcomes of firing `slot` in the source state.
+    /// Adds to the row the outcomes of firing `slot`. Their entries are positive even where they underflow.
     async fn fire(&mut self, slot: Slot, rate: f64, end: Work, pace: &mut Pace) -> Result<(), Obstacle> {
+        let share = |chance: f64| (rate * chance).max(f64::MIN_POSITIVE);
         self.outcomes.begin();
         while self.outcomes.advance() {
-            self.state.copy_from_slice(&self.source);
-            self.changes.clear();
-            let (location, phases) = self.state.split_at_mut(self.model.cells().len());
-            let fired = self.model.running(location, slot);
-            let step = self.stepper.fire(location, slot, &mut self.outcomes, &mut self.changes);
-            step.map_err(|_| Obstacle::Faulty)?;
-            self.changes.iter().for_each(|change| phases[change.slot.index()] = 0);
-            self.check_dates(|timer| Some(timer) == fired)?;
-            let to = self.intern(pace);
-            self.row.push((to, (rate * self.outcomes.chance()).max(f64::MIN_POSITIVE)));
-            pace.tick(150 + 60 * Work::from(self.outcomes.choices())).await;
-            if self.outcomes.peek().is_some()
-                && (self.outcomes.bytes() > OUTCOME_BYTES || self.is_spent(end, pace))
-            {
-                self.drop_outcomes((rate * self.outcomes.rest()).max(f64::MIN_POSITIVE));
+            let to = self.steps.fire(slot, &mut self.outcomes, pace)?;
+            self.row.push((to, share(self.outcomes.chance())));
+            pace.tick(50).await;
+            let has_more = self.outcomes.peek().is_some();
+            if has_more && (self.outcomes.bytes() > OUTCOME_BYTES || self.is_spent(end, pace)) {
+                self.leave_unexplored(share(self.outcomes.rest()));
                 break;
             }
         }
         Ok(())
     }
 
-    /// Refuses a step that draws a fixed delay out of turn, since its dates then depend on the run.
-    fn check_dates(&self, is_due: impl Fn(TimerId) -> bool) -> Result<(), Obstacle> {
-        for &Change { slot, timer } in &self.changes {
-            if let Some(timer) = timer.filter(|timer| self.clocks[timer.index()].is_periodic())
-                && !(is_due(timer) && self.periodics.iter().any(|it| (it.slot, it.timer) == (slot, timer)))
-            {
-                return Err(Obstacle::NotMarkovian { timer });
-            }
-        }
-        Ok(())
-    }
-
-    /// The index in `found` of the state that stands for `state`.
-    fn intern(&mut self, pace: &mut Pace) -> u32 {
-        let location = &self.state[..self.model.cells().len()];
-        if !matches!(self.query, Query::At(_)) && self.model.status(location) == Status::Target {
-            return FAILED;
-        }
-        if let Some(reducer) = &mut self.reducer {
-            reducer.reduce(&mut self.state, pace);
-        }
-        pace.spend(120 + 2 * self.state.len() as Work);
-        let index = self.interner.intern(&self.state).0 + FIRST;
-        if index as usize == self.found.len() {
-            self.found.push(Found { initial: 0.0, weight: 0.0, depth: u32::MAX, number: UNEXPLORED });
-        }
-        index
-    }
-
-    /// Passes the weight of a state on along its row.
-    fn spread(&mut self, from: u32, scale: f64) {
+    /// Passes the weight of a state on along its row, whose entries are shares of `total`.
+    fn spread(&mut self, from: u32, total: f64) {
         let Found { weight, depth, .. } = self.found[from as usize];
         for entry in 0..self.row.len() {
             let (to, value) = self.row[entry];
-            self.reach(to, weight * value * scale, depth + 1);
+            self.reach(to, weight * (value / total), depth + 1);
         }
     }
 
-    fn reach(&mut self, index: u32, weight: f64, depth: u32) {
-        let found = &mut self.found[index as usize];
-        if index >= FIRST && found.number == UNEXPLORED {
-            let (before, is_new) = (found.weight, found.depth == u32::MAX);
+    fn reach(&mut self, state: u32, weight: f64, depth: u32) {
+        self.found.resize(self.found.len().max(state as usize + 1), NEW);
+        let found = &mut self.found[state as usize];
+        if state >= FIRST && found.number == UNEXPLORED {
+            let (before, is_new) = (found.weight, found.depth == NEW.depth);
             (found.weight, found.depth) = ((before + weight).min(1.0), found.depth.min(depth));
             // It is queued again only when its exponent grows.
             if is_new || found.weight.to_bits() >> 52 != before.to_bits() >> 52 {
-                self.queue.push((found.weight.to_bits(), Reverse(index)));
+                self.queue.push((found.weight.to_bits(), Reverse(state)));
             }
         }
-    }
-}
-
-/// The fixed delays, in slot order. Each must run from time 0.
-fn periodics(model: &dyn Model, clocks: &[Clock]) -> Result<Vec<Periodic>, Obstacle> {
-    if !clocks.iter().any(|clock| clock.is_periodic()) {
-        return Ok(Vec::new());
-    }
-    let (mut location, mut changes, mut outcomes) =
-        (vec![0; model.cells().len()], Vec::new(), Outcomes::default());
-    outcomes.begin();
-    outcomes.advance();
-    model.stepper().start(&mut location, &mut outcomes, &mut changes).map_err(|_| Obstacle::Faulty)?;
-    let mut is_missing: Vec<bool> = clocks.iter().map(|clock| clock.is_periodic()).collect();
-    let mut periodics = Vec::new();
-    for (slot, timer) in changes.iter().filter_map(|change| Some((change.slot, change.timer?))) {
-        if let Clock::Periodic(period) = clocks[timer.index()] {
-            is_missing[timer.index()] = false;
-            periodics.push(Periodic { slot, timer, jump: Jump { period, probabilities: Matrix::new() } });
-        }
-    }
-    match is_missing.iter().position(|&is_missing| is_missing) {
-        Some(timer) => Err(Obstacle::NotMarkovian { timer: TimerId(timer as u32) }),
-        None => Ok(periodics),
     }
 }

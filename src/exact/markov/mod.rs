@@ -15,6 +15,9 @@ mod explore;
 mod outcomes;
 mod poisson;
 mod squaring;
+mod steps;
+#[cfg(test)]
+mod tests;
 mod transient;
 mod uniformisation;
 
@@ -26,13 +29,14 @@ use crate::model::{Model, TimerId};
 use crate::pace::{Pace, Work};
 use crate::query::Query;
 use explore::Explorer;
+use steps::Steps;
 
 /// The relative precision beyond which no more work is spent.
 const AIM: f64 = 1e-7;
 
 /// A bracket within the tolerance is narrowed only with the first of this many parts of the budget.
 /// Fewer parts give more digits on large chains, and take longer over digits that nobody asked for.
-const MODEST_PARTS: Work = 32;
+const MODEST_PARTS: Work = 64;
 
 /// The first round explores with one of this many parts of the budget. With more, chains of middling
 /// size are solved twice; with fewer, large ones are explored further than they need be.
@@ -44,6 +48,13 @@ const GROWTH: Work = 2;
 /// A bracket tends to narrow ever faster, so its trend is trusted only to within this factor.
 /// More wastes time on chains that are out of reach, and less gives up on some that are not.
 const OPTIMISM: f64 = 2.0;
+
+/// The trend says little at first, so it is heeded only after one of this many parts of the budget.
+/// Fewer parts solve more chains, and lose more time on the others.
+const PATIENT_PARTS: Work = 8;
+
+/// From this probability up simulation is quick, so the trend is heeded after the modest part already.
+const COMMON: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
@@ -112,8 +123,21 @@ pub async fn solve(
     budget: Budget,
     pace: &mut Pace,
 ) -> Result<Solution, Obstacle> {
+    let mut steps = Steps::new(model, query)?;
+    steps.lump(pace);
+    refine(steps, query, points, budget, pace).await
+}
+
+/// Explores and solves in turn.
+async fn refine(
+    steps: Steps<'_>,
+    query: Query,
+    points: usize,
+    budget: Budget,
+    pace: &mut Pace,
+) -> Result<Solution, Obstacle> {
     let (start, Budget { limits, tolerance }) = (pace.spent(), budget);
-    let mut explorer = Explorer::new(model, query, limits.bytes, pace).await?;
+    let mut explorer = Explorer::new(steps, query.bound(), limits.bytes);
     let (modest, end) = (start + limits.work / MODEST_PARTS, start.saturating_add(limits.work));
     let mut exploring = limits.work / FIRST_PARTS;
     let mut best: Option<(Solution, Round)> = None;
@@ -139,7 +163,7 @@ pub async fn solve(
         let is_final = if round.width <= tolerance {
             round.width <= AIM || start + GROWTH * round.work > modest
         } else {
-            pace.spent() > modest && best.as_ref().is_some_and(|(_, last)| round.is_hopeless(last, budget))
+            best.as_ref().is_some_and(|(_, last)| round.is_hopeless(last, budget))
         };
         if is_final || !explorer.can_grow() || exploring <= explorer.work() / 8 {
             return Ok(solution);
@@ -153,18 +177,23 @@ struct Round {
     work: Work,
     /// Half the width of the last bracket, relative to its lower end.
     width: f64,
+    is_common: bool,
 }
 
 impl Round {
     fn new(brackets: &[Bracket], work: Work) -> Self {
         let precision = brackets.last().map_or(0.0, |bracket| bracket.precision());
-        Self { work, width: precision / (1.0 - precision) }
+        let is_common = brackets.last().is_some_and(|bracket| bracket.lower.value >= COMMON);
+        Self { work, width: precision / (1.0 - precision), is_common }
     }
 
     /// Whether the width, falling as a power of the work, would miss the tolerance at the budget's end.
     fn is_hopeless(&self, last: &Round, budget: Budget) -> bool {
+        if self.work <= budget.limits.work / if self.is_common { MODEST_PARTS } else { PATIENT_PARTS } {
+            return false;
+        }
         if last.width.is_infinite() {
-            return self.width.is_infinite() && self.work > budget.limits.work / 8;
+            return self.width.is_infinite();
         }
         let power = log(last.width / self.width) / log(self.work as f64 / last.work as f64);
         let reach = OPTIMISM * power * log(budget.limits.work as f64 / self.work as f64);

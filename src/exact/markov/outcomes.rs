@@ -4,6 +4,7 @@ use std::collections::BinaryHeap;
 
 use super::chain::sum;
 use crate::model::Chooser;
+use crate::pace::Work;
 
 /// An outcome takes the likeliest answer to each choice, but for a chain of these.
 #[derive(Clone, Copy)]
@@ -56,9 +57,9 @@ impl Outcomes {
         self.chance.max(f64::MIN_POSITIVE)
     }
 
-    /// The number of choices in the outcome just replayed.
-    pub fn choices(&self) -> u32 {
-        self.asked
+    /// What the choices of the outcome just replayed have cost.
+    pub fn work(&self) -> Work {
+        60 * Work::from(self.asked)
     }
 
     pub fn most_choices(&self) -> u32 {

@@ -2,15 +2,18 @@
 //!
 //! Their cost grows with the logarithm of the time, so stiffness does not matter.
 
+use super::calendar::Calendar;
 use super::chain::ROUNDING;
 use super::distribution::{Distribution, Error, NEGLIGIBLE, flushed};
 use super::poisson::Poisson;
 use super::uniformisation::Uniformised;
 use crate::pace::{Pace, Work};
 
-/// The most expected steps in the shortest time. Each halving saves steps on the first matrix, but
-/// costs a squaring, and doubles the share of the first matrix's Poisson tail in the rounding error.
-const SHORTEST: f64 = 16.0;
+/// The expected steps in the shortest time are at most a share of all that are to come, within these
+/// ends. More cost steps on the first matrix; fewer raise the bound on rounding, which counts that
+/// matrix's Poisson tail each time it is used.
+const SHORTEST: (f64, f64) = (16.0, 1024.0);
+const SHORTEST_SHARE: f64 = 1e-4;
 
 /// Multiplications and additions in one unit of work.
 const THROUGHPUT: f64 = 3.0;
@@ -43,10 +46,12 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// For times of up to `stride` ticks, each of which is `tick` expected steps.
-    pub fn new(states: usize, stride: u64, tick: f64) -> Self {
+    /// For a calendar whose tick is `tick` expected steps.
+    pub fn new(states: usize, calendar: &Calendar, tick: f64) -> Self {
+        let stride = calendar.stride();
+        let shortest = (SHORTEST_SHARE * calendar.end as f64 * tick).clamp(SHORTEST.0, SHORTEST.1);
         let mut plan = Self { states, ticks: stride as f64, time: stride as f64 * tick, squarings: 0 };
-        while plan.time > SHORTEST {
+        while plan.time > shortest {
             (plan.ticks, plan.time, plan.squarings) = (plan.ticks / 2.0, plan.time / 2.0, plan.squarings + 1);
         }
         plan

@@ -81,7 +81,7 @@ impl Solver<'_> {
         let jumping =
             pieces * chain.jumps.iter().map(|it| it.probabilities.product_work() as f64).sum::<f64>();
         let stepping = |time: f64| pieces * Poisson::reach(time, cut) * uniformised.step_work();
-        let plan = Plan::new(chain.len(), calendar.stride(), *tick);
+        let plan = Plan::new(chain.len(), calendar, *tick);
         let squaring = plan.work(uniformised, cut, pieces + (calendar.end / calendar.spacing) as f64);
         let left = allowance.left(pace) as f64 - jumping;
         let settling = stepping((time / pieces).min(SETTLING_STEPS));

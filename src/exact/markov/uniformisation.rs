@@ -150,7 +150,7 @@ impl<'a> Uniformised<'a> {
             if !windows.is_empty() {
                 seen.push(if is_seen { by_label(&masses, &self.chain.labels) } else { [0.0; 3] });
             }
-            pace.spend(20 + states as Work * if is_seen { 2 } else { 1 });
+            pace.tick(20 + states as Work * if is_seen { 2 } else { 1 }).await;
         }
 
         let stepping = |steps: usize| Error {

@@ -7,6 +7,7 @@ use super::network::{Assignment, Branch, Edge, Rules, Trigger, UNDATED, Variable
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::formula::{Array, Effects, Fault};
 use crate::model::{Cell, Change, Chooser, Formula, Model, Slot, Stepper, TimerId};
+use crate::pace::Work;
 use crate::syntax::text::quote;
 
 /// More edges than this in one instant count as endless.
@@ -26,6 +27,8 @@ pub struct Engine<'m> {
     weights: Vec<f64>,
     possible: Vec<&'m Branch>,
     enabled: Vec<&'m Edge>,
+    /// Those taken since the work was last asked for.
+    urgent_edges: Work,
 }
 
 #[derive(Clone, Copy)]
@@ -71,6 +74,12 @@ impl Stepper for Engine<'_> {
         self.settle(location, chooser)?;
         self.finish(location, changes)
     }
+
+    fn take_work(&mut self) -> Work {
+        let searches = 1 + std::mem::take(&mut self.urgent_edges);
+        (30 * self.was_running.len()) as Work
+            + searches * (100 + 15 * self.model.wiring.instantaneous.len() as Work)
+    }
 }
 
 impl<'m> Engine<'m> {
@@ -86,6 +95,7 @@ impl<'m> Engine<'m> {
             weights: Vec::new(),
             possible: Vec::new(),
             enabled: Vec::new(),
+            urgent_edges: 0,
         }
     }
 
@@ -114,6 +124,7 @@ impl<'m> Engine<'m> {
             }
             self.take(edge, location, chooser)?;
             taken += 1;
+            self.urgent_edges += 1;
         }
         Ok(())
     }

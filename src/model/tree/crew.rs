@@ -80,6 +80,31 @@ impl Crew {
         queue.iter().map_while(|&entry| (entry as usize).checked_sub(1))
     }
 
+    /// By member: 1 under repair, 2 and up in the queue, and otherwise 0. Without an order, all wait at 2.
+    pub fn read_places(&self, location: &[Cell], places: &mut [Cell]) {
+        if self.policy == Policy::FirstCome {
+            places.fill(0);
+            self.queue(location).zip(2..).for_each(|(member, place)| places[member] = place);
+        } else {
+            for (member, place) in places.iter_mut().enumerate() {
+                *place = 2 * (location[self.waiting.start + member / BITS] >> (member % BITS) & 1);
+            }
+        }
+        self.mended(location).into_iter().for_each(|member| places[member] = 1);
+    }
+
+    /// The inverse of [`Self::read_places`].
+    pub fn write_places(&self, location: &mut [Cell], places: &[Cell]) {
+        location[self.mending..self.waiting.end].fill(0);
+        for (member, &place) in places.iter().enumerate().filter(|&(_, &place)| place > 0) {
+            if place == 1 || self.policy == Policy::FirstCome {
+                location[self.mending + place as usize - 1] = member as Cell + 1;
+            } else {
+                self.enlist(location, member);
+            }
+        }
+    }
+
     /// Takes on a member that has just broken. Returns the slot that times the crew's absence, if
     /// it turns out to be at work on an outsider.
     pub fn admit(&self, location: &mut [Cell], member: usize, chooser: &mut dyn Chooser) -> Option<Slot> {

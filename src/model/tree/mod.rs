@@ -19,6 +19,7 @@ mod definition;
 mod describe;
 mod diagram;
 mod lists;
+mod lumping;
 mod mode;
 mod module;
 mod names;
@@ -42,9 +43,10 @@ pub use define::define;
 use smallvec::SmallVec;
 
 use super::{
-    Cell, Description, Diagram, Divider, Dynamics, Model, Outline, Part, Slot, Status, Stepper, Timer,
-    TimerId, Vocabulary,
+    Cell, Description, Diagram, Divider, Dynamics, Model, Outline, Part, Reducer, Slot, Status, Stepper,
+    Timer, TimerId, Vocabulary,
 };
+use crate::pace::Pace;
 use crew::Crew;
 use definition::{Definition, NodeId};
 use lists::Lists;
@@ -315,5 +317,9 @@ impl Model for FaultTree {
 
     fn stepper(&self) -> Box<dyn Stepper + '_> {
         Box::new(step::TreeStepper::new(self))
+    }
+
+    fn reducer(&self, pace: &mut Pace) -> Option<Box<dyn Reducer + '_>> {
+        Some(Box::new(lumping::Lumping::new(self, pace)?))
     }
 }

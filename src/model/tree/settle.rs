@@ -23,6 +23,8 @@ pub struct Settler<'a> {
     claims: Journal,
     /// The coins tossed within the present cycle, which must fall the same way in every round.
     tosses: Vec<(usize, bool)>,
+    /// How many it has performed.
+    pub tasks: u64,
 }
 
 /// Numbers, each at most once, that leave in ascending order.
@@ -109,7 +111,7 @@ pub fn toss(chooser: &mut dyn Chooser, chance: f64) -> bool {
 }
 
 /// Loses every toss that can be lost.
-struct Tails;
+pub struct Tails;
 
 impl Chooser for Tails {
     fn choose(&mut self, _: &[f64]) -> usize {
@@ -125,6 +127,7 @@ impl<'a> Settler<'a> {
             worklist: Worklist::new(tasks),
             journal: Journal::new(cells),
             claims: Journal::new(cells),
+            tasks: 0,
             tosses: Vec::with_capacity(
                 tree.nodes.iter().filter(|node| matches!(node.rule, Rule::Coin { .. })).count(),
             ),
@@ -142,6 +145,16 @@ impl<'a> Settler<'a> {
         } else {
             self.journal.write(location, element.broken, broken.into());
             self.worklist.push(self.tree.nodes[element.node].rank);
+        }
+    }
+
+    /// Sets the cell in which a gate remembers that its inputs came in order, as if they had.
+    pub fn set_latched(&mut self, location: &mut [Cell], node: usize, latch: CellId) {
+        if latch == node {
+            self.set_down(location, node, true);
+        } else {
+            location[latch] = 1;
+            self.worklist.push(self.tree.nodes[node].rank);
         }
     }
 
@@ -207,6 +220,7 @@ impl<'a> Settler<'a> {
     }
 
     fn perform(&mut self, location: &mut [Cell], rank: Rank, chooser: &mut dyn Chooser) {
+        self.tasks += 1;
         match self.tree.schedule[rank].work {
             Work::Node(node) => self.evaluate(location, node as usize, chooser),
             Work::Pool(pool) => self.allocate(location, &self.tree.pools[pool as usize]),

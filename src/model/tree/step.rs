@@ -1,9 +1,10 @@
 //! One step of a fault tree: what a timer does, and which timers change as a result.
 
-use super::settle::{Settler, Worklist, toss};
+use super::settle::{Settler, Tails, Worklist, toss};
 use super::{CellId, Effects, Element, FaultTree, Inspection, Occupant, value};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Cell, Change, Chooser, Model, Slot, Stepper};
+use crate::pace::Work;
 
 pub struct TreeStepper<'a> {
     tree: &'a FaultTree,
@@ -145,6 +146,25 @@ impl<'a> TreeStepper<'a> {
     }
 }
 
+/// Failures that no timer causes, in parts that no longer matter.
+impl TreeStepper<'_> {
+    /// Breaks an element that has no crew. What follows waits for [`Self::conclude`].
+    pub(super) fn condemn(&mut self, location: &mut [Cell], element: &Element) {
+        element.phase.into_iter().chain(element.immune).for_each(|cell| location[cell] = 0);
+        self.settler.set_broken(location, element, true);
+    }
+
+    pub(super) fn latch(&mut self, location: &mut [Cell], node: usize, latch: CellId) {
+        self.settler.set_latched(location, node, latch);
+        self.conclude(location);
+    }
+
+    pub(super) fn conclude(&mut self, location: &mut [Cell]) {
+        self.react(location, &mut Tails);
+        while self.pending.slots.pop().is_some() {}
+    }
+}
+
 impl Element {
     /// Ends a phase, and tells whether that breaks it.
     fn wears_out(&self, location: &mut [Cell], chooser: &mut dyn Chooser) -> bool {
@@ -191,6 +211,10 @@ impl Stepper for TreeStepper<'_> {
         self.react(location, chooser);
         changes.extend(std::iter::from_fn(|| self.pending.slots.pop()).map(|slot| tree.draw(location, slot)));
         Ok(())
+    }
+
+    fn take_work(&mut self) -> Work {
+        40 * std::mem::take(&mut self.settler.tasks)
     }
 }
 

@@ -1,0 +1,91 @@
+use super::*;
+use crate::exact::markov::explore::Explorer;
+use crate::exact::markov::{Allowance, Steps, absorption};
+use crate::pace::{Task, Work, resume};
+
+fn budget(work: Work, bytes: usize) -> Budget {
+    Budget { limits: Limits { work, bytes }, tolerance: 1e-7 }
+}
+
+/// Unequal elements, of which `needed` must be down.
+fn vote(needed: usize, count: usize, rate: f64, more: &str) -> String {
+    let (elements, names) =
+        units(count, |unit| format!("lambda={} {more}", rate * (1.0 + unit as f64 / 64.0)));
+    format!("toplevel T; T {needed}of{count}{names}; {elements}")
+}
+
+#[test]
+fn a_truncated_chain_brackets_the_whole() {
+    let mut informative = 0;
+    for (text, query) in [
+        (vote(6, 12, 0.02, ""), Query::Within(1.0)),
+        (vote(3, 10, 0.01, "repair=1"), Query::At(20.0)),
+        (vote(3, 10, 0.01, "") + "I insp3 U0 U1 U2 U3 U4 U5;", Query::At(10.0)),
+        (walk(1.0, 3000), Query::Eventually),
+    ] {
+        let whole = attempt(&text, query, 4, AMPLE).unwrap();
+        for work in (15..24).flat_map(|power| [2 << power, 3 << power]) {
+            let Ok(part) = attempt(&text, query, 4, budget(work, 1 << 28)) else { continue };
+            for (part, whole) in part.brackets.iter().zip(&whole.brackets) {
+                assert!(holds(*part, whole.middle().value, 1e-7), "{part:?} for {whole:?}");
+            }
+            informative += usize::from(part.is_truncated && part.brackets[3].precision() < 0.5);
+        }
+    }
+    assert!(informative >= 3, "{informative}");
+}
+
+#[test]
+fn iteration_takes_over_where_elimination_has_no_room() {
+    let (model, mut pace) = (model(&walk(3.0, 30)), Pace::default());
+    let bracket = finish(async {
+        let mut explorer =
+            Explorer::new(Steps::new(&*model, Query::Eventually).unwrap(), f64::INFINITY, 1 << 20);
+        explorer.explore(MILLISECOND, &mut pace).await.unwrap();
+        let chain = explorer.chain(&mut pace).await;
+        let bytes = absorption::least_bytes(&chain);
+        let allowance = Allowance { modest: Work::MAX, end: Work::MAX, bytes, tolerance: 1e-7 };
+        absorption::solve(&chain, allowance, &mut pace).await.unwrap()
+    });
+    assert_exact(bracket, 2.0 / (libm::pow(3.0, 30.0) - 1.0));
+    assert!(bracket.precision() > 1e-10, "elimination alone would be narrower");
+}
+
+#[test]
+fn a_chain_that_blows_up_stays_within_its_memory() {
+    for text in [vote(30, 60, 1.0, "repair=1"), vote(30, 60, 1.0, "prob=0.5")] {
+        let (model, mut pace, bytes) = (model(&text), Pace::default(), 4 << 20);
+        finish(async {
+            let mut explorer = Explorer::new(Steps::new(&*model, Query::Within(1.0)).unwrap(), 1.0, bytes);
+            explorer.explore(Work::MAX, &mut pace).await.unwrap();
+            assert!((bytes / 2..=bytes).contains(&explorer.bytes()));
+            assert!(explorer.chain(&mut pace).await.is_truncated);
+        });
+    }
+}
+
+#[test]
+fn a_chain_that_blows_up_pauses_and_is_given_up_early() {
+    let (model, mut pace) = (model(&vote(30, 60, 1.0, "repair=1")), Pace::default());
+    let budget = budget(1000 * MILLISECOND, 256 << 20);
+    let mut task: Task<_> = Box::pin(solve(&*model, Query::Within(1.0), 40, budget, &mut pace));
+    let mut pauses = 0;
+    let solution = loop {
+        match resume(&mut task, 1) {
+            Some(solution) => break solution.unwrap(),
+            None => pauses += 1,
+        }
+    };
+    drop(task);
+    assert!(solution.is_truncated && solution.brackets[39].precision() > 0.9);
+    assert!(pauses + 1 >= pace.spent() / MILLISECOND);
+    assert!(pace.spent() < budget.limits.work / 3);
+}
+
+#[test]
+fn countless_inspections_are_not_begun() {
+    let (model, mut pace) = (model("toplevel A; A lambda=1; I insp0.000001 A;"), Pace::default());
+    let outcome = finish(solve(&*model, Query::Within(1e6), 40, AMPLE, &mut pace));
+    assert_eq!(outcome.unwrap_err(), Obstacle::TooLarge);
+    assert!(pace.spent() < MILLISECOND);
+}
