@@ -10,6 +10,7 @@ export const METHODS: Record<Method, string> = {
   restart: "RESTART",
   guided: "Guided sampling",
   exact: "Exact",
+  branching: "Forced branching",
 };
 
 /** Whether a method copies runs, and so has an importance function and levels. */

@@ -71,7 +71,7 @@ fn constant(text: &str) -> Result<(String, f64), String> {
 #[derive(Args)]
 #[command(next_help_heading = "Estimator")]
 pub struct Estimator {
-    /// auto, exact, crude, fixed-effort, restart or guided
+    /// auto, exact, branching, crude, fixed-effort, restart or guided
     #[arg(long, default_value_t = Settings::default().method)]
     method: Method,
     /// Runs per level of Fixed Effort, or the splitting factor of RESTART

@@ -100,7 +100,7 @@ impl Translator<'_> {
             Role::Spare => {
                 let cold = |&spare: &usize| {
                     let is_private = vertices[spare].edges == [at] && self.used.insert(spare);
-                    event(dynamics.nodes.get(spare)?.event.filter(|event| event.is_cold && is_private)?)
+                    event(dynamics.nodes.get(spare)?.event.filter(|event| event.is_cold() && is_private)?)
                 };
                 [Some(first)]
                     .into_iter()

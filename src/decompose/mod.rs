@@ -70,10 +70,7 @@ impl Decomposition {
         let (Some(outline), Some(dynamics), Some(divider)) =
             (model.outline(), model.dynamics(), model.divider())
         else {
-            let (name, model) = ("the model".to_owned(), model.clone());
-            let module = Module { name, events: 0, copies: 1, model, query, form: Form::General };
-            let circuit = Circuit { gates: vec![Gate::Leaf(0)] };
-            return Self { circuit, leaves: vec![Leaf::Module(0)], modules: vec![module] };
+            return Self::of_automata(model, query);
         };
         let graph = Dependence::new(outline, &dynamics);
         let mut modules = Modules::find(&graph, pace).await;
@@ -96,6 +93,22 @@ impl Decomposition {
         }
         builder.result.circuit.push(Gate::AtLeast(1, vec![builder.gates[graph.top]]));
         builder.result
+    }
+
+    /// Without a time bound an alternative alone may run for ever, so the model stays whole.
+    fn of_automata(model: &Arc<dyn Model>, query: Query) -> Self {
+        let alternatives = if query == Query::Eventually { Vec::new() } else { model.alternatives() };
+        let mut parts: Vec<(String, Arc<dyn Model>)> =
+            alternatives.into_iter().map(|it| (it.name, it.model.into())).collect();
+        parts.extend(parts.is_empty().then(|| ("the model".to_owned(), model.clone())));
+        let mut gates: Vec<Gate> = (0..parts.len()).map(Gate::Leaf).collect();
+        gates.push(Gate::AtLeast(1, (0..parts.len()).collect()));
+        let module = |(name, model)| Module { name, events: 0, copies: 1, model, query, form: Form::General };
+        Self {
+            circuit: Circuit { gates },
+            leaves: (0..parts.len()).map(Leaf::Module).collect(),
+            modules: parts.into_iter().map(module).collect(),
+        }
     }
 
     /// Whether it is no more than one module.

@@ -19,6 +19,8 @@ pub enum Purpose {
     CrossCheck,
     /// The seeds of modules that are simulated alone.
     Modules,
+    /// The pilot of forced branching.
+    Levelling,
 }
 
 /// The streams of one seed and purpose.

@@ -23,6 +23,9 @@ pub enum Withheld {
     NoRuns,
     FewHits(u64),
     Lopsided { effective: f64, largest_share: f64 },
+    HeavyTail { shape: f64 },
+    Contradicted { at_least: f64 },
+    Unchecked,
 }
 
 impl fmt::Display for Withheld {
@@ -35,6 +38,17 @@ impl fmt::Display for Withheld {
                     "an honest interval needs {FEWEST_NONZERO} replications that reach the target, and has {hits}"
                 )
             }
+            Withheld::HeavyTail { shape } => write!(
+                f,
+                "the weights have a heavy tail (Pareto shape {shape:.2}), so larger ones are to come and the estimate may be too low"
+            ),
+            Withheld::Contradicted { at_least } => write!(
+                f,
+                "guided sampling misses a way of failing: forced branching found at least {at_least:.2e}; use the method `branching`"
+            ),
+            Withheld::Unchecked => f.write_str(
+                "guided sampling can miss one of this model's several ways of failing, and a pilot of forced branching could not check it",
+            ),
             Withheld::Lopsided { effective, largest_share } => write!(
                 f,
                 "a few replications carry the estimate: the largest is {:.0}% of it, and all count as only {effective:.0} equal ones",
@@ -60,8 +74,9 @@ impl Interval {
     }
 
     /// For weighted replications: Student's interval on the effective sample size, stretched on
-    /// the side of the skew by the first Cornish–Fisher term (Johnson, 1978).
-    pub fn of_weights(sample: &Moments, confidence: f64) -> Result<Interval, Withheld> {
+    /// the side of the skew by the first Cornish–Fisher term (Johnson, 1978). An outcome that has
+    /// not shown yet is taken to be worth `unseen`, or the mean if that is more.
+    pub fn of_weights(sample: &Moments, unseen: f64, confidence: f64) -> Result<Interval, Withheld> {
         let (effective, largest_share) = (sample.effective(), sample.largest_share());
         if sample.runs == 0 {
             return Err(Withheld::NoRuns);
@@ -75,12 +90,11 @@ impl Interval {
         let student = z + (z * z * z + z) / (4.0 * (effective - 1.0));
         let skew = sample.skewness() * (2.0 * z * z + 1.0) / (6.0 * runs.sqrt());
         // However alike the replications are, an outcome this likely may not have shown yet.
-        let unseen = -libm::log((1.0 - confidence) / 2.0) / runs;
-        let reach = |stretch: f64| ((student + stretch.max(0.0)) * error).max(unseen);
-        let mean = sample.mean();
+        let (mean, unlikely) = (sample.mean(), -libm::log((1.0 - confidence) / 2.0) / runs);
+        let reach = |stretch: f64| ((student + stretch.max(0.0)) * error).max(unlikely);
         Ok(Interval {
             lower: (mean * (1.0 - reach(-skew))).clamp(0.0, 1.0),
-            upper: (mean * (1.0 + reach(skew))).min(1.0),
+            upper: (mean * (1.0 + reach(skew))).max(mean + unlikely * unseen).min(1.0),
         })
     }
 }
@@ -100,6 +114,12 @@ pub fn runs_needed(relative_variance: f64, confidence: f64, precision: f64) -> f
     relative_variance * sigmas * sigmas
 }
 
+/// A forecast of the replications that `precision` takes, to allow for an unseen outcome of so many times
+/// the mean. That widens only the upper side, so it may take more than its half.
+pub fn runs_to_rule_out(unseen: f64, confidence: f64, precision: f64) -> f64 {
+    -libm::log((1.0 - confidence) / 2.0) * unseen / precision / 1.5
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -113,14 +133,14 @@ mod tests {
     #[test]
     fn few_or_lopsided_weights_get_no_interval() {
         let few = tally([1e-9; 49].into_iter().chain([0.0; 1000]));
-        assert_eq!(Interval::of_weights(&few, 0.95), Err(Withheld::FewHits(49)));
+        assert_eq!(Interval::of_weights(&few, 0.0, 0.95), Err(Withheld::FewHits(49)));
         let lopsided = tally([1e-9; 500].into_iter().chain([1e-7]));
-        assert!(matches!(Interval::of_weights(&lopsided, 0.95), Err(Withheld::Lopsided { .. })));
+        assert!(matches!(Interval::of_weights(&lopsided, 0.0, 0.95), Err(Withheld::Lopsided { .. })));
     }
 
     #[test]
     fn equal_weights_still_get_a_width() {
-        let interval = Interval::of_weights(&tally([1e-120; 100]), 0.95).unwrap();
+        let interval = Interval::of_weights(&tally([1e-120; 100]), 0.0, 0.95).unwrap();
         assert!((interval.half_width() / 3.689e-122 - 1.0).abs() < 1e-3);
     }
 
@@ -128,7 +148,7 @@ mod tests {
     fn the_relative_width_does_not_depend_on_the_scale() {
         let width = |scale: f64| {
             let sample = tally((0..500).map(|run| f64::from(run % 7 * run % 5) * scale));
-            Interval::of_weights(&sample, 0.95).unwrap().half_width() / sample.mean()
+            Interval::of_weights(&sample, 0.0, 0.95).unwrap().half_width() / sample.mean()
         };
         for scale in [1e-30, 1e-190, 1e-300] {
             assert!((width(scale) / width(1e-3) - 1.0).abs() < 1e-9, "{scale:e}");
@@ -139,7 +159,7 @@ mod tests {
     fn rare_equal_weights_come_close_to_the_exact_binomial_interval() {
         let tally = tally([1.0; 100].into_iter().chain([0.0; 99_900]));
         let (weighted, exact) =
-            (Interval::of_weights(&tally, 0.95).unwrap(), Interval::of_hits(&tally, 0.95).unwrap());
+            (Interval::of_weights(&tally, 0.0, 0.95).unwrap(), Interval::of_hits(&tally, 0.95).unwrap());
         assert!((weighted.lower / exact.lower - 1.0).abs() < 0.02);
         assert!((weighted.upper / exact.upper - 1.0).abs() < 0.005);
     }

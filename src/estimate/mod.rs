@@ -1,6 +1,7 @@
 //! Estimators. Each yields independent, unbiased replications, which a [`Tally`] averages.
 
 mod binomial;
+mod branching;
 mod climber;
 mod crude;
 mod fixed_effort;
@@ -8,6 +9,7 @@ mod guided;
 mod interval;
 mod ladder;
 mod restart;
+mod safeguards;
 mod sums;
 mod tally;
 mod thresholds;
@@ -15,12 +17,14 @@ mod thresholds;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use branching::{Pilot, Window, tune};
 use climber::Climber;
 pub use fixed_effort::pool_capacity;
 use guided::Sampler;
 pub use guided::{Guide, Proposal, learn};
 pub use interval::{Interval, Withheld, rough_precision, runs_needed};
 pub use ladder::{Ladder, Start};
+pub use safeguards::{PILOT_FOUND_MORE, Safeguards};
 pub use sums::Sums;
 pub use tally::{Moments, PERIODS, Tally};
 pub use thresholds::{Levels, Splitting};
@@ -36,6 +40,7 @@ pub struct Estimator {
     pub system: System,
     pub importance: Arc<Function>,
     pub scheme: Scheme,
+    pub safeguards: Safeguards,
 }
 
 #[derive(Clone)]
@@ -43,16 +48,22 @@ pub enum Scheme {
     Crude,
     Split { method: Splitting, levels: Levels, resample: bool },
     Guided(Proposal),
+    Branching(Window),
 }
 
 impl Estimator {
     pub fn crude(system: System) -> Self {
-        Self { system, importance: Arc::new(Function::Flat), scheme: Scheme::Crude }
+        Self {
+            system,
+            importance: Arc::new(Function::Flat),
+            scheme: Scheme::Crude,
+            safeguards: Safeguards::default(),
+        }
     }
 
     pub fn tally(&self) -> Tally {
         match &self.scheme {
-            Scheme::Crude | Scheme::Guided(_) => Tally::new(0),
+            Scheme::Crude | Scheme::Guided(_) | Scheme::Branching(_) => Tally::new(0),
             Scheme::Split { levels, .. } => Tally::new(levels.efforts.len()),
         }
     }
@@ -65,6 +76,8 @@ pub struct Replicator<'a> {
     climber: Climber<'a>,
     /// Takes the climber's place in guided sampling.
     sampler: Option<Sampler<'a>>,
+    /// Takes its place in forced branching.
+    brancher: Option<Box<branching::Sampler<'a>>>,
     /// Takes its place in the plain runs that it can make.
     plain: Option<PlainLoop<'a>>,
     pools: fixed_effort::Pools,
@@ -78,6 +91,12 @@ impl<'a> Replicator<'a> {
             Scheme::Guided(proposal) => Some(Sampler::new(&estimator.system, proposal, streams.get(0))),
             _ => None,
         };
+        let brancher = match &estimator.scheme {
+            Scheme::Branching(window) => {
+                Some(Box::new(branching::Sampler::new(&estimator.system, window, streams.get(0))))
+            }
+            _ => None,
+        };
         let is_plain = matches!((&estimator.scheme, &*estimator.importance), (Scheme::Crude, Function::Flat));
         let plain = is_plain.then(|| PlainLoop::new(&estimator.system)).flatten();
         Self {
@@ -85,6 +104,7 @@ impl<'a> Replicator<'a> {
             streams,
             climber,
             sampler,
+            brancher,
             plain,
             pools: Default::default(),
             stack: Default::default(),
@@ -92,7 +112,8 @@ impl<'a> Replicator<'a> {
     }
 
     pub fn work(&self) -> Work {
-        self.sampler.as_ref().map_or(&self.climber.walker.pace, |sampler| &sampler.pace).spent()
+        let walker = self.brancher.as_ref().map_or(&self.climber.walker, |brancher| &brancher.walker);
+        self.sampler.as_ref().map_or(&walker.pace, |sampler| &sampler.pace).spent()
     }
 
     /// Makes replication `index` again, and keeps its history.
@@ -103,14 +124,17 @@ impl<'a> Replicator<'a> {
     }
 
     fn journal(&mut self) -> &mut Option<Journal> {
-        self.sampler.as_mut().map_or(&mut self.climber.walker.journal, |sampler| &mut sampler.journal)
+        let walker = self.brancher.as_mut().map_or(&mut self.climber.walker, |brancher| &mut brancher.walker);
+        self.sampler.as_mut().map_or(&mut walker.journal, |sampler| &mut sampler.journal)
     }
 
     /// Adds the replications numbered `indices` to `tally`.
     pub async fn run(&mut self, indices: Range<u64>, tally: &mut Tally) -> Result<(), Fault> {
-        let Self { estimator, streams, climber, sampler, plain, pools, stack } = self;
+        let Self { estimator, streams, climber, sampler, brancher, plain, pools, stack } = self;
         if let Some(sampler) = sampler {
             return sampler.replicate(*streams, indices, tally).await;
+        } else if let Some(brancher) = brancher {
+            return brancher.replicate(*streams, indices, tally, Work::MAX).await.map(drop);
         }
         let Scheme::Split { method, levels, resample } = &estimator.scheme else {
             return crude::run(plain.as_ref(), climber, *streams, indices, tally).await;

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Moments, Tally};
+use super::{Moments, Safeguards, Tally};
 
 /// All that is known of some replications.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,6 +19,8 @@ pub struct Sums {
     subtrees: Vec<Subtree>,
     /// A last block that a limit on runs has cut short.
     rest: Option<Tally>,
+    #[serde(default)]
+    pub(crate) safeguards: Safeguards,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,8 +33,8 @@ struct Subtree {
 }
 
 impl Sums {
-    pub(crate) fn new(block_size: u64) -> Self {
-        Self { block_size, subtrees: Vec::new(), rest: None }
+    pub(crate) fn new(block_size: u64, safeguards: Safeguards) -> Self {
+        Self { block_size, subtrees: Vec::new(), rest: None, safeguards }
     }
 
     pub(crate) fn block_size(&self) -> u64 {
@@ -112,7 +114,7 @@ mod tests {
 
     /// Of values that span many orders of magnitude, so that any change of order shows.
     fn sums(indices: Range<u64>) -> Sums {
-        let mut sums = Sums::new(SIZE);
+        let mut sums = Sums::new(SIZE, Safeguards::default());
         for first in indices.clone().step_by(SIZE as usize) {
             let mut tally = Tally::new(0);
             for index in first..indices.end.min(first + SIZE) {

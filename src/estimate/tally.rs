@@ -10,6 +10,9 @@ pub const PERIODS: usize = 40;
 /// The replications that are remembered as examples.
 const PICKS: usize = 5;
 
+/// The largest replications that are kept, to diagnose the tail.
+const TAIL: usize = 65;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Passes {
     pub started: u64,
@@ -35,6 +38,9 @@ pub struct Tally {
     /// Replications with a random key, lowest first. Keys are exponential with the replication's
     /// value as their rate, so the lowest are a sample in proportion to value.
     picks: Vec<(f64, u64)>,
+    /// The largest values, in falling order.
+    #[serde(default)]
+    tail: Vec<f64>,
 }
 
 /// The period that holds `time`. A hit on the boundary belongs to the earlier one.
@@ -50,6 +56,7 @@ impl Tally {
             levels: vec![Passes::default(); levels],
             periods: vec![Moments::default(); PERIODS],
             picks: Vec::new(),
+            tail: Vec::new(),
         }
     }
 
@@ -78,6 +85,23 @@ impl Tally {
     fn offer(&mut self, index: u64, value: f64) {
         let key = exponential(&mut Streams::new(0, Purpose::Picking).get(index)) / value;
         self.keep((key.min(f64::MAX), index));
+        self.rank(value);
+    }
+
+    /// Tells whether `value` is among the largest.
+    #[inline]
+    fn rank(&mut self, value: f64) -> bool {
+        let is_large = self.tail.get(TAIL - 1).is_none_or(|&least| value > least);
+        if is_large {
+            self.tail.truncate(TAIL - 1);
+            self.tail.insert(self.tail.partition_point(|&other| other >= value), value);
+        }
+        is_large
+    }
+
+    /// The largest values, in falling order.
+    pub fn largest(&self) -> &[f64] {
+        &self.tail
     }
 
     #[inline]
@@ -98,6 +122,7 @@ impl Tally {
         if later.total.nonzero > 0 {
             self.periods.iter_mut().zip(&later.periods).for_each(|(period, more)| period.merge(more));
             later.picks.iter().for_each(|&pick| self.keep(pick));
+            later.tail.iter().all(|&value| self.rank(value));
         }
     }
 

@@ -4,7 +4,7 @@ use libm::expm1;
 
 use crate::dist::Law;
 use crate::graph::{Graph, Location};
-use crate::model::Model;
+use crate::model::{Model, TimerId};
 use crate::pace::{Pace, Work};
 use crate::sim::System;
 
@@ -31,12 +31,23 @@ impl Chain {
     pub async fn new(system: &System, model: &dyn Model, graph: &Graph, pace: &mut Pace) -> Self {
         let laws = model.timers().iter().map(|timer| timer.law.scaled(system.ticks));
         let rates: Vec<f64> = laws.map(|law| equivalent_rate(law, system.horizon)).collect();
+        Self::with_rates(graph, |_, timer| rates[timer.index()], pace).await
+    }
+
+    /// `rate` gives that of a timer in a location.
+    pub async fn with_rates(
+        graph: &Graph,
+        mut rate: impl FnMut(Location, TimerId) -> f64,
+        pace: &mut Pace,
+    ) -> Self {
         let mut chain = Chain { rows: Vec::with_capacity(graph.len()), jumps: Vec::new(), fastest: 0.0 };
         for from in graph.locations() {
-            let total: f64 = graph.timers(from).map(|(_, timer)| rates[timer.index()]).sum();
+            let total: f64 = graph.timers(from).map(|(_, timer)| rate(from, timer)).sum();
             let first = chain.jumps.len();
-            for (slot, timer) in graph.timers(from).filter(|(_, timer)| rates[timer.index()] > 0.0) {
-                let share = rates[timer.index()] / total;
+            for (slot, rate) in
+                graph.timers(from).map(|(slot, timer)| (slot, rate(from, timer))).filter(|it| it.1 > 0.0)
+            {
+                let share = rate / total;
                 graph.outcomes(graph.edge(from, slot), &mut |edge, chance| {
                     chain.jumps.push((edge.to, (share * chance) as f32))
                 });

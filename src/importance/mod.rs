@@ -3,6 +3,7 @@
 mod chain;
 mod expression;
 mod forecast;
+mod hope;
 mod meter;
 mod odds;
 mod outlook;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 pub use chain::equivalent_rate;
 pub use expression::{Expression, Term};
 pub use forecast::{Forecast, Scratch as ForecastScratch};
+pub use hope::{Hope, Prospect, Scratch as HopeScratch};
 use meter::Probe;
 pub use meter::{Meter, Metric, Sight};
 pub use outlook::{Outlook, Periods};

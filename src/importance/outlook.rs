@@ -59,6 +59,10 @@ impl Periods {
         Self { ends }
     }
 
+    pub(super) fn ending(ends: Vec<f64>) -> Self {
+        Self { ends }
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }
@@ -89,7 +93,16 @@ pub struct Outlook {
 impl Outlook {
     pub async fn new(system: &System, graph: &Graph, pace: &mut Pace) -> Self {
         let chain = Chain::new(system, &*system.model, graph, pace).await;
-        let periods = Periods::new(system, chain.fastest);
+        Self::of_chain(&chain, graph, Periods::new(system, chain.fastest), SOLVING, pace).await
+    }
+
+    pub(super) async fn of_chain(
+        chain: &Chain,
+        graph: &Graph,
+        periods: Periods,
+        work: Work,
+        pace: &mut Pace,
+    ) -> Self {
         let mut chance: Vec<f64> =
             graph.locations().map(|location| f64::from(graph.is_target(location))).collect();
         let (mut chances, mut solved) = (vec![Vec::new(); periods.len()], 0.0);
@@ -97,10 +110,10 @@ impl Outlook {
             let left = periods.time_left(period);
             if left.is_finite() {
                 // A small chain needs few sweeps unless it is stiff, and then no number is enough.
-                let budget = (SOLVING / periods.len() as Work).min(20_000 * graph.len() as Work);
+                let budget = (work / periods.len() as Work).min(20_000 * graph.len() as Work);
                 chain.look_ahead(&mut chance, left - solved, budget, pace).await;
             } else {
-                chain.settle(&mut chance, 5 * SOLVING, pace).await;
+                chain.settle(&mut chance, 5 * work, pace).await;
             }
             chances[period] = chance.iter().copied().map(Chance::new).collect();
             solved = left;

@@ -60,11 +60,6 @@ impl<'a> Distances<'a> {
         Self { system, asked, board, pace: Pace::default(), timed: None }
     }
 
-    /// The same, reporting to another board.
-    pub fn on(self, board: &'a Board) -> Self {
-        Self { board, ..self }
-    }
-
     /// Whether the timers' bounds leave no way to reach the target in time.
     pub async fn rule_out_target(&mut self) -> bool {
         let system = self.system;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::lanes::Lanes;
 use super::{Level, Phase, SLICE, Settings, Stop};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::{Estimator, Scheme, Sums, rough_precision, runs_needed};
+use crate::estimate::{Estimator, Scheme, Sums, Withheld, rough_precision, runs_needed};
 use crate::sim::Fault;
 
 pub struct Estimation {
@@ -46,18 +46,22 @@ impl Estimation {
     }
 
     fn stop(&self, settings: &Settings) -> Option<Stop> {
-        let sample = self.sums.moments();
-        // No interval is much narrower than the normal one, which is far cheaper.
-        let is_within = |goal| {
-            0.9 * rough_precision(&sample, settings.confidence) <= goal
-                && settings
-                    .interval(&sample)
-                    .is_ok_and(|interval| interval.half_width() <= goal * sample.mean())
-        };
+        let (sample, safeguards) = (self.sums.moments(), &self.sums.safeguards);
         if sample.runs == self.indices.end - self.indices.start {
-            Some(Stop::Runs)
-        } else {
-            settings.goal().is_some_and(is_within).then_some(Stop::Precision)
+            return Some(Stop::Runs);
+        }
+        let goal = settings.goal()?;
+        // No interval is much narrower than the normal one, which is far cheaper.
+        let is_within = 0.9 * rough_precision(&sample, settings.confidence) <= goal
+            && safeguards.allows_stop(&sample)
+            && settings
+                .interval_of(&sample, safeguards)
+                .is_ok_and(|it| it.half_width() <= goal * sample.mean());
+        match is_within.then(|| settings.interval(&self.sums))? {
+            Ok(_) => Some(Stop::Precision),
+            // More runs would not lift these doubts.
+            Err(Withheld::Contradicted { .. } | Withheld::Unchecked) => Some(Stop::Runs),
+            Err(_) => None,
         }
     }
 

@@ -7,7 +7,7 @@ use super::board::Board;
 use super::distances::age;
 use super::trial::Trial;
 use crate::dist::{Purpose, Streams};
-use crate::estimate::{Estimator, Guide, Proposal, Scheme, learn};
+use crate::estimate::{Estimator, Guide, Proposal, Safeguards, Scheme, learn};
 use crate::graph::{Graph, Limits};
 use crate::importance::{Function, Meter, Metric, Subject};
 use crate::pace::{MILLISECOND, Pace, Work};
@@ -138,7 +138,9 @@ impl Course {
         let (first, streams) =
             (Proposal::new(original, guide, windows), Streams::new(seed, Purpose::Learning));
         let proposal = learn(&system, first, Box::pin(nearness(&system)), streams, LEARNING).await?;
-        let estimator = Estimator { scheme: Scheme::Guided(proposal), ..Estimator::crude(system) };
+        let safeguards = Safeguards { heeds_tail: true, ..Safeguards::default() };
+        let estimator =
+            Estimator { scheme: Scheme::Guided(proposal), safeguards, ..Estimator::crude(system) };
         let trial = Trial::of(&estimator, seed, TRIAL).await?;
         Ok(Attempt {
             estimator,

@@ -20,8 +20,8 @@ macro_rules! stored_as_text {
 
 mod atlas;
 mod board;
+mod branching;
 pub mod compare;
-mod contest;
 mod distances;
 mod estimation;
 mod guiding;
@@ -224,7 +224,7 @@ impl Job {
         let Query::Within(bound) = self.system.query else { return Vec::new() };
         let settings = &self.board.report().settings;
         match &self.stage {
-            Stage::Estimating(estimation) => story::curve(bound, &estimation.sums.tally(), settings),
+            Stage::Estimating(estimation) => story::curve(bound, &estimation.sums, settings),
             Stage::Combining(modular) => modular.curve(bound),
             Stage::Solved(solution) => solution.curve(bound),
             Stage::SettingUp(..) | Stage::Abandoned => Vec::new(),
@@ -269,7 +269,7 @@ impl Job {
                 }
                 Some(Plan::Modular(modular)) => self.stage = Stage::Combining(modular),
                 Some(Plan::Estimate(Sampling { estimator, block_size, .. })) => {
-                    let sums = done.take().unwrap_or_else(|| Sums::new(block_size));
+                    let sums = done.take().unwrap_or_else(|| Sums::new(block_size, estimator.safeguards));
                     if sums.block_size() != block_size || !self.shard.owns(&sums, settings) {
                         return Err(Diagnostic::error("the stored replications are of another set-up").into());
                     }
@@ -322,7 +322,7 @@ impl Job {
             Stage::Estimating(estimation) => {
                 (snapshot.levels, snapshot.phase) =
                     (estimation.levels(), estimation.phase(&board.settings, seconds));
-                snapshot.count(&estimation.sums.tally());
+                snapshot.count(&estimation.sums);
             }
             Stage::Combining(modular) => modular.report(&mut snapshot),
             Stage::Solved(solution) => solution.report(&mut snapshot),

@@ -22,6 +22,9 @@ const EVEN_SHARE: f64 = 0.2;
 /// The quanta between two looks at whether a module's share is done.
 const STRETCH: u32 = 5;
 
+/// A module's replications, and their interval.
+type Sample = (Moments, Result<Interval, Withheld>);
+
 pub struct Simulated {
     /// Among all modules.
     index: usize,
@@ -54,7 +57,14 @@ struct Combined {
 
 impl Simulated {
     pub fn new(index: usize, name: &str, sampling: Sampling, settings: Settings) -> Self {
-        Self { index, name: name.into(), sums: Sums::new(sampling.block_size), sampling, settings, quota: 1 }
+        Self {
+            index,
+            name: name.into(),
+            sums: Sums::new(sampling.block_size, sampling.estimator.safeguards),
+            sampling,
+            settings,
+            quota: 1,
+        }
     }
 
     fn blocks(&self) -> u64 {
@@ -107,7 +117,8 @@ impl Modular {
     }
 
     fn refresh(&mut self) {
-        let samples: Vec<Moments> = self.modules.iter().map(|module| module.sums.moments()).collect();
+        let samples: Vec<Sample> =
+            self.modules.iter().map(|it| (it.sums.moments(), it.settings.interval(&it.sums))).collect();
         self.latest = self.combine(self.combination.points() - 1, &samples);
     }
 
@@ -143,19 +154,18 @@ impl Modular {
 
     /// The top is linear in each module, so their errors add in squares, weighted by its slopes. Each
     /// end of the interval is the top's value where the modules together err that far, each by its share.
-    fn combine(&self, point: usize, samples: &[Moments]) -> Combined {
+    fn combine(&self, point: usize, samples: &[Sample]) -> Combined {
         let (combination, pace) = (&self.combination, &mut Pace::default());
         let mut leaves = pace::finish(combination.leaves_at(point, pace));
         let place = |index| self.modules.partition_point(|module| module.index < index);
         let mut top = |shifts: &[f64]| {
-            combination.fill(&mut leaves, |index| samples[place(index)].mean() + shifts[place(index)]);
+            combination.fill(&mut leaves, |index| samples[place(index)].0.mean() + shifts[place(index)]);
             (pace::finish(combination.diagram.bracket(&leaves, pace)), leaves.clone())
         };
         let (middle, at_estimates) = top(&vec![0.0; samples.len()]);
         let slopes = combination.slopes(&at_estimates);
         let slope = |module: &Simulated| slopes[module.index];
-        let intervals: Vec<_> =
-            self.modules.iter().zip(samples).map(|(it, sample)| it.settings.interval(sample)).collect();
+        let intervals: Vec<_> = samples.iter().map(|sample| sample.1).collect();
         let mut combined = Combined { estimate: middle.middle().value, ..Combined::default() };
         for (module, interval) in self.modules.iter().zip(&intervals) {
             combined.errors.push(interval.ok().map(|interval| slope(module).abs() * interval.half_width()));
@@ -168,7 +178,7 @@ impl Modular {
 
         let shifts = |sign: f64| {
             let reaches =
-                self.modules.iter().zip(&intervals).zip(samples).map(|((module, interval), sample)| {
+                self.modules.iter().zip(&intervals).zip(samples).map(|((module, interval), (sample, _))| {
                     let end =
                         if (slope(module) >= 0.0) == (sign > 0.0) { interval.upper } else { interval.lower };
                     (end - sample.mean(), (slope(module) * (end - sample.mean())).abs())
@@ -186,10 +196,10 @@ impl Modular {
     }
 
     pub fn curve(&self, bound: f64) -> Vec<CurvePoint> {
-        let over_time: Vec<Vec<Moments>> =
-            self.modules.iter().map(|it| it.sums.tally().over_time().collect()).collect();
+        let over_time: Vec<Vec<Sample>> =
+            self.modules.iter().map(|it| it.settings.over_time(&it.sums)).collect();
         let point = |point: usize| {
-            let samples: Vec<Moments> = over_time.iter().map(|samples| samples[point]).collect();
+            let samples: Vec<Sample> = over_time.iter().map(|samples| samples[point]).collect();
             let Combined { estimate, interval, .. } = self.combine(point, &samples);
             CurvePoint::new(bound, point, estimate, interval)
         };
@@ -206,7 +216,7 @@ impl Modular {
         snapshot.effective_runs = f64::INFINITY;
         for module in &self.modules {
             let sample = module.sums.moments();
-            snapshot.modules[module.index + 1].count(&sample, &module.settings);
+            snapshot.modules[module.index + 1].count(&module.sums, &module.settings);
             snapshot.runs += sample.runs;
             snapshot.nonzero_runs += sample.nonzero;
             snapshot.effective_runs = snapshot.effective_runs.min(sample.effective());

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::board::Board;
+use super::branching::{Brancher, FULL_PILOT, SHORT_PILOT};
 use super::distances::Distances;
 use super::modular::Modular;
 use super::solving::Solution;
 use super::splitting::Splitter;
 use super::trial::Trial;
-use super::{Method, Settings, contest, guiding};
-use crate::estimate::{Estimator, Scheme, runs_needed};
+use super::{Method, Settings, guiding};
+use crate::dist::Law;
+use crate::estimate::{Estimator, Pilot, Scheme, runs_needed};
 use crate::graph::{Graph, Limits};
 use crate::importance::Function;
 use crate::pace::{MILLISECOND, Pace, Work};
@@ -19,6 +21,20 @@ pub const GRAPH_LIMITS: Limits = Limits { work: 600 * MILLISECOND, bytes: 64 << 
 
 /// If plain simulation needs less than this, no other method can make up for its set-up.
 const EASY: f64 = 100.0 * MILLISECOND as f64;
+
+/// How much faster a plain run is through the graph than it was while scouting.
+const TABLE_GAIN: f64 = 5.0;
+
+/// A model with one way of failing gets this much of a pilot of branching for each of its timers, and
+/// stays with branching if that would reach ±5% in the second. More would slow the models that need guidance.
+const FIRST_LOOK: Work = MILLISECOND;
+const QUICK: f64 = 20.0 * MILLISECOND as f64;
+
+/// Guided sampling must need this many times less work to take the place of branching.
+const GUIDED_GAIN: f64 = 3.0;
+
+/// Where a delay has a heavy tail, so may guided weights. Then branching is kept unless ±5% takes this long.
+const SLOW: f64 = 3000.0 * MILLISECOND as f64;
 
 /// The work of a block of replications: enough to hide its overhead, and no more.
 const BLOCK_WORK: f64 = 2e5;
@@ -37,87 +53,216 @@ pub struct Sampling {
     pub work_per_run: f64,
 }
 
-/// What the settings and the first plain runs leave to do.
-#[derive(Clone, Copy, PartialEq)]
-enum Route {
-    Crude,
-    Guided,
-    Split,
-    Contest,
+impl Plan {
+    fn of(estimator: Estimator, work_per_run: f64) -> Self {
+        let block_size = (BLOCK_WORK / work_per_run.max(1.0)).ceil() as u64;
+        Self::Estimate(Sampling { estimator: Arc::new(estimator), block_size, work_per_run })
+    }
 }
 
-pub async fn prepare(mut system: System, board: Board) -> Result<Plan, Fault> {
+struct Planner {
+    system: System,
+    asked: Settings,
+    board: Board,
+    scouting: Trial,
+    /// Whether the graph has been explored, or found too large.
+    is_explored: bool,
+}
+
+/// Simulates the whole model.
+pub async fn prepare(system: System, board: Board) -> Result<Plan, Fault> {
     let asked = board.report().settings.clone();
     board.announce("Trying plain runs", 0.0);
     let scouting = Trial::scout(&system, asked.seed).await?;
-    let plain_work = scouting.work_per_run * plain_runs(&scouting, &asked);
-    let route = match asked.method {
-        Method::Auto if asked.concerns_splitting() => {
-            board.note("The settings concern splitting, so runs are split.");
-            Route::Split
+    let mut planner = Planner { system, asked, board, scouting, is_explored: false };
+    let (hits, runs) = (scouting.sample.nonzero, scouting.sample.runs);
+    match planner.asked.method {
+        Method::Auto if planner.asked.concerns_splitting() => {
+            planner.board.note("The settings concern splitting, so runs are split.");
+            planner.split().await
         }
-        Method::Auto if scouting.sample.nonzero >= 5 && plain_work < EASY => {
-            let (hits, runs) = (scouting.sample.nonzero, scouting.sample.runs);
-            board.note(format!(
+        Method::Auto if hits >= 5 && planner.plain_work() < EASY => {
+            planner.board.note(format!(
                 "{hits} of {runs} pilot runs reached the target, so plain simulation will do."
             ));
-            Route::Crude
+            planner.crude().await
         }
-        Method::Auto | Method::Exact => Route::Contest,
-        Method::Crude => Route::Crude,
-        Method::Guided => Route::Guided,
-        Method::FixedEffort | Method::Restart => Route::Split,
-    };
-
-    board.announce("Exploring locations", 0.05);
-    let is_plain = route == Route::Crude && asked.prune != Some(true);
-    let is_reachable = scouting.sample.nonzero > 0;
-    let mut limits = GRAPH_LIMITS;
-    if is_plain && is_reachable {
-        // Here a graph only saves time, so it may cost no more than a part of what it would save.
-        limits.work = limits.work.min((plain_work / 4.0) as Work);
-    }
-    system.graph = Graph::explore(&*system.model, system.query.targets(), limits, &mut Pace::default())
-        .await
-        .map(Arc::new);
-    if system.graph.as_ref().is_some_and(|graph| !graph.locations().any(|at| graph.is_target(at))) {
-        board.note("No sequence of events leads to the target, so the probability is exactly 0.");
-        return Ok(Plan::Unreachable);
-    }
-    let mut distances = Distances::new(&system, &asked, &board);
-    if !(is_plain && is_reachable) && distances.rule_out_target().await {
-        board.note(
-            "The timers' bounds leave no way to reach the target in time, so the probability is exactly 0.",
-        );
-        return Ok(Plan::Unreachable);
-    }
-
-    let (estimator, guided_work) = match route {
-        Route::Crude => {
-            let importance =
-                if is_plain { Function::Flat } else { distances.function(false, asked.prune).await? };
-            board.choose(|settings| (settings.method, settings.prune) = (Method::Crude, Some(!is_plain)));
-            (Estimator { importance: Arc::new(importance), ..Estimator::crude(system) }, 0.0)
+        Method::Auto | Method::Exact => planner.auto().await,
+        Method::Crude => planner.crude().await,
+        Method::Guided => planner.guided().await,
+        Method::FixedEffort | Method::Restart => planner.split().await,
+        Method::Branching => {
+            let brancher = planner.brancher().await;
+            let pilot = brancher.pilot(FULL_PILOT).await?;
+            planner.branch(brancher, pilot).await
         }
-        Route::Guided => {
-            let (estimator, trial) = guiding::prepare(&system, asked.seed, &board).await?;
-            (estimator, trial.work_per_run)
-        }
-        Route::Contest => contest::hold(distances, &scouting).await?,
-        Route::Split => (Splitter::new(distances).await?.estimator().await?, 0.0),
-    };
-    let work = match &estimator.scheme {
-        Scheme::Crude => scouting.work_per_run / 8.0,
-        Scheme::Split { levels, .. } => scouting.work_per_run / 4.0 * f64::from(levels.efforts[0]),
-        Scheme::Guided(_) => guided_work,
-    };
-    let block_size = (BLOCK_WORK / work).ceil() as u64;
-    Ok(Plan::Estimate(Sampling { estimator: Arc::new(estimator), block_size, work_per_run: work }))
+    }
 }
 
-/// A forecast of the plain runs that the job would take.
-fn plain_runs(scouting: &Trial, asked: &Settings) -> f64 {
-    let by_precision =
-        asked.goal().map(|goal| runs_needed(scouting.sample.relative_variance(), asked.confidence, goal));
-    by_precision.into_iter().chain(asked.runs.map(|runs| runs as f64)).fold(f64::INFINITY, f64::min)
+impl Planner {
+    /// A forecast of the work of all plain runs that the job would take.
+    fn plain_work(&self) -> f64 {
+        let Self { asked, scouting, .. } = self;
+        let by_precision =
+            asked.goal().map(|goal| runs_needed(scouting.sample.relative_variance(), asked.confidence, goal));
+        let runs =
+            by_precision.into_iter().chain(asked.runs.map(|runs| runs as f64)).fold(f64::INFINITY, f64::min);
+        scouting.work_per_run * runs
+    }
+
+    /// Whether the graph shows the target to be out of reach.
+    async fn explore(&mut self, limits: Limits) -> bool {
+        if !std::mem::replace(&mut self.is_explored, true) {
+            self.board.announce("Exploring locations", 0.05);
+            let (model, targets) = (&*self.system.model, self.system.query.targets());
+            self.system.graph =
+                Graph::explore(model, targets, limits, &mut Pace::default()).await.map(Arc::new);
+        }
+        let is_out =
+            self.system.graph.as_ref().is_some_and(|graph| !graph.locations().any(|at| graph.is_target(at)));
+        if is_out {
+            self.board.note("No sequence of events leads to the target, so the probability is exactly 0.");
+        }
+        is_out
+    }
+
+    /// None if the graph or the timers' bounds show the target to be out of reach.
+    async fn distances(&mut self) -> Option<Distances<'_>> {
+        if self.explore(GRAPH_LIMITS).await {
+            return None;
+        }
+        let mut distances = Distances::new(&self.system, &self.asked, &self.board);
+        if distances.rule_out_target().await {
+            self.board.note("The timers' bounds leave no way to reach the target in time, so the probability is exactly 0.");
+            return None;
+        }
+        Some(distances)
+    }
+
+    async fn brancher(&self) -> Brancher {
+        Brancher::new(&self.system, self.asked.seed, &self.board).await
+    }
+
+    async fn crude(&mut self) -> Result<Plan, Fault> {
+        let (prune, mut importance) = (self.asked.prune, Function::Flat);
+        if prune != Some(true) && self.scouting.sample.nonzero > 0 {
+            // Here a graph only saves time, so it may cost no more than a part of what it would save.
+            self.explore(Limits {
+                work: GRAPH_LIMITS.work.min((self.plain_work() / 4.0) as Work),
+                ..GRAPH_LIMITS
+            })
+            .await;
+        } else {
+            let Some(mut distances) = self.distances().await else { return Ok(Plan::Unreachable) };
+            if prune == Some(true) {
+                importance = distances.function(false, prune).await?;
+            }
+        }
+        self.board.choose(|settings| {
+            (settings.method, settings.prune) = (Method::Crude, Some(prune == Some(true)))
+        });
+        let estimator =
+            Estimator { importance: Arc::new(importance), ..Estimator::crude(self.system.clone()) };
+        Ok(Plan::of(estimator, self.scouting.work_per_run / 8.0))
+    }
+
+    async fn split(&mut self) -> Result<Plan, Fault> {
+        let Some(distances) = self.distances().await else { return Ok(Plan::Unreachable) };
+        let mut estimator = Splitter::new(distances).await?.estimator().await?;
+        estimator.safeguards.at_least = self.brancher().await.at_least(SHORT_PILOT).await?;
+        let effort = if let Scheme::Split { levels, .. } = &estimator.scheme { levels.efforts[0] } else { 1 };
+        Ok(Plan::of(estimator, self.scouting.work_per_run / 4.0 * f64::from(effort)))
+    }
+
+    async fn guided(&mut self) -> Result<Plan, Fault> {
+        if self.distances().await.is_none() {
+            return Ok(Plan::Unreachable);
+        }
+        let (mut estimator, trial) = guiding::prepare(&self.system, self.asked.seed, &self.board).await?;
+        let needs_check = !self.system.model.has_one_way();
+        let at_least =
+            self.brancher().await.at_least(if needs_check { FULL_PILOT } else { self.first_look() }).await?;
+        (estimator.safeguards.at_least, estimator.safeguards.needs_check) = (at_least, needs_check);
+        if let (Some(at_least), true) = (at_least, needs_check) {
+            self.board.warn(format!(
+                "Guided sampling can miss one of several ways of failing. It is checked against forced branching, which found at least {at_least:.3e}; a smaller miss would not show."
+            ));
+        }
+        Ok(Plan::of(estimator, trial.work_per_run))
+    }
+
+    async fn branch(&mut self, brancher: Brancher, pilot: Pilot) -> Result<Plan, Fault> {
+        if pilot.sample.nonzero == 0 && self.scouting.sample.nonzero == 0 && self.distances().await.is_none()
+        {
+            return Ok(Plan::Unreachable);
+        }
+        Ok(Plan::of(brancher.estimator(&pilot, &self.board), pilot.work_per_run))
+    }
+
+    fn first_look(&self) -> Work {
+        (FIRST_LOOK * self.system.model.slots() as Work).min(SHORT_PILOT)
+    }
+
+    /// Forced branching, unless plain runs are cheaper, or guided ones are both safe and far cheaper.
+    async fn auto(&mut self) -> Result<Plan, Fault> {
+        let has_one_way = self.system.model.has_one_way();
+        // Hope for automata needs the graph too, and need not explore it again.
+        if has_one_way && self.system.model.outline().is_none() && self.explore(GRAPH_LIMITS).await {
+            return Ok(Plan::Unreachable);
+        }
+        let brancher = self.brancher().await;
+        let has_heavy_tail = self.system.model.timers().iter().any(|timer| has_heavy_tail(timer.law));
+        let is_brief = has_one_way && !has_heavy_tail;
+        let mut pilot = brancher.pilot(if is_brief { self.first_look() } else { FULL_PILOT }).await?;
+
+        let Trial { sample, work_per_run } = self.scouting;
+        let plain = work_per_run / TABLE_GAIN * runs_needed(sample.relative_variance(), 0.95, 0.05);
+        if sample.nonzero >= 5 && plain <= pilot.forecast() {
+            self.board.note("In pilots, plain simulation needed less work than forced branching.");
+            return self.crude().await;
+        }
+        if has_one_way && pilot.forecast() > if has_heavy_tail { SLOW } else { QUICK } {
+            if pilot.sample.nonzero == 0 && self.distances().await.is_none()
+                || self.explore(GRAPH_LIMITS).await
+            {
+                return Ok(Plan::Unreachable);
+            }
+            if let Some(plan) = self.guided_instead(&brancher, &pilot).await? {
+                return Ok(plan);
+            }
+        }
+        if is_brief {
+            pilot = brancher.pilot(FULL_PILOT).await?;
+        }
+        self.branch(brancher, pilot).await
+    }
+
+    async fn guided_instead(&self, brancher: &Brancher, pilot: &Pilot) -> Result<Option<Plan>, Fault> {
+        let draft = self.board.draft();
+        let (mut estimator, trial) = guiding::prepare(&self.system, self.asked.seed, &draft).await?;
+        let work = runs_needed(trial.cost(), 0.95, 0.05);
+        let Some(interval) = trial.interval().filter(|_| GUIDED_GAIN * work < pilot.forecast()) else {
+            return Ok(None);
+        };
+        // The check may cost about what guided sampling takes for ±5%.
+        let budget = (work as Work).clamp(self.first_look(), SHORT_PILOT);
+        estimator.safeguards.at_least = brancher.bound(pilot, budget).await?;
+        if estimator.safeguards.confirm(interval).is_err() {
+            self.board
+                .note("In pilots, guided sampling found less than forced branching, so it is not used.");
+            return Ok(None);
+        }
+        self.board.note("The model has one way of failing, and in pilots guided sampling needed far less work than forced branching.");
+        self.board.adopt(&draft);
+        Ok(Some(Plan::of(estimator, trial.work_per_run)))
+    }
+}
+
+/// Whether a timer is far likelier to last very long than an exponential one.
+fn has_heavy_tail(law: Law) -> bool {
+    match law {
+        Law::LogNormal { .. } | Law::HyperExponential { .. } => true,
+        Law::Weibull { shape, .. } | Law::Gamma { shape, .. } => shape < 1.0,
+        _ => false,
+    }
 }

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::{Diagnostic, Error};
-use crate::estimate::{Interval, Moments, Withheld};
+use crate::estimate::{Interval, Moments, Safeguards, Sums, Withheld};
 use crate::model::{self, Bound, Choices, Loaded};
 use crate::sim::Query;
 use crate::syntax::text::{number, quote};
@@ -140,11 +140,33 @@ impl Settings {
     }
 
     /// The interval of a sample from the method that set-up has chosen.
-    pub(crate) fn interval(&self, sample: &Moments) -> Result<Interval, Withheld> {
+    pub(crate) fn interval_of(
+        &self,
+        sample: &Moments,
+        safeguards: &Safeguards,
+    ) -> Result<Interval, Withheld> {
         match self.method {
             Method::Crude => Interval::of_hits(sample, self.confidence),
-            _ => Interval::of_weights(sample, self.confidence),
+            _ => Interval::of_weights(sample, safeguards.unseen, self.confidence),
         }
+    }
+
+    /// The same for all replications, once it has passed the diagnoses and checks.
+    pub(crate) fn interval(&self, sums: &Sums) -> Result<Interval, Withheld> {
+        let tally = sums.tally();
+        let interval = self.interval_of(&tally.total, &sums.safeguards)?;
+        sums.safeguards.confirm(interval)?;
+        sums.safeguards.diagnose(&tally.total, tally.largest())?;
+        Ok(interval)
+    }
+
+    /// For each period of the time bound: the replications' moments until then, and their interval.
+    /// A doubt about the whole holds for every part.
+    pub(crate) fn over_time(&self, sums: &Sums) -> Vec<(Moments, Result<Interval, Withheld>)> {
+        let doubt = self.interval(sums).err().filter(|doubt| !matches!(doubt, Withheld::Lopsided { .. }));
+        let interval =
+            |sample: &Moments| doubt.map_or_else(|| self.interval_of(sample, &sums.safeguards), Err);
+        sums.tally().over_time().map(|sample| (sample, interval(&sample))).collect()
     }
 
     /// Refuses values out of range, and combinations that are impossible on any model.
@@ -218,6 +240,11 @@ impl Settings {
             "leave them out, or choose the method `fixed-effort` or `restart`",
         );
         require(
+            self.method != Method::Branching || !self.concerns_splitting(),
+            "forced branching steers itself, so `effort`, `importance`, `thresholds`, `depth`, `resample` and `prune` do not apply",
+            "leave them out, or choose the method `fixed-effort` or `restart`",
+        );
+        require(
             self.method != Method::Exact || !self.concerns_runs(),
             "an exact answer takes no runs, so `runs` and the settings of splitting do not apply",
             "leave them out, or leave out the method",
@@ -258,6 +285,8 @@ pub enum Method {
     Guided,
     /// Decision diagrams, Markov chains and integrals. A model that needs simulation is refused.
     Exact,
+    /// Forced branching: every rare step that matters gets a weighted run of its own.
+    Branching,
 }
 
 /// An importance function.
@@ -305,6 +334,7 @@ const METHODS: &[(&str, Method)] = &[
     ("restart", Method::Restart),
     ("guided", Method::Guided),
     ("exact", Method::Exact),
+    ("branching", Method::Branching),
 ];
 const IMPORTANCES: &[(&str, Importance)] = &[
     ("auto", Importance::Auto),

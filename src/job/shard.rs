@@ -115,7 +115,7 @@ impl Merger {
     /// `is_whole` says that every shard was there, and finished.
     pub fn result(&self, is_whole: bool) -> Snapshot {
         let mut result = self.result.clone();
-        self.sums.iter().for_each(|sums| result.count(&sums.tally()));
+        self.sums.iter().for_each(|sums| result.count(sums));
         if !is_whole && result.stop != Some(Stop::Unreachable) {
             result.stop = Some(Stop::Cancelled);
         }
@@ -128,6 +128,6 @@ impl Merger {
     pub fn curve(&self) -> Vec<CurvePoint> {
         let settings = &self.result.settings;
         let known = settings.within.zip(self.sums.as_ref());
-        known.map_or_else(Vec::new, |(bound, sums)| story::curve(bound, &sums.tally(), settings))
+        known.map_or_else(Vec::new, |(bound, sums)| story::curve(bound, sums, settings))
     }
 }

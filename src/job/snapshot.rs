@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Method, Settings};
-use crate::estimate::{Moments, Tally};
+use crate::estimate::{PILOT_FOUND_MORE, Sums};
 use crate::exact::Solver;
 
 /// The state of a job, and the JSON that `zonesplit run --json` prints.
@@ -62,9 +62,11 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// Fills in all that follows from the replications.
-    pub(super) fn count(&mut self, tally: &Tally) {
+    pub(super) fn count(&mut self, sums: &Sums) {
+        let (tally, interval) = (sums.tally(), self.settings.interval(sums));
         let sample = &tally.total;
-        let interval = self.settings.interval(sample);
+        self.warnings.retain(|warning| !warning.starts_with(PILOT_FOUND_MORE));
+        self.warnings.extend(interval.ok().and_then(|interval| sums.safeguards.warning(interval)));
         self.estimate = sample.mean().min(1.0);
         (self.lower, self.upper) = interval.ok().map(|interval| (interval.lower, interval.upper)).unzip();
         self.withheld = interval.err().map(|reason| reason.to_string());
@@ -135,10 +137,11 @@ impl ModuleResult {
     }
 
     /// Fills in all that follows from its replications.
-    pub(super) fn count(&mut self, sample: &Moments, settings: &Settings) {
+    pub(super) fn count(&mut self, sums: &Sums, settings: &Settings) {
+        let sample = sums.moments();
         (self.method, self.runs, self.estimate) =
             (Some(settings.method), sample.runs, sample.mean().min(1.0));
-        (self.lower, self.upper) = settings.interval(sample).ok().map(|it| (it.lower, it.upper)).unzip();
+        (self.lower, self.upper) = settings.interval(sums).ok().map(|it| (it.lower, it.upper)).unzip();
     }
 }
 

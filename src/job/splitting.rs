@@ -30,15 +30,6 @@ impl<'a> Splitter<'a> {
         Ok(Self { system, asked, board, importance, resample })
     }
 
-    /// The pilot's rough estimate, if it reaches the target within `budget`. Each budget has its own
-    /// random streams.
-    pub async fn rough_estimate(&self, budget: Work) -> Result<Option<f64>, Fault> {
-        let streams = Streams::new(self.asked.seed.wrapping_add(budget), Purpose::CrossCheck);
-        Ok(Ladder::climb(self.system, &self.importance, self.resample, Start::Any, streams, budget)
-            .await?
-            .estimate)
-    }
-
     pub async fn estimator(self) -> Result<Estimator, Fault> {
         let Self { system, asked, board, importance, resample } = self;
         // Under `at`, runs reach the target too early and leave it again. RESTART splits them anew.
@@ -49,9 +40,9 @@ impl<'a> Splitter<'a> {
         board.choose(|settings| (settings.method, settings.resample) = (name, Some(resample)));
         let levels = levels(system, &importance, method, resample, asked, board).await?;
         Ok(Estimator {
-            system: system.clone(),
             importance,
             scheme: Scheme::Split { method, levels, resample },
+            ..Estimator::crude(system.clone())
         })
     }
 }

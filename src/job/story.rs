@@ -6,12 +6,12 @@ use super::Settings;
 use super::board::Board;
 use super::plan::{self, Plan, Sampling};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::{Estimator, Interval, Moments, PERIODS, Replicator, Tally};
+use crate::estimate::{Estimator, Interval, PERIODS, Replicator, Sums, Tally};
 use crate::pace::{self, MILLISECOND, Task, Work};
 use crate::sim::{Journal, Query, System};
 
 /// The quanta of work allowed for replaying one replication.
-const REPLAY: u32 = 40;
+const REPLAY: u32 = 100;
 
 /// A simulation that is only to find failing runs picks them from so many, or from those that so much
 /// work finds. With its set-up it may take so many quanta.
@@ -68,11 +68,13 @@ impl CurvePoint {
     }
 }
 
-pub fn curve(bound: f64, tally: &Tally, settings: &Settings) -> Vec<CurvePoint> {
-    let point = |(period, moments): (_, Moments)| {
-        CurvePoint::new(bound, period, moments.mean().min(1.0), settings.interval(&moments).ok())
-    };
-    tally.over_time().enumerate().map(point).collect()
+pub fn curve(bound: f64, sums: &Sums, settings: &Settings) -> Vec<CurvePoint> {
+    let points = settings.over_time(sums).into_iter().enumerate();
+    points
+        .map(|(period, (sample, interval))| {
+            CurvePoint::new(bound, period, sample.mean().min(1.0), interval.ok())
+        })
+        .collect()
 }
 
 /// For a job that has no runs of the whole model: a short simulation, only to find some that fail.

@@ -53,6 +53,6 @@ impl Trial {
 
     /// One so wide that two right answers almost always overlap.
     pub fn interval(&self) -> Option<Interval> {
-        Interval::of_weights(&self.sample, 0.999).ok()
+        Interval::of_weights(&self.sample, 0.0, 0.999).ok()
     }
 }

@@ -1,6 +1,6 @@
 //! What an [`Outline`](super::Outline) leaves out: how its nodes behave in time, and what ties them together.
 
-use super::Model;
+use super::{Model, Slot, TimerId};
 use crate::dist::Law;
 
 pub struct Dynamics {
@@ -31,15 +31,47 @@ pub struct BasicEvent {
     pub born_broken: f64,
     /// The probability that its lifetime runs at all.
     pub prone: f64,
-    /// Whether it does not age while it is dormant.
-    pub is_cold: bool,
+    /// A whole lifetime while it is dormant, if that differs.
+    pub dormant: Option<Law>,
+    /// The phases of `life` that a location tells apart.
+    pub phases: u32,
+    /// The phases after which an inspection renews it although it is not broken.
+    pub interval: Option<u32>,
     /// Whether an inspection renews it once it is broken.
     pub is_inspected: bool,
     /// Whether it breaks when its first `life` ends: no failure is undone, and no wear is noticed in time.
     pub is_plain: bool,
+    pub slot: Slot,
+    /// The timer that runs while it is in use.
+    pub life_timer: Option<TimerId>,
+    /// The cells that tell whether it is broken, how many phases have passed, and whether it never fails.
+    pub broken: usize,
+    pub phase: Option<usize>,
+    pub immune: Option<usize>,
+}
+
+impl Dynamics {
+    /// With every time multiplied by `factor`.
+    pub fn scaled(mut self, factor: f64) -> Self {
+        for event in self.nodes.iter_mut().filter_map(|node| node.event.as_mut()) {
+            let laws = [&mut event.life].into_iter().chain(&mut event.repair).chain(&mut event.dormant);
+            laws.for_each(|law| *law = law.scaled(factor));
+        }
+        for tie in &mut self.ties {
+            if let TieKind::Inspection(period) = &mut tie.kind {
+                *period = period.scaled(factor);
+            }
+        }
+        self
+    }
 }
 
 impl BasicEvent {
+    /// Whether it does not age while it is dormant.
+    pub fn is_cold(&self) -> bool {
+        self.dormant.is_some_and(|law| law.never_fires())
+    }
+
     pub fn recovers(&self) -> bool {
         self.repair.is_some() || self.is_inspected
     }
@@ -65,6 +97,14 @@ pub trait Divider: Send + Sync {
     /// The model of the outline nodes `kept`, whose target is that `needed` of `tops` are down.
     /// `kept` holds the inputs of each of its nodes, and all that is tied to one at random times.
     fn module(&self, kept: &[usize], needed: usize, tops: &[usize]) -> Submodel;
+}
+
+/// A part of a model with the cells, slots and timers of the whole, of which it uses only some.
+pub struct Alternative {
+    pub name: String,
+    pub model: Box<dyn Model>,
+    /// The cells that it uses.
+    pub cells: Vec<usize>,
 }
 
 pub struct Submodel {

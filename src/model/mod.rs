@@ -16,7 +16,7 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 pub use diagram::{Diagram, DiagramNode};
-pub use dynamics::{BasicEvent, Divider, Dynamics, NodeDynamics, Submodel, Tie, TieKind};
+pub use dynamics::{Alternative, BasicEvent, Divider, Dynamics, NodeDynamics, Submodel, Tie, TieKind};
 pub use formula::Formula;
 pub use outline::{Outline, OutlineNode, Role};
 pub use read::{Bound, Check, Choices, Constant, Declared, Loaded, check, diagram, read, read_with};
@@ -83,6 +83,11 @@ pub struct Description {
 pub trait Chooser {
     /// An index into `weights`, which are two or more, all positive, and need not sum to 1.
     fn choose(&mut self, weights: &[f64]) -> usize;
+
+    /// If it is settled already: whether the event of this outline node is broken at time 0, or can fail at all.
+    fn lot(&mut self, _node: usize) -> Option<bool> {
+        None
+    }
 }
 
 pub trait Model: Send + Sync {
@@ -112,6 +117,14 @@ pub trait Model: Send + Sync {
     fn divider(&self) -> Option<Box<dyn Divider + '_>> {
         None
     }
+
+    /// Independent parts, of which any one reaches the target; empty unless there are several.
+    fn alternatives(&self) -> Vec<Alternative> {
+        Vec::new()
+    }
+
+    /// Whether the target, as it is written, has no alternatives: no `or`, no vote and no dependency.
+    fn has_one_way(&self) -> bool;
 
     /// For a model without an outline: its own measure of nearness to the target.
     fn importance(&self) -> Option<&Formula> {

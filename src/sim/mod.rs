@@ -19,7 +19,7 @@ pub use watchdog::Watchdog;
 use crate::diagnostic::Diagnostic;
 use crate::dist::{Law, Sampler, snapped};
 use crate::graph::{Graph, Targets};
-use crate::model::{Cell, Model, Slot, TimerId};
+use crate::model::{Cell, Model, Slot, Status, TimerId};
 pub use crate::query::Query;
 
 impl Query {
@@ -65,6 +65,11 @@ impl System {
         let first = |(timer, law): (_, Law)| *firsts.entry(format!("{law:?}")).or_insert(TimerId(timer));
         let alike = (0..).zip(laws()).map(first).collect();
         Self { model, graph: None, query, ticks, horizon, samplers, alike }
+    }
+
+    /// Whether a run that enters this location has succeeded.
+    pub fn is_hit(&self, cells: &[Cell]) -> bool {
+        self.query.targets() == Targets::Absorb && self.model.status(cells) == Status::Target
     }
 
     pub fn has_bounded_timers(&self) -> bool {

@@ -126,6 +126,12 @@ impl State {
         (deadline, deadline.slot())
     }
 
+    /// When the next timer fires, and which, unless that is after `time`.
+    pub fn next_until(&self, time: f64) -> Option<(f64, Slot)> {
+        let (deadline, slot) = self.earliest();
+        (deadline <= Deadline::latest(time)).then_some((deadline.time(), slot))
+    }
+
     #[inline(always)]
     pub(super) fn start(&mut self, slot: Slot, timer: TimerId, value: f64) {
         self.running[slot.index()] = Running { timer: Some(timer), since: self.now };

@@ -99,6 +99,30 @@ impl<'a> Walker<'a> {
         Ok(self.arrived(state))
     }
 
+    /// For a caller that takes the steps itself: goes back to before the start.
+    pub fn reset(&mut self, state: &mut State) {
+        state.reset(self.slots);
+        self.pace.spend(2 * self.slots as Work);
+    }
+
+    /// For such a caller: lets time pass, to a step or not.
+    pub fn wait(&mut self, state: &mut State, time: f64, is_step: bool) -> Result<(), Fault> {
+        if is_step && let Err(fault) = state.watchdog.check(self.system, time == state.now) {
+            return Err(if state.watchdog.is_stalled() { self.endless(state) } else { fault });
+        }
+        state.now = time;
+        self.pace.spend(self.slots.min(64) as Work);
+        Ok(())
+    }
+
+    /// For such a caller: enters the location that a step has led to, and draws the timers that it starts.
+    pub fn enter(&mut self, state: &mut State, cells: &[Cell], changes: &[Change]) -> Step {
+        cells.clone_into(&mut state.cells);
+        changes.clone_into(&mut self.changes);
+        self.settle(state);
+        self.arrived(state)
+    }
+
     /// Makes `state` a copy of `source`. With `resample` it redraws every running timer, given
     /// the time that it has run.
     #[inline]

@@ -84,6 +84,7 @@ const DISTANCES = {
 
 function neverSplits({ method }: Settings): string | false {
   if (method === "exact") return takesNoRuns({ method });
+  if (method === "branching") return steers({ method });
   return (method === "crude" || method === "guided") && `${METHODS[method]} never splits a run.`;
 }
 
@@ -93,7 +94,7 @@ function takesNoRuns({ method }: Settings): string | false {
 
 function steers({ method }: Settings): string | false {
   if (method === "exact") return takesNoRuns({ method });
-  return method === "guided" && "Guided sampling steers runs by itself.";
+  return (method === "guided" || method === "branching") && `${METHODS[method]} steers runs by itself.`;
 }
 
 function isNoDistance({ importance = "auto" }: Settings): string | false {

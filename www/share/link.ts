@@ -71,6 +71,7 @@ const METHODS: Record<Method, true> = {
   restart: true,
   guided: true,
   exact: true,
+  branching: true,
 };
 
 const CLAIM: Record<keyof Claim, Check> = {

@@ -7,7 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::job::{Importance, Method, Settings, Thresholds};
 
 /// Methods that run once, with every choice left to them.
-const METHODS: &[Method] = &[Method::Crude, Method::Guided];
+const METHODS: &[Method] = &[Method::Crude, Method::Guided, Method::Branching];
 
 /// Each importance function, and whether the paper also tries it with resampling and with pruning.
 const FUNCTIONS: &[(Importance, bool, bool)] = &[

@@ -3,6 +3,7 @@
 //! A location holds the variables, then one cell per clock, then a flag for the sink. A clock's cell
 //! is 0 while it is spent or its value cannot matter, and otherwise tells which of its timers runs.
 
+mod alternatives;
 mod cone;
 mod describe;
 mod diagram;
@@ -18,8 +19,8 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::{
-    Cell, Description, Diagram, Formula, Model, Outline, Part, Slot, Status, Stepper, Timer, TimerId,
-    Vocabulary,
+    Alternative, Cell, Description, Diagram, Formula, Model, Outline, Part, Slot, Status, Stepper, Timer,
+    TimerId, Vocabulary,
 };
 use liveness::Liveness;
 use network::Network;
@@ -96,6 +97,14 @@ impl Model for Automata {
 
     fn importance(&self) -> Option<&Formula> {
         Some(&self.importance)
+    }
+
+    fn alternatives(&self) -> Vec<Alternative> {
+        alternatives::of(&self.network)
+    }
+
+    fn has_one_way(&self) -> bool {
+        self.network.property.goal.disjuncts().len() == 1
     }
 
     fn describe(&self, location: &[Cell]) -> Description {

@@ -104,7 +104,7 @@ impl Branch {
         })
     }
 
-    fn reads(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn reads(&self) -> impl Iterator<Item = usize> {
         let assigned = self.assignments.iter().flat_map(|it| it.index.iter().chain([&it.value]));
         let conditions = self.restarts.iter().flat_map(|restart| &restart.condition);
         assigned.chain(conditions).chain([&self.weight]).flat_map(|formula| formula.cells())

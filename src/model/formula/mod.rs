@@ -4,6 +4,7 @@
 //! is a flat list for a stack machine, so neither building, running nor dropping it recurses.
 
 mod array;
+mod disjuncts;
 mod nearness;
 pub mod typed;
 

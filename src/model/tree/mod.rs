@@ -43,8 +43,8 @@ pub use define::define;
 use smallvec::SmallVec;
 
 use super::{
-    Cell, Description, Diagram, Divider, Dynamics, Model, Outline, Part, Reducer, Slot, Status, Stepper,
-    Timer, TimerId, Vocabulary,
+    Cell, Description, Diagram, Divider, Dynamics, Model, Outline, OutlineNode, Part, Reducer, Role, Slot,
+    Status, Stepper, Timer, TimerId, Vocabulary,
 };
 use crate::pace::Pace;
 use crew::Crew;
@@ -289,6 +289,15 @@ impl Model for FaultTree {
 
     fn divider(&self) -> Option<Box<dyn Divider + '_>> {
         Some(Box::new(module::TreeDivider::new(self)))
+    }
+
+    fn has_one_way(&self) -> bool {
+        let needs_all = |node: &OutlineNode| match node.role {
+            Role::AtLeast(needed) => needed == node.inputs.len(),
+            Role::Element | Role::Spare | Role::Pand | Role::Por => true,
+            Role::Fewer(_) | Role::Odd => false,
+        };
+        self.outline.nodes.iter().all(|node| needs_all(node) && node.triggers.is_empty())
     }
 
     fn describe(&self, location: &[Cell]) -> Description {

@@ -3,11 +3,9 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::FaultTree;
-use super::definition::{
-    Definition, Dependency, Element, Inspection, Kind, Node, NodeId, RepairBox, Restriction,
-};
+use super::definition::{Definition, Dependency, Inspection, Kind, Node, NodeId, RepairBox, Restriction};
 use super::lists::Lists;
+use super::{Element, FaultTree};
 use crate::dist::Law;
 use crate::model::{BasicEvent, Divider, Dynamics, NodeDynamics, Submodel, Tie, TieKind};
 use crate::syntax::kepler::Ties;
@@ -18,7 +16,7 @@ pub fn dynamics(tree: &FaultTree) -> Dynamics {
     let node = |&id: &NodeId| {
         let Node { kind, sleeps, is_restricted, .. } = &definition[id];
         NodeDynamics {
-            event: definition[id].element().map(|element| basic_event(element, inspected[id.0])),
+            event: None,
             coin: if let Kind::Coin(chance) = *kind { Some(chance) } else { None },
             is_exclusive: matches!(kind, Kind::Pand(Ties::Exclusive) | Kind::Por(Ties::Exclusive)),
             sleeps: *sleeps,
@@ -32,24 +30,36 @@ pub fn dynamics(tree: &FaultTree) -> Dynamics {
     let ties = crews.chain(inspections.map(|it| tie(TieKind::Inspection(it.period), &it.members))).chain(
         restrictions.map(|it| tie(if it.is_mutex { TieKind::Mutex } else { TieKind::Seq }, &it.inputs)),
     );
-    Dynamics { nodes: tree.sources.iter().map(node).collect(), ties: ties.collect() }
+    let mut nodes: Vec<NodeDynamics> = tree.sources.iter().map(node).collect();
+    for element in &tree.elements {
+        nodes[element.node].event = Some(basic_event(element, inspected[tree.sources[element.node].0]));
+    }
+    Dynamics { nodes, ties: ties.collect() }
 }
 
 fn basic_event(element: &Element, is_inspected: bool) -> BasicEvent {
-    let life = match element.fail {
-        Law::Exponential { rate } if element.phases > 1 => {
-            Law::Gamma { shape: element.phases.into(), scale: 1.0 / rate }
+    let laws = &*element.laws;
+    let whole = |phase: Law| match phase {
+        Law::Exponential { rate } if laws.phases > 1 && rate > 0.0 => {
+            Law::Gamma { shape: laws.phases.into(), scale: 1.0 / rate }
         }
         law => law,
     };
     BasicEvent {
-        life,
-        repair: element.repair,
-        born_broken: element.born_broken,
-        prone: element.prone,
-        is_cold: element.dormant.is_some_and(|law| law.never_fires()),
+        life: whole(laws.fail),
+        repair: laws.repair,
+        born_broken: laws.born_broken,
+        prone: laws.prone,
+        dormant: laws.dormant.map(|law| if laws.dormant_is_whole { law } else { whole(law) }),
+        phases: laws.phases,
+        interval: laws.interval,
         is_inspected,
-        is_plain: element.restored == 0.0 && element.interval.is_none(),
+        is_plain: laws.restored == 0.0 && laws.interval.is_none(),
+        slot: element.slot,
+        life_timer: element.fail,
+        broken: element.broken,
+        phase: element.phase,
+        immune: element.immune,
     }
 }
 

@@ -124,9 +124,9 @@ impl<'a> TreeStepper<'a> {
         let tree = self.tree;
         for element in &tree.elements {
             if let Some(immune) = element.immune {
-                location[immune] = (!toss(chooser, element.laws.prone)).into();
+                location[immune] = (!element.lot(chooser, element.laws.prone)).into();
             }
-            if element.blocked.is_none() && toss(chooser, element.laws.born_broken) {
+            if element.blocked.is_none() && element.lot(chooser, element.laws.born_broken) {
                 self.settler.set_broken(location, element, true);
             }
         }
@@ -134,7 +134,7 @@ impl<'a> TreeStepper<'a> {
         self.react(location, chooser);
         for element in tree.elements.iter().filter(|element| element.laws.born_broken > 0.0) {
             let is_free = element.blocked.is_some_and(|blocked| location[blocked] == 0);
-            if is_free && toss(chooser, element.laws.born_broken) {
+            if is_free && element.lot(chooser, element.laws.born_broken) {
                 self.settler.set_broken(location, element, true);
                 self.react(location, chooser);
             }
@@ -166,6 +166,11 @@ impl TreeStepper<'_> {
 }
 
 impl Element {
+    fn lot(&self, chooser: &mut dyn Chooser, chance: f64) -> bool {
+        let settled = chooser.lot(self.node).filter(|_| 0.0 < chance && chance < 1.0);
+        settled.unwrap_or_else(|| toss(chooser, chance))
+    }
+
     /// Ends a phase, and tells whether that breaks it.
     fn wears_out(&self, location: &mut [Cell], chooser: &mut dyn Chooser) -> bool {
         if let Some(phase) = self.phase {

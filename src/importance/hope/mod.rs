@@ -1,0 +1,134 @@
+//! *Hope*: a rough chance of reaching the target from a location, which steers forced branching.
+//!
+//! It is meant to err upwards. Where it is too high, branches are followed in vain. Where it is too
+//! low, they are followed seldom and weigh much.
+
+mod ageing;
+mod graphs;
+mod reading;
+mod tree;
+
+use graphs::GraphHope;
+pub use tree::Lot;
+use tree::TreeHope;
+
+use crate::model::Cell;
+use crate::pace::Pace;
+use crate::sim::{Query, System};
+
+/// Hope is taken not to change within a period. More periods follow it better as time runs out,
+/// and each costs every long run a step.
+const EVEN_PERIODS: u32 = 8;
+
+/// Under `at`, the last period is halved up to so many times.
+const MOST_HALVINGS: u32 = 40;
+
+pub struct Hope {
+    source: Source,
+    /// The end of each period, in ticks.
+    pub ends: Vec<f64>,
+}
+
+enum Source {
+    Tree(Box<TreeHope>),
+    Graphs(GraphHope),
+    /// 1 everywhere, which is never too low.
+    Flat,
+}
+
+/// The hope in one location and period.
+#[derive(Default)]
+pub struct Prospect {
+    pub hope: f64,
+    /// By slot, or by lot at the start: what its firing is worth beyond `hope`.
+    pub gains: Vec<f64>,
+}
+
+/// One thread's working memory.
+#[derive(Default)]
+pub struct Scratch {
+    tree: tree::Scratch,
+    graphs: graphs::Scratch,
+}
+
+impl Hope {
+    pub async fn new(system: &System, pace: &mut Pace) -> Self {
+        let found = match system.model.outline() {
+            Some(_) => {
+                TreeHope::new(system, pace).await.map(|(hope, ends)| (Source::Tree(hope.into()), ends))
+            }
+            None => GraphHope::new(system, pace).await.map(|(hope, ends)| (Source::Graphs(hope), ends)),
+        };
+        let (source, ends) = found.unwrap_or((Source::Flat, vec![system.horizon]));
+        Self { source, ends }
+    }
+
+    /// Where it comes from, in a few words.
+    pub fn origin(&self) -> &'static str {
+        match self.source {
+            Source::Tree(_) => "a decision diagram of the tree",
+            Source::Graphs(_) => "a Markov approximation",
+            Source::Flat => "their probability alone",
+        }
+    }
+
+    /// Whether a run may need a timer *not* to fire, as the input of a `not` or a `por`.
+    pub fn may_need_survival(&self) -> bool {
+        !matches!(&self.source, Source::Tree(tree) if !tree.may_need_survival)
+    }
+
+    /// The coins that a tree tosses for its events at time 0.
+    pub fn lots(&self) -> &[Lot] {
+        if let Source::Tree(tree) = &self.source { &tree.lots } else { &[] }
+    }
+
+    pub fn prospect(
+        &self,
+        system: &System,
+        cells: &[Cell],
+        period: usize,
+        scratch: &mut Scratch,
+        pace: &mut Pace,
+    ) -> Prospect {
+        match &self.source {
+            Source::Tree(tree) => tree.prospect(system, cells, period, None, &mut scratch.tree, pace),
+            Source::Graphs(graphs) => graphs.prospect(cells, period, &mut scratch.graphs, pace),
+            Source::Flat => Prospect { hope: 1.0, gains: vec![0.5; system.model.slots()] },
+        }
+    }
+
+    /// Before time 0, when some of the [`Self::lots`] have fallen. The gains are those of their
+    /// unlikelier outcomes. `cells` are those of any start.
+    pub fn before_start(
+        &self,
+        system: &System,
+        cells: &[Cell],
+        fallen: &[Option<bool>],
+        scratch: &mut Scratch,
+        pace: &mut Pace,
+    ) -> Prospect {
+        match &self.source {
+            Source::Tree(tree) => tree.prospect(system, cells, 0, Some(fallen), &mut scratch.tree, pace),
+            _ => Prospect { hope: 1.0, gains: Vec::new() },
+        }
+    }
+}
+
+/// Even periods, of which the last is halved: under `at` until it is shorter than `briefest`, since all
+/// that matters may happen in the last moments.
+fn periods(system: &System, briefest: f64) -> Vec<f64> {
+    let (horizon, mut ends) = (system.horizon, Vec::new());
+    if horizon > 0.0 && horizon.is_finite() {
+        ends.extend((1..EVEN_PERIODS).map(|period| horizon * f64::from(period) / f64::from(EVEN_PERIODS)));
+        let mut left = horizon / f64::from(EVEN_PERIODS);
+        for _ in 0..MOST_HALVINGS {
+            left /= 2.0;
+            ends.push(horizon - left);
+            if !matches!(system.query, Query::At(_)) || left < briefest / 2.0 {
+                break;
+            }
+        }
+    }
+    ends.push(horizon);
+    ends
+}
