@@ -99,7 +99,7 @@ impl Sojourn {
         self.slow = [(f64::INFINITY, None); 2];
         self.quick.clear();
         self.forced.clear();
-        pace.spend(40 + 6 * system.model.slots() as Work);
+        pace.spend(60 + 10 * system.model.slots() as Work);
         for slot in (0..system.model.slots() as u32).map(Slot) {
             let running = state.running(slot);
             let Some(id) = running.timer else { continue };
@@ -192,7 +192,7 @@ impl Sojourn {
             let strata = self.strata.iter().zip(self.hazards.windows(2));
             let masses = strata.map(|(&(_, survival), hazards)| survival * share(hazards[1] - hazards[0]));
             let total: f64 = masses.clone().sum();
-            pace.spend(8 * self.strata.len() as Work);
+            pace.spend(20 + 12 * self.strata.len() as Work);
             if total <= 0.0 {
                 continue;
             }

@@ -5,11 +5,14 @@
 
 mod ageing;
 mod graphs;
+mod leaves;
+mod profile;
 mod reading;
 mod tree;
 
 use graphs::GraphHope;
-pub use tree::Lot;
+pub use leaves::Lot;
+use leaves::View;
 use tree::TreeHope;
 
 use crate::model::Cell;
@@ -79,7 +82,7 @@ impl Hope {
 
     /// The coins that a tree tosses for its events at time 0.
     pub fn lots(&self) -> &[Lot] {
-        if let Source::Tree(tree) = &self.source { &tree.lots } else { &[] }
+        if let Source::Tree(tree) = &self.source { &tree.leaves.lots } else { &[] }
     }
 
     pub fn prospect(
@@ -91,7 +94,9 @@ impl Hope {
         pace: &mut Pace,
     ) -> Prospect {
         match &self.source {
-            Source::Tree(tree) => tree.prospect(system, cells, period, None, &mut scratch.tree, pace),
+            Source::Tree(tree) => {
+                tree.prospect(&*system.model, View { cells, period, fallen: None }, &mut scratch.tree, pace)
+            }
             Source::Graphs(graphs) => graphs.prospect(cells, period, &mut scratch.graphs, pace),
             Source::Flat => Prospect { hope: 1.0, gains: vec![0.5; system.model.slots()] },
         }
@@ -108,7 +113,12 @@ impl Hope {
         pace: &mut Pace,
     ) -> Prospect {
         match &self.source {
-            Source::Tree(tree) => tree.prospect(system, cells, 0, Some(fallen), &mut scratch.tree, pace),
+            Source::Tree(tree) => tree.prospect(
+                &*system.model,
+                View { cells, period: 0, fallen: Some(fallen) },
+                &mut scratch.tree,
+                pace,
+            ),
             _ => Prospect { hope: 1.0, gains: Vec::new() },
         }
     }
