@@ -1,58 +1,96 @@
-//! Runs one method on one model, over many seeds.
+//! Runs one method on many cases.
 
+use std::fmt;
 use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
+use std::time::Instant;
 
 use rayon::ThreadPoolBuilder;
-use zonesplit::{Job, Method, Settings, Snapshot};
+use zonesplit::{Error, Job, Method, Snapshot, Stop};
 
+use crate::common::generator::Case;
 use crate::common::with;
-use crate::models::Model;
-use crate::score::Score;
 
-const PRECISION: f64 = 0.1;
-const FEWEST_HITS: f64 = 48.0;
+/// Sound intervals miss by so many half-widths in 3 runs of 1,000.
+const NOTABLE_MISS: f64 = 1.5;
 
-/// A model is within a method's reach if one job on one thread ends in so many slices: about a
-/// second. Slices are counted in operations, so every machine picks the same models.
-const REACH: usize = 60;
+const NOTABLE_SECONDS: f64 = 3.0;
 
-/// The scores at the precision and cut short; none if the model is out of reach.
-pub fn score(model: &Model, method: Method, seeds: u64) -> Option<[Score; 2]> {
-    let asked = with(&model.settings, |it| (it.method, it.precision) = (method, Some(PRECISION)));
-    alone(|| run(model, with(&asked, |it| it.seed = 0), REACH))?;
-    let precise = over_seeds(model, seeds, |seed| with(&asked, |it| it.seed = seed));
+pub struct Outcome<'a> {
+    index: u64,
+    pub case: &'a Case,
+    pub result: Result<Snapshot, Error>,
+    pub seconds: f64,
+}
 
-    // From an eighth to a half of the usual runs, but not far below those at which an interval first shows.
-    let total = |count: fn(&Snapshot) -> u64| precise.iter().map(count).sum::<u64>() as f64;
-    let runs = total(|result| result.runs);
-    let fewest = (runs / seeds as f64 / 8.0).max(FEWEST_HITS * runs / total(|result| result.nonzero_runs));
-    let most = (runs / seeds as f64 / 2.0).max(1.5 * fewest);
-    let short = over_seeds(model, seeds, |seed| {
-        let limit = fewest * libm::pow(most / fewest, seed as f64 / seeds as f64);
-        with(&asked, |it| (it.seed, it.precision, it.runs) = (seeds + seed, None, Some(limit.ceil() as u64)))
+impl Outcome<'_> {
+    /// The estimate as a multiple of the value.
+    pub fn ratio(&self) -> Option<f64> {
+        self.result.as_ref().ok().map(|result| result.estimate / self.case.value)
+    }
+
+    /// The distance to the value, less its error, in half-widths of the interval on that side. The
+    /// interval holds the value if this is at most 1.
+    pub fn miss(&self) -> Option<f64> {
+        let result = self.result.as_ref().ok()?;
+        let (lower, upper) = result.lower.zip(result.upper)?;
+        let (estimate, Case { value, error, .. }) = (result.estimate, self.case);
+        let distance = (value - estimate).abs() - error;
+        let half_width = if *value > estimate { upper - estimate } else { estimate - lower };
+        Some(if distance > 0.0 { distance / half_width } else { 0.0 })
+    }
+
+    pub fn is_precise(&self) -> bool {
+        self.result.as_ref().is_ok_and(|result| result.stop == Some(Stop::Precision))
+    }
+
+    pub fn is_notable(&self) -> bool {
+        !self.is_precise() || self.seconds > NOTABLE_SECONDS || self.miss().is_none_or(|it| it > NOTABLE_MISS)
+    }
+}
+
+impl fmt::Display for Outcome<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}: ", self.index)?;
+        match (&self.result, self.ratio(), self.miss()) {
+            (Err(error), ..) => write!(f, "{error}")?,
+            (_, Some(ratio), Some(miss)) => write!(f, "ratio {ratio:.3}, {miss:.1} half-widths")?,
+            (_, ratio, _) => write!(f, "ratio {:.3}, no interval", ratio.unwrap_or_default())?,
+        }
+        write!(f, ", {:.1} s ({})", self.seconds, self.case.labels())
+    }
+}
+
+pub fn run(index: u64, case: &Case, method: Method, precision: f64, seconds: f64) -> Outcome<'_> {
+    let settings = with(&case.settings, |it| {
+        (it.method, it.seed, it.precision, it.max_seconds) = (method, index, Some(precision), Some(seconds));
     });
-    Some([precise, short].map(|results| Score::new(&results, model.exact)))
+    let start = Instant::now();
+    let result = Job::new(&case.text, settings).and_then(|mut job| {
+        loop {
+            let snapshot = job.advance(start.elapsed().as_secs_f64())?;
+            if snapshot.stop.is_some() {
+                return Ok(snapshot);
+            }
+        }
+    });
+    Outcome { index, case, result, seconds: start.elapsed().as_secs_f64() }
 }
 
-/// Set-up uses one thread, so each core takes seeds of its own.
-fn over_seeds(model: &Model, seeds: u64, settings: impl Fn(u64) -> Settings + Sync) -> Vec<Snapshot> {
-    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
-    let share = |core: usize| -> Vec<Snapshot> {
-        let seeds = (1..=seeds).skip(core).step_by(cores);
-        alone(|| seeds.filter_map(|seed| run(model, settings(seed), usize::MAX)).collect())
+/// Maps `items` in order. Each core takes the next one, and works on it in a pool of one thread.
+pub fn in_parallel<'a, T: Sync, R: Send>(items: &'a [T], work: impl Fn(&'a T) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let share = || {
+        let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        places.map_while(|place| Some((place, work(items.get(place)?)))).collect::<Vec<_>>()
     };
-    thread::scope(|scope| {
-        let threads: Vec<_> = (0..cores).map(|core| scope.spawn(move || share(core))).collect();
-        threads.into_iter().flat_map(|thread| thread.join().expect("no job fails")).collect()
-    })
-}
-
-fn alone<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts").install(work)
-}
-
-fn run(model: &Model, settings: Settings, slices: usize) -> Option<Snapshot> {
-    let mut job = Job::new(&model.text, settings).expect("the model is valid");
-    (0..slices).map(|_| job.advance(0.0).expect("the model runs")).find(|snapshot| snapshot.stop.is_some())
+    let alone = || ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts").install(share);
+    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    let mut results: Vec<_> = thread::scope(|scope| {
+        let threads: Vec<_> = (0..cores).map(|_| scope.spawn(alone)).collect();
+        threads.into_iter().flat_map(|thread| thread.join().expect("no job panics")).collect()
+    });
+    results.sort_by_key(|&(place, _)| place);
+    results.into_iter().map(|(_, result)| result).collect()
 }

@@ -1,7 +1,7 @@
-//! Do the intervals mean what they say? Prints the tables of docs/calibration.md.
+//! Do the intervals mean what they say? Runs generated models, and prints the tables of
+//! docs/calibration.md.
 //!
-//! `cargo bench --bench calibrate -- guided queue 1000` keeps to the methods and models named, and
-//! takes that many seeds.
+//! `cargo bench --bench calibrate -- --help` lists the arguments.
 
 #![cfg_attr(target_arch = "wasm32", no_main)]
 #![cfg(not(target_arch = "wasm32"))]
@@ -10,70 +10,90 @@
 #[path = "../../tests/common/mod.rs"]
 mod common;
 mod experiment;
-mod models;
+mod export;
 mod score;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use score::Score;
+use clap::Parser;
+use common::generator::generate;
 use zonesplit::Method;
 
-const METHODS: [Method; 5] =
-    [Method::Auto, Method::Guided, Method::FixedEffort, Method::Restart, Method::Crude];
-
-const COLUMNS: &str = "±10%: covered | bias | Cut short: covered | bias | withheld |";
-
-const SEEDS: u64 = 200;
-const POOLED_COVERAGE: f64 = 0.935;
-const MODEL_COVERAGE: f64 = 0.9;
+/// Compares estimates with the known values of generated rare models.
+#[derive(Parser)]
+struct Arguments {
+    /// The index of the first case
+    #[arg(long, default_value_t = 0)]
+    first: u64,
+    /// The number of cases
+    #[arg(long, default_value_t = 2000)]
+    count: u64,
+    /// Keeps to those of the cases that have this label
+    #[arg(long)]
+    kind: Option<String>,
+    /// The methods, separated by commas
+    #[arg(long, value_delimiter = ',', default_value = "branching")]
+    methods: Vec<String>,
+    /// The relative half-width at which a run stops
+    #[arg(long, default_value_t = 0.05)]
+    precision: f64,
+    /// The time limit of a run
+    #[arg(long, default_value_t = 10.0)]
+    seconds: f64,
+    /// Prints one case, with its flags and its value, and runs nothing
+    #[arg(long, value_name = "INDEX")]
+    show: Option<u64>,
+    /// Writes the cases and an expected.tsv, and runs nothing
+    #[arg(long, value_name = "DIR")]
+    write: Option<PathBuf>,
+    /// Set by `cargo bench`. `cargo test --all-targets` runs this program too, without it.
+    #[arg(long, hide = true)]
+    bench: bool,
+}
 
 fn main() -> ExitCode {
-    let (flags, words): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|word| word.starts_with('-'));
-    // `cargo test --all-targets` runs this too, without the flag.
-    if !flags.iter().any(|flag| flag == "--bench") {
+    if !std::env::args().any(|word| word == "--bench") {
         return ExitCode::SUCCESS;
     }
-    let (methods, models) =
-        (named(METHODS.into(), &words, Method::to_string), named(models::all(), &words, |it| it.name.into()));
-    let seeds = words.iter().find_map(|word| word.parse().ok()).unwrap_or(SEEDS);
-    let (mut holds, mut summary) = (true, Vec::new());
-
-    println!("| Method | Model | Exact | {COLUMNS}\n{}|", "|---".repeat(8));
-    for method in methods {
-        let (mut pooled, mut count) = (<[Score; 2]>::default(), 0);
-        for model in &models {
-            let Some(scores) = experiment::score(model, method, seeds) else { continue };
-            let (cells, is_sound) = judge(&scores, MODEL_COVERAGE);
-            println!("| `{method}` | {} | {:.1e} | {cells}", model.name, model.exact);
-            pooled.iter_mut().zip(scores).for_each(|(pooled, score)| pooled.extend(score));
-            (holds, count) = (holds && is_sound, count + 1);
+    match calibrate(&Arguments::parse()) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::from(2)
         }
-        let (cells, is_sound) = judge(&pooled, POOLED_COVERAGE);
-        summary.push(format!("| `{method}` | {count} | {cells}"));
-        holds &= is_sound;
     }
-    println!("\n| Method | Models | {COLUMNS}\n{}|\n{}", "|---".repeat(7), summary.join("\n"));
-    if holds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-/// Those that `words` name, or all if they name none.
-fn named<T>(all: Vec<T>, words: &[String], name: impl Fn(&T) -> String) -> Vec<T> {
-    let (named, others): (Vec<T>, Vec<T>) = all.into_iter().partition(|it| words.contains(&name(it)));
-    if named.is_empty() { others } else { named }
-}
-
-/// The cells of a row, with what falls short in bold, and whether nothing does.
-fn judge(scores: &[Score; 2], least_coverage: f64) -> (String, bool) {
-    let cells = scores.iter().flat_map(|score| {
-        let coverage = score.coverage().map_or(("–".into(), true), |share| {
-            (format!("{:.1}%", 100.0 * share), share >= least_coverage)
+/// Whether every method keeps within the limits.
+fn calibrate(arguments: &Arguments) -> Result<bool, Box<dyn std::error::Error>> {
+    if let Some(index) = arguments.show {
+        print!("{}", export::annotated(index, &generate(index)));
+        return Ok(true);
+    }
+    let indices: Vec<u64> = (arguments.first..).take(arguments.count as usize).collect();
+    let mut cases = experiment::in_parallel(&indices, |&index| (index, generate(index)));
+    cases.retain(|(_, case)| arguments.kind.as_deref().is_none_or(|kind| case.kinds.contains(kind)));
+    if cases.is_empty() {
+        return Err("no case is selected".into());
+    }
+    if let Some(directory) = &arguments.write {
+        export::write(directory, &cases)?;
+        return Ok(true);
+    }
+    let methods = arguments.methods.iter().map(|name| name.parse()).collect::<Result<Vec<Method>, _>>()?;
+    let mut is_sound = true;
+    for method in methods {
+        println!("## `{method}` to ±{}%, in at most {} s\n", 100.0 * arguments.precision, arguments.seconds);
+        let outcomes = experiment::in_parallel(&cases, |(index, case)| {
+            let outcome = experiment::run(*index, case, method, arguments.precision, arguments.seconds);
+            if outcome.is_notable() {
+                println!("- {outcome}");
+            }
+            outcome
         });
-        [coverage, (format!("{:+.2}", score.bias()), score.is_unbiased())]
-    });
-    let (cells, sound): (String, Vec<bool>) = cells
-        .map(|(text, is_sound)| {
-            (if is_sound { format!("{text} | ") } else { format!("**{text}** | ") }, is_sound)
-        })
-        .unzip();
-    (format!("{cells}{:.0}% |", 100.0 * scores[1].withheld()), !sound.contains(&false))
+        is_sound &= score::report(&outcomes);
+    }
+    Ok(is_sound)
 }

@@ -1,60 +1,91 @@
-//! Coverage and bias.
+//! Coverage, bias and time, over all cases and by kind.
 
-use zonesplit::Snapshot;
+use std::collections::BTreeMap;
+use std::fmt;
 
-/// A bias of this share of the half-width does no harm.
-const HARMLESS: f64 = 0.1;
+use crate::experiment::Outcome;
 
-/// The standard errors within which a bias is noise. Of 120 unbiased rows, one passes it in one table of 20.
-const NOISE: f64 = 3.5;
+const LEAST_COVERAGE: f64 = 0.94;
+const MOST_HALF_WIDTHS: f64 = 4.0;
+const MOST_WITHHELD: f64 = 0.02;
 
-#[derive(Default)]
-pub struct Score {
-    /// For each result with an interval: whether that holds the exact value.
-    covered: Vec<bool>,
-    /// For each result, with an interval or not: its error, in mean half-widths of its model.
-    errors: Vec<f64>,
-}
+const HEADER: &str = "\
+| Kind | Cases | Hold | Worst miss | No interval | Short of the precision | Mean ratio | Median time | 95% time |
+|---|---|---|---|---|---|---|---|---|";
 
-fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len() as f64;
-    values.sum::<f64>() / count
+struct Score {
+    cases: usize,
+    /// The share of the intervals that hold the value.
+    coverage: f64,
+    /// In half-widths.
+    worst_miss: f64,
+    withheld: f64,
+    imprecise: f64,
+    /// Of estimate to value, over the runs with an interval.
+    mean_ratio: f64,
+    /// In ascending order.
+    seconds: Vec<f64>,
 }
 
 impl Score {
-    pub fn new(results: &[Snapshot], exact: f64) -> Self {
-        let intervals: Vec<(f64, f64)> = results.iter().filter_map(|it| it.lower.zip(it.upper)).collect();
-        let half_width = match intervals.len() {
-            // The width that an interval would need.
-            0 => 1.96 * mean(results.iter().map(|it| (it.estimate - exact).powi(2))).sqrt(),
-            _ => mean(intervals.iter().map(|(lower, upper)| (upper - lower) / 2.0)),
-        };
+    fn new(outcomes: &[&Outcome]) -> Self {
+        let (misses, ratios): (Vec<f64>, Vec<f64>) =
+            outcomes.iter().filter_map(|it| it.miss().zip(it.ratio())).unzip();
+        let (cases, intervals) = (outcomes.len() as f64, misses.len() as f64);
+        let mut seconds: Vec<f64> = outcomes.iter().map(|it| it.seconds).collect();
+        seconds.sort_by(f64::total_cmp);
         Self {
-            covered: intervals.iter().map(|&(lower, upper)| (lower..=upper).contains(&exact)).collect(),
-            errors: results.iter().map(|it| (it.estimate - exact) / half_width).collect(),
+            cases: outcomes.len(),
+            coverage: misses.iter().filter(|&&miss| miss <= 1.0).count() as f64 / intervals,
+            worst_miss: misses.iter().copied().fold(0.0, f64::max),
+            withheld: (cases - intervals) / cases,
+            imprecise: outcomes.iter().filter(|it| !it.is_precise()).count() as f64 / cases,
+            mean_ratio: ratios.iter().sum::<f64>() / intervals,
+            seconds,
         }
     }
 
-    pub fn extend(&mut self, other: Score) {
-        self.covered.extend(other.covered);
-        self.errors.extend(other.errors);
+    fn time_quantile(&self, share: f64) -> f64 {
+        self.seconds[(share * self.cases as f64).ceil() as usize - 1]
     }
+}
 
-    pub fn coverage(&self) -> Option<f64> {
-        (!self.covered.is_empty()).then(|| mean(self.covered.iter().map(|&covered| f64::from(covered))))
+impl fmt::Display for Score {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let percent = |share: f64| format!("{:.1}%", 100.0 * share);
+        let of_intervals = |cell: String| if self.withheld < 1.0 { cell } else { "–".into() };
+        let cells = [
+            self.cases.to_string(),
+            of_intervals(percent(self.coverage)),
+            of_intervals(format!("{:.1}", self.worst_miss)),
+            percent(self.withheld),
+            percent(self.imprecise),
+            of_intervals(format!("{:.3}", self.mean_ratio)),
+            format!("{:.2} s", self.time_quantile(0.5)),
+            format!("{:.2} s", self.time_quantile(0.95)),
+        ];
+        f.write_str(&cells.join(" | "))
     }
+}
 
-    pub fn withheld(&self) -> f64 {
-        1.0 - self.covered.len() as f64 / self.errors.len() as f64
+/// Prints the table and each limit that is broken; whether none is.
+pub fn report(outcomes: &[Outcome]) -> bool {
+    let mut by_kind = BTreeMap::<&str, Vec<&Outcome>>::new();
+    for outcome in outcomes {
+        outcome.case.kinds.iter().for_each(|kind| by_kind.entry(kind).or_default().push(outcome));
     }
+    println!("\n{HEADER}");
+    by_kind.iter().for_each(|(kind, outcomes)| println!("| `{kind}` | {} |", Score::new(outcomes)));
+    let all = Score::new(&outcomes.iter().collect::<Vec<_>>());
+    println!("| **All** | {all} |\n");
 
-    pub fn bias(&self) -> f64 {
-        mean(self.errors.iter().copied())
-    }
-
-    pub fn is_unbiased(&self) -> bool {
-        let bias = self.bias();
-        let variance = mean(self.errors.iter().map(|error| (error - bias).powi(2)));
-        bias.abs() < HARMLESS.max(NOISE * (variance / self.errors.len() as f64).sqrt())
-    }
+    let limits = [
+        (all.coverage >= LEAST_COVERAGE, format!("under {}% of intervals hold", 100.0 * LEAST_COVERAGE)),
+        (all.worst_miss <= MOST_HALF_WIDTHS, format!("a miss is over {MOST_HALF_WIDTHS} half-widths")),
+        (all.withheld <= MOST_WITHHELD, format!("over {}% of runs give no interval", 100.0 * MOST_WITHHELD)),
+        (outcomes.iter().all(|it| it.result.is_ok()), "a run ends in an error".into()),
+    ];
+    let broken: Vec<_> = limits.iter().filter(|(is_kept, _)| !is_kept).collect();
+    broken.iter().for_each(|(_, fault)| println!("Failed: {fault}."));
+    broken.is_empty()
 }

@@ -1,5 +1,6 @@
 //! Runs whole models through the public interface, and judges the estimates.
 
+pub mod generator;
 pub mod markov;
 
 use std::time::Instant;

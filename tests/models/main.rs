@@ -11,6 +11,7 @@ mod distributions;
 mod exact;
 mod galileo;
 mod gates;
+mod generated;
 mod guided;
 mod intervals;
 mod jobs;
