@@ -16,6 +16,12 @@ pub const MILLISECOND: Work = 1_000_000;
 /// The work between two pauses.
 const QUANTUM: Work = MILLISECOND;
 
+#[cfg(test)]
+thread_local! {
+    /// The most work that this thread has done without a pause.
+    pub static LONGEST_STRETCH: std::cell::Cell<Work> = const { std::cell::Cell::new(0) };
+}
+
 pub type Task<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 
 #[derive(Debug, Default)]
@@ -42,6 +48,8 @@ impl Pace {
     /// Records `work`, and pauses once for each quantum that is complete.
     pub async fn tick(&mut self, work: Work) {
         self.spend(work);
+        #[cfg(test)]
+        LONGEST_STRETCH.set(LONGEST_STRETCH.get().max(self.spent - self.paused_at));
         while self.is_due() {
             self.paused_at += QUANTUM;
             pause().await;

@@ -13,6 +13,8 @@ mod sections;
 #[cfg(not(target_arch = "wasm32"))]
 mod simd;
 #[cfg(not(target_arch = "wasm32"))]
+mod stalls;
+#[cfg(not(target_arch = "wasm32"))]
 mod support;
 
 #[cfg(not(target_arch = "wasm32"))]

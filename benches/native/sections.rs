@@ -1,7 +1,7 @@
 //! What is measured.
 
 use crate::support::{MODELS, Measurement, Model, TWIN_SPARES};
-use crate::{distances, rarity, scale, simd};
+use crate::{distances, rarity, scale, simd, stalls};
 
 pub struct Section {
     pub name: &'static str,
@@ -24,6 +24,11 @@ pub const ALL: &[Section] = &[
         measure: rarity::measure,
     },
     Section { name: "memory", title: "peak resident memory with default settings", measure: memory },
+    Section {
+        name: "stalls",
+        title: "the longest step of a job, and its peak memory, on trees that blow up a solver",
+        measure: stalls::measure,
+    },
     Section {
         name: "distances",
         title: "build time, size, and the cost of a step over a plain one",

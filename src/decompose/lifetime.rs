@@ -3,13 +3,46 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dependence::{Dependence, Kind};
+use super::{Circuit, Gate};
 use crate::dist::Law;
-use crate::exact::integral::Lifetime;
-use crate::exact::{Circuit, Gate};
 use crate::model::{BasicEvent, Role};
 
 /// Deeper expressions cost more than they save, and would need a deep stack.
 const MOST_DEPTH: usize = 100;
+
+/// The time at which an unrepaired module goes down. Parts are independent.
+#[derive(Clone, Debug)]
+pub enum Lifetime {
+    /// Down from time 0 with chance `born_broken`. Otherwise `law` runs with chance `prone`.
+    Event { law: Law, born_broken: f64, prone: f64 },
+    /// The circuit is monotone, and its leaf i is `parts[i]`.
+    Static { circuit: Circuit, parts: Vec<Lifetime> },
+    /// Goes down with `right`, if `left` is down by then. Ties count unless it is `exclusive`.
+    Pand { left: Box<Lifetime>, right: Box<Lifetime>, exclusive: bool },
+    /// Goes down with `first`, if `rival` was not down before. Ties count unless it is `exclusive`.
+    Por { first: Box<Lifetime>, rival: Box<Lifetime>, exclusive: bool },
+    /// A primary and its cold spares.
+    Sum(Vec<Lifetime>),
+}
+
+impl Lifetime {
+    /// Itself and all its parts, each after its own parts, and those from left to right.
+    pub fn bottom_up(&self) -> Vec<&Self> {
+        let (mut order, mut pending) = (Vec::new(), vec![self]);
+        while let Some(lifetime) = pending.pop() {
+            order.push(lifetime);
+            match lifetime {
+                Self::Event { .. } => {}
+                Self::Static { parts, .. } | Self::Sum(parts) => pending.extend(parts),
+                Self::Pand { left: a, right: b, .. } | Self::Por { first: a, rival: b, .. } => {
+                    pending.extend([&**a, &**b]);
+                }
+            }
+        }
+        order.reverse();
+        order
+    }
+}
 
 /// The time at which `needed` of the vertices `tops` are down.
 pub fn of(graph: &Dependence, needed: usize, tops: &[usize]) -> Option<Lifetime> {
@@ -55,6 +88,8 @@ impl Translator<'_> {
         }
         let vertex = &self.graph.vertices[at];
         let gate = match vertex.kind {
+            // A lifetime cannot tell which of two failures at one time came first.
+            _ if self.graph.dynamics.defers_dependents && vertex.node != Some(at) => return None,
             Kind::AtLeast(needed) => {
                 let inputs = vertex.edges.iter().map(|&input| self.gate(input, gates, depth + 1));
                 let inputs = inputs.collect::<Option<_>>()?;
@@ -86,17 +121,15 @@ impl Translator<'_> {
         }
         let (first, others) = (self.vote(1, edges.get(..1)?, depth)?, &edges[1..]);
         match node.role {
-            Role::Pand => Some(Lifetime::Pand {
-                left: first.into(),
-                right: self.vote(1, others, depth)?.into(),
-                exclusive,
-            }),
             Role::Por if others.is_empty() => Some(first),
-            Role::Por => Some(Lifetime::Por {
-                first: first.into(),
-                rival: self.vote(1, others, depth)?.into(),
-                exclusive,
-            }),
+            Role::Pand | Role::Por => {
+                let second = self.vote(1, others, depth).filter(|second| !may_coincide(&first, second))?;
+                let (first, second) = (first.into(), second.into());
+                Some(match node.role {
+                    Role::Pand => Lifetime::Pand { left: first, right: second, exclusive },
+                    _ => Lifetime::Por { first, rival: second, exclusive },
+                })
+            }
             Role::Spare => {
                 let cold = |&spare: &usize| {
                     let is_private = vertices[spare].edges == [at] && self.used.insert(spare);
@@ -113,8 +146,27 @@ impl Translator<'_> {
     }
 }
 
+/// Whether the two might end at one time but in separate steps. The order of declaration then
+/// decides which is first, and not the gate's rule for ties.
+fn may_coincide(first: &Lifetime, second: &Lifetime) -> bool {
+    let least_fixed_time = |lifetime: &Lifetime| {
+        let fixed = |part: &Lifetime| match part {
+            Lifetime::Event { law, .. } => {
+                Some(law.support()).filter(|(low, high)| low == high && low.is_finite())
+            }
+            _ => None,
+        };
+        lifetime.bottom_up().into_iter().filter_map(fixed).map(|(time, _)| time).reduce(f64::min)
+    };
+    match (least_fixed_time(first), least_fixed_time(second)) {
+        (Some(_), Some(_)) => true,
+        // A fixed time of 0 comes after the events that are down from the start.
+        (one, other) => one.or(other) == Some(0.0),
+    }
+}
+
 /// Until it first breaks.
-pub fn event(event: BasicEvent) -> Option<Lifetime> {
+fn event(event: BasicEvent) -> Option<Lifetime> {
     event.is_plain.then_some(Lifetime::Event {
         law: event.life,
         born_broken: event.born_broken,

@@ -1,5 +1,6 @@
 //! Splits a model into independent modules, and the static gates that combine them.
 
+mod circuit;
 mod dependence;
 mod lifetime;
 mod modules;
@@ -9,14 +10,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use circuit::{Circuit, Gate};
 use dependence::{Course, Dependence, Kind};
+pub use lifetime::Lifetime;
 use modules::{Modules, Reading};
 pub use race::Rates;
 use race::Side;
 
 use crate::dist::Law;
-use crate::exact::integral::Lifetime;
-use crate::exact::{Circuit, Gate};
 use crate::model::{BasicEvent, Divider, Model};
 use crate::pace::{Pace, Work};
 use crate::query::Query;
@@ -88,7 +89,7 @@ impl Decomposition {
             seen: vec![false; graph.vertices.len()],
         };
         for at in needed(&graph, &modules) {
-            builder.gates[at] = builder.gate(at, &modules.readings[at], pace);
+            builder.gates[at] = builder.gate(at, &modules.readings[at], pace).await;
             pace.tick(100).await;
         }
         builder.result.circuit.push(Gate::AtLeast(1, vec![builder.gates[graph.top]]));
@@ -149,14 +150,17 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn gate(&mut self, at: usize, reading: &Reading, pace: &mut Pace) -> usize {
+    async fn gate(&mut self, at: usize, reading: &Reading, pace: &mut Pace) -> usize {
         let vertex = &self.graph.vertices[at];
         let gates = |vertices: &[usize]| vertices.iter().map(|&input| self.gates[input]).collect::<Vec<_>>();
         let gate = match (reading, vertex.kind) {
             (Reading::Grouped { is_or, inputs, groups }, _) => {
                 let needed = |count: usize| if *is_or { 1 } else { count };
                 let mut inputs = gates(inputs);
-                inputs.extend(groups.iter().map(|group| self.module(at, needed(group.len()), group, pace)));
+                for group in groups {
+                    inputs.push(self.module(at, needed(group.len()), group, pace));
+                    pace.tick(0).await;
+                }
                 Gate::AtLeast(needed(inputs.len()), inputs)
             }
             (Reading::Whole | Reading::Open, _) | (_, Kind::Event | Kind::Dynamic) => {

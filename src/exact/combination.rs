@@ -71,15 +71,6 @@ impl Combination {
         by_module
     }
 
-    /// Whether the top is impossible, and not merely below the least float.
-    pub async fn is_impossible(&self, pace: &mut Pace) -> bool {
-        let anything = Bracket { lower: Probability::ZERO, upper: Probability::ONE };
-        let is_certain = |it: &Bracket| it.upper.value == 0.0 || it.lower.complement == 0.0;
-        let leaves: Vec<Bracket> =
-            self.last.iter().map(|it| if is_certain(it) { *it } else { anything }).collect();
-        self.diagram.bracket(&leaves, pace).await.upper.value == 0.0
-    }
-
     /// Pairs of a leaf and its module.
     fn simulated(&self) -> impl Iterator<Item = (usize, usize)> {
         self.leaves.list.iter().enumerate().filter_map(|(at, leaf)| match *leaf {
@@ -94,13 +85,13 @@ impl Leaves {
         let time = self.bound * ((point + 1) as f64 / self.points as f64);
         let mut brackets = Vec::with_capacity(self.list.len());
         for leaf in &self.list {
-            brackets.push(match leaf {
-                &Leaf::Constant(chance) => Bracket::point(Probability::new(chance)),
-                &Leaf::Broken(event) => {
+            brackets.push(match *leaf {
+                Leaf::Constant(chance) => Bracket::point(Probability::new(chance)),
+                Leaf::Broken(event) => {
                     integral::event(event.life, event.born_broken, event.prone).down_by(time)
                 }
-                &Leaf::Race(rates) => Bracket::point(wins(rates, time)).widened(ROUNDING),
-                &Leaf::Module(module) => match &self.answers[module] {
+                Leaf::Race(rates) => Bracket::point(wins(rates, time)).widened(ROUNDING),
+                Leaf::Module(module) => match &self.answers[module] {
                     Some(answer) => answer.brackets[point],
                     None => Bracket::point(Probability::new(GUESS)),
                 },

@@ -1,7 +1,6 @@
 //! Answers without simulation: decision diagrams, Markov chains and integrals.
 
 mod bdd;
-mod circuit;
 mod combination;
 pub mod integral;
 pub mod markov;
@@ -10,7 +9,6 @@ mod probability;
 pub mod renewal;
 
 pub use bdd::{Bdd, MonotoneBdd};
-pub use circuit::{Circuit, Gate};
 pub use combination::Combination;
 pub use module::{Answer, Solver, solve};
 pub use probability::{Bracket, Probability};

@@ -62,6 +62,11 @@ impl Bracket {
         Probability::new(0.5).select(self.lower, self.upper)
     }
 
+    /// The value to report: 0 where only an upper bound is known.
+    pub fn estimate(self) -> f64 {
+        if self.lower.value > 0.0 { self.middle().value } else { 0.0 }
+    }
+
     /// Half the width, relative to the middle; 0 for a value that is exactly 0.
     pub fn precision(self) -> f64 {
         let (lower, upper) = (self.lower.value, self.upper.value);

@@ -64,7 +64,8 @@ pub fn gradient<'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::exact::{Bdd, Circuit, Gate, Probability};
+    use crate::decompose::{Circuit, Gate};
+    use crate::exact::{Bdd, Probability};
     use crate::graph::Limits;
     use crate::pace::{MILLISECOND, Pace, finish};
 

@@ -77,7 +77,7 @@ pub struct Job {
 
 enum Stage {
     /// With the sums of an earlier job to go on from.
-    SettingUp(Task<'static, Result<Plan, Fault>>, Option<Sums>),
+    SettingUp(Task<'static, Result<Plan, Fault>>, Option<Box<Sums>>),
     Estimating(Box<Estimation>),
     /// Some modules are simulated, each alone.
     Combining(Box<Modular>),
@@ -130,7 +130,7 @@ impl Job {
             true => Box::pin(plan::prepare(system.clone(), board.clone())),
             false => Box::pin(solving::prepare(system.clone(), board.clone())),
         };
-        let stage = Stage::SettingUp(setup, done);
+        let stage = Stage::SettingUp(setup, done.map(Box::new));
         Ok(Job { system, board, stage, shard, setup_seconds: None, stop: None, result: None })
     }
 
@@ -206,7 +206,7 @@ impl Job {
                     Estimation::new(estimation.estimator.clone(), settings.seed, 0..u64::MAX, sums);
             }
             Stage::Solved(solution) => {
-                let exact = solution.bracket.middle().value;
+                let exact = solution.bracket.estimate();
                 report.notes = vec![format!("This simulation checks the exact answer, {exact:.6e}.")];
                 (settings.method, report.modules, self.setup_seconds) = (Method::Auto, Vec::new(), None);
                 self.stage =
@@ -269,7 +269,8 @@ impl Job {
                 }
                 Some(Plan::Modular(modular)) => self.stage = Stage::Combining(modular),
                 Some(Plan::Estimate(Sampling { estimator, block_size, .. })) => {
-                    let sums = done.take().unwrap_or_else(|| Sums::new(block_size, estimator.safeguards));
+                    let sums =
+                        done.take().map_or_else(|| Sums::new(block_size, estimator.safeguards), |sums| *sums);
                     if sums.block_size() != block_size || !self.shard.owns(&sums, settings) {
                         return Err(Diagnostic::error("the stored replications are of another set-up").into());
                     }

@@ -18,7 +18,8 @@ pub struct Snapshot {
     /// The probability. Under simulation, the mean of the replications so far; 0 before the first.
     pub estimate: f64,
     /// Whether no simulation entered the estimate. `lower` and `upper` then bound its numerical error.
-    #[serde(default)]
+    // Only the command reads stored results. In TypeScript, a default would make the field optional.
+    #[cfg_attr(not(target_arch = "wasm32"), serde(default))]
     pub exact: bool,
     /// The interval's lower end, while an honest interval exists.
     pub lower: Option<f64>,
@@ -44,7 +45,7 @@ pub struct Snapshot {
     pub notes: Vec<String>,
     /// How each part of the model was answered, the gates above them all first. Empty where the model
     /// is simulated whole.
-    #[serde(default)]
+    #[cfg_attr(not(target_arch = "wasm32"), serde(default))]
     pub modules: Vec<ModuleResult>,
     /// The levels of a splitting method, from the lowest up.
     pub levels: Vec<Level>,

@@ -7,6 +7,8 @@ pub struct Dynamics {
     /// Parallel to the outline's nodes.
     pub nodes: Vec<NodeDynamics>,
     pub ties: Vec<Tie>,
+    /// Whether a dependent goes down only after its trigger has passed through the gates, though at the same time.
+    pub defers_dependents: bool,
 }
 
 #[derive(Clone, Copy)]

@@ -3,6 +3,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod compare;
+mod exact;
 mod files;
 mod help;
 mod reading;

@@ -6,7 +6,7 @@ use crate::{LAMP, finish, start, zonesplit};
 
 #[test]
 fn json_has_the_promised_fields_and_a_right_estimate() {
-    let outcome = zonesplit("run - --within 500 --precision 0.01 --seed 7 --json", LAMP);
+    let outcome = zonesplit("run - --within 500 --method crude --precision 0.01 --seed 7 --json", LAMP);
     let result = outcome.json();
     assert_eq!(outcome.stderr, "", "no progress bar is drawn into a pipe");
     let fixed = json!({"format": 1, "confidence": 0.95, "seed": 7, "stop": "precision", "warnings": []});
@@ -111,6 +111,8 @@ fn impossible_settings_are_refused_with_their_cause() {
         ("--within 1 --seed 9007199254740992", "too large"),
         ("--within 1 --method fast", "fixed-effort"),
         ("--within 1 --method crude --effort 4", "never splits"),
+        ("--within 1 --method exact --runs 10", "takes no runs"),
+        ("--within 1 --method exact --effort 4", "takes no runs"),
         ("--within 1 --thresholds 3,2", "rising order"),
         ("--within 1 --importance timed-ag", "timed-age"),
         ("--within 1 --importance 2*Lump", "Lump"),

@@ -160,8 +160,13 @@ fn files_of_format_1_open_whole() {
     let merged =
         zonesplit("merge tests/stored/run-1.1-of-2.json tests/stored/run-1.2-of-2.json --json", "").json();
     let whole: Value = serde_json::from_str(include_str!("../stored/result-1.json")).unwrap();
-    for (field, value) in digits(whole).as_object().unwrap() {
-        assert_eq!(&merged[field], value, "{field}");
+    let mut stored = digits(whole);
+    let settings = stored.as_object_mut().unwrap().remove("settings").unwrap();
+    // Later releases may add fields to both.
+    for (stored, merged) in [(&stored, &merged), (&settings, &merged["settings"])] {
+        for (field, value) in stored.as_object().unwrap() {
+            assert_eq!(merged.get(field), Some(value), "{field}");
+        }
     }
     zonesplit("merge tests/stored/compare-1.json", "").assert_prints(&["crude", "guided", "intervals agree"]);
 }

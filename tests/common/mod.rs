@@ -52,6 +52,11 @@ pub fn with(settings: &Settings, change: impl FnOnce(&mut Settings)) -> Settings
     settings
 }
 
+/// A copy that has `auto` simulate the whole model. Any limit on runs does, and this one is never reached.
+pub fn simulated(settings: &Settings) -> Settings {
+    with(settings, |s| s.runs = Some(1 << 50))
+}
+
 /// Statements for elements named A, B, C and so on, with these (failure, repair) rates.
 pub fn elements(rates: &[(f64, f64)]) -> String {
     let statement = |(name, (failure, repair)): (char, &(f64, f64))| {
@@ -87,6 +92,7 @@ pub fn assert_estimates(model: &str, settings: &Settings, exact: f64) -> Snapsho
     let precision = settings.precision.unwrap_or(if exact > 0.02 { 0.02 } else { 0.05 });
     let result = run(model, &with(settings, |s| s.precision = Some(precision)));
     assert_eq!(result.stop, Some(Stop::Precision), "{model}\n{result:#?}");
+    assert!(!result.exact, "no estimator was tested\n{model}\n{result:#?}");
     let error = standard_error(&result);
     assert!(1.96 * error <= 1.01 * precision * result.estimate, "too wide\n{model}\n{result:#?}");
     let miss = (result.estimate - exact) / error;

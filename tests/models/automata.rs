@@ -3,7 +3,7 @@
 use zonesplit::{Importance, Job, Method, Settings};
 
 use crate::common::markov::Chain;
-use crate::common::{Query, SPLITTING, assert_estimates, elements, with};
+use crate::common::{Query, SPLITTING, assert_estimates, elements, run, simulated, with};
 
 const PAIR_IN_MODEST: &str = "
     int(0..2) down;
@@ -49,7 +49,7 @@ const STAGES: &str = "
 
 /// The model's own property, estimated by this method.
 fn by(method: Method) -> Settings {
-    with(&Settings::default(), |s| s.method = method)
+    with(&simulated(&Settings::default()), |s| s.method = method)
 }
 
 /// Gambler's ruin from a purse of 1, at odds of 1 to 2.
@@ -81,6 +81,18 @@ fn every_estimator_finds_the_gamblers_chance() {
         for resample in [false, true] {
             assert_estimates(RUIN, &with(&by(method), |s| s.resample = Some(resample)), reaches(7));
         }
+    }
+}
+
+#[test]
+fn auto_solves_a_markovian_automaton() {
+    let chain = Chain::independent(&[(0.3, 1.0), (0.2, 0.8)], |broken| !broken.contains(&false));
+    let pairs = Query::both(2.0).into_iter().flat_map(|query| {
+        [PAIR_IN_MODEST, PAIR_IN_IOSA].map(|model| (model, query.by(Method::Auto), chain.probability(query)))
+    });
+    for (model, settings, expected) in pairs.chain([(RUIN, Settings::default(), reaches(7))]) {
+        let result = run(model, &settings);
+        assert!(result.exact && (result.estimate / expected - 1.0).abs() < 1e-6, "{expected:e}\n{result:#?}");
     }
 }
 

@@ -138,7 +138,42 @@ fn runs_and_named_methods_still_simulate() {
 
 #[test]
 fn a_value_below_the_least_float_is_not_called_impossible() {
-    let result =
-        run("toplevel T; T and A B; A prob=1e-200; B prob=1e-200;", &Query::At(1.0).by(Method::Auto));
-    assert!(result.stop == Some(Stop::Precision) && result.upper > Some(0.0), "{result:#?}");
+    for model in
+        ["toplevel T; T and A B; A prob=1e-200; B prob=1e-200;", "toplevel A; A fail~weibull(100, 1e6);"]
+    {
+        let result = run(model, &Query::At(1.0).by(Method::Auto));
+        assert_eq!((result.stop, result.estimate, result.warnings.len()), (Some(Stop::Precision), 0.0, 1));
+        assert!(result.upper > Some(0.0) && result.upper < Some(1e-300), "{result:#?}");
+    }
+}
+
+#[test]
+fn the_reported_settings_repeat_an_answer_by_modules() {
+    let safe = "toplevel T; T or G C; G and A B; C lambda=1e-3;
+        A fail~uniform(1, 2) repair~uniform(1, 2); B fail~uniform(20, 30) repair~uniform(1, 2);";
+    let [solved, simulated] =
+        ["repair=1", "repair~uniform(1, 2)"].map(|repair| pairs(2, |_| format!("lambda=1e-4 {repair}")));
+    for (model, is_exact) in [(safe, true), (&solved, true), (&simulated, false)] {
+        let first = run(model, &Query::Within(10.0).by(Method::Auto));
+        let again = run(model, &first.settings);
+        assert_eq!((first.exact, first.modules.len()), (is_exact, 2), "{first:#?}");
+        assert_eq!((again.estimate, again.modules), (first.estimate, first.modules));
+    }
+}
+
+#[test]
+fn fixed_times_that_run_out_together_keep_the_order_of_their_declaration() {
+    let [a, b] = ["A", "B"].map(|name| format!("{name} fail~dirac(0.5);"));
+    let cases = [
+        ("pand A B", format!("{b} {a}"), false),
+        ("pand< A B", format!("{a} {b}"), true),
+        ("por A B", format!("{b} {a}"), false),
+        ("pand< A B", "A prob=1; B fail~dirac(0);".into(), true),
+    ];
+    for (gate, events, is_down) in cases {
+        let model = format!("toplevel T; T or G C; C prob=0.25; G {gate}; {events}");
+        let result = run(&model, &Query::Within(1.0).by(Method::Auto));
+        let expected = if is_down { 1.0 } else { 0.25 };
+        assert!((result.estimate / expected - 1.0).abs() < 0.05, "{model}\n{result:#?}");
+    }
 }

@@ -3,12 +3,12 @@
 use libm::{erfc, exp, expm1, log, pow, sqrt};
 use zonesplit::{Method, Settings, Snapshot};
 
-use crate::common::{Query, assert_estimates, run, with};
+use crate::common::{Query, assert_estimates, run, simulated, with};
 
 /// Checks guided sampling and `auto`, and returns the former's result.
 #[track_caller]
 fn assert_right(model: &str, query: Query, exact: f64) -> Snapshot {
-    assert_estimates(model, &query.by(Method::Auto), exact);
+    assert_estimates(model, &simulated(&query.by(Method::Auto)), exact);
     assert_estimates(model, &with(&query.by(Method::Guided), |s| s.precision = Some(0.03)), exact)
 }
 

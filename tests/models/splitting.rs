@@ -3,7 +3,7 @@
 use zonesplit::{Importance, Method, Settings, Thresholds};
 
 use crate::common::markov::{Chain, flips};
-use crate::common::{Query, assert_estimates, elements, run, with};
+use crate::common::{Query, assert_estimates, elements, run, simulated, with};
 
 const IMPORTANCES: [Importance; 2] = [Importance::Structure, Importance::Location];
 
@@ -35,7 +35,7 @@ fn auto_stays_crude_only_when_the_event_is_common() {
     for (failure, is_rare) in [(1.0, false), (0.02, true)] {
         let (model, chain) = all_down(&[(failure, 1.0); 6]);
         for query in Query::both(3.0) {
-            let settings = with(&query.by(Method::Auto), |s| s.precision = Some(0.12));
+            let settings = with(&simulated(&query.by(Method::Auto)), |s| s.precision = Some(0.12));
             let result = assert_estimates(&model, &settings, chain.probability(query));
             assert_eq!(result.settings.method != Method::Crude, is_rare, "{result:#?}");
         }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Literal;
-use crate::exact::{Circuit, Gate};
+use crate::decompose::{Circuit, Gate};
 use crate::pace::{Pace, Work};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

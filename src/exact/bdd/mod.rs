@@ -29,7 +29,8 @@ use literal::Literal;
 pub use monotone::MonotoneBdd;
 use table::{BATCH, Table};
 
-use super::{Bracket, Circuit, Probability};
+use super::{Bracket, Probability};
+use crate::decompose::Circuit;
 use crate::graph::Limits;
 use crate::pace::{Pace, Work};
 

@@ -2,7 +2,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
 use super::*;
-use crate::exact::Gate;
+use crate::decompose::Gate;
 use crate::pace::{MILLISECOND, Task, finish, resume};
 
 const AMPLE: Limits = Limits { work: 20_000 * MILLISECOND, bytes: 256 << 20 };

@@ -36,8 +36,12 @@ impl Event {
         let steepness = if smaller > 0.0 { time * self.law.density(time) / smaller } else { 0.0 };
         // The exponent of a gamma density is a difference of terms that grow with the shape.
         let cancellation = if let Law::Gamma { shape, .. } = self.law { shape } else { 0.0 };
-        let fired = Bracket::point(Probability { value, complement })
+        let mut fired = Bracket::point(Probability { value, complement })
             .widened(FUNCTION_ERROR + ARGUMENT_ERROR * (steepness + cancellation));
+        if self.law.support().0 < time && !self.law.never_fires() {
+            // Underflow must not pass for a proof of 0.
+            fired.upper.value = fired.upper.value.max(f64::MIN_POSITIVE);
+        }
         Bracket { lower: self.down_if(fired.lower), upper: self.down_if(fired.upper) }
             .widened(8.0 * f64::EPSILON)
     }

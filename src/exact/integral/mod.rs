@@ -24,25 +24,11 @@ pub(super) use tabulate::Tabulator;
 pub(super) use time::Horizon;
 use time::Time;
 
-use super::{Bdd, Bracket, Circuit, Probability};
+use super::{Bdd, Bracket, Probability};
+use crate::decompose::Lifetime;
 use crate::dist::{Law, snapped};
 use crate::graph::Limits;
 use crate::pace::{Pace, Work};
-
-/// The time at which an unrepaired module goes down. Parts are independent.
-#[derive(Clone, Debug)]
-pub enum Lifetime {
-    /// Down from time 0 with chance `born_broken`. Otherwise `law` runs with chance `prone`.
-    Event { law: Law, born_broken: f64, prone: f64 },
-    /// The circuit is monotone, and its leaf i is `parts[i]`.
-    Static { circuit: Circuit, parts: Vec<Lifetime> },
-    /// Goes down with `right`, if `left` is down by then. Ties count unless it is `exclusive`.
-    Pand { left: Box<Lifetime>, right: Box<Lifetime>, exclusive: bool },
-    /// Goes down with `first`, if `rival` was not down before. Ties count unless it is `exclusive`.
-    Por { first: Box<Lifetime>, rival: Box<Lifetime>, exclusive: bool },
-    /// A primary and its cold spares.
-    Sum(Vec<Lifetime>),
-}
 
 /// The work of [`Event::down_by`].
 const CLOSED_FORM_WORK: Work = 200;
@@ -102,25 +88,6 @@ pub async fn solve(
 
 pub(super) fn event(law: Law, born_broken: f64, prone: f64) -> Event {
     Event { law, born_broken: Probability::new(born_broken), prone: Probability::new(prone) }
-}
-
-impl Lifetime {
-    /// Itself and all its parts, each after its own parts, and those from left to right.
-    fn bottom_up(&self) -> Vec<&Self> {
-        let (mut order, mut pending) = (Vec::new(), vec![self]);
-        while let Some(lifetime) = pending.pop() {
-            order.push(lifetime);
-            match lifetime {
-                Self::Event { .. } => {}
-                Self::Static { parts, .. } | Self::Sum(parts) => pending.extend(parts),
-                Self::Pand { left: a, right: b, .. } | Self::Por { first: a, rival: b, .. } => {
-                    pending.extend([&**a, &**b]);
-                }
-            }
-        }
-        order.reverse();
-        order
-    }
 }
 
 /// Brackets at all `times`, refined for those from `first_target` on.

@@ -3,8 +3,8 @@
 use libm::{erfc, exp, expm1, sqrt};
 
 use super::*;
+use crate::decompose::{Circuit, Gate};
 use crate::dist::{Purpose, Rng, Streams, unit};
-use crate::exact::Gate;
 use crate::pace::{MILLISECOND, Task, finish, resume};
 
 const LIMITS: Limits = Limits { work: 300 * MILLISECOND, bytes: 64 << 20 };

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::ageing::{Outage, moment};
+use crate::decompose::{Circuit, Gate};
 use crate::dist::Law;
-use crate::exact::{Circuit, Gate};
 use crate::model::{Dynamics, Outline, Role, TieKind};
 
 /// A crew's jobs count as alike within this factor. More overrates the quick ones, and less adds leaves.

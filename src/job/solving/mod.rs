@@ -34,6 +34,9 @@ const MODULE_SHARE: f64 = 0.1;
 /// A larger diagram is too slow to evaluate after each round of simulation.
 const MOST_DECISIONS: usize = 200_000;
 
+/// Below this, floats lose digits, and simulation would do no better than a bracket.
+const UNDERFLOW: f64 = f64::MIN_POSITIVE / f64::EPSILON;
+
 /// An exact answer.
 pub struct Solution {
     pub combination: Combination,
@@ -52,7 +55,7 @@ impl Solution {
                 pace::finish(combination.diagram.bracket(&leaves, pace))
             };
             let interval = Interval { lower: bracket.lower.value, upper: bracket.upper.value };
-            CurvePoint::new(bound, period, bracket.middle().value, Some(interval))
+            CurvePoint::new(bound, period, bracket.estimate(), Some(interval))
         };
         (0..combination.points()).map(point).collect()
     }
@@ -60,7 +63,7 @@ impl Solution {
     pub fn report(&self, snapshot: &mut Snapshot) {
         let Bracket { lower, upper } = self.bracket;
         (snapshot.estimate, snapshot.lower, snapshot.upper) =
-            (self.bracket.middle().value, Some(lower.value), Some(upper.value));
+            (self.bracket.estimate(), Some(lower.value), Some(upper.value));
         (snapshot.exact, snapshot.withheld) = (true, None);
         snapshot.phase =
             Phase { label: "Solved".into(), setup: false, progress: Some(1.0), remaining_seconds: Some(0.0) };
@@ -129,8 +132,11 @@ pub async fn prepare(system: System, board: Board) -> Result<Plan, Fault> {
         return Ok(Plan::Modular(Box::new(Modular::new(combination, simulated))));
     }
 
-    let mut bracket = diagram.bracket(&combination.leaves_at(points - 1, pace).await, pace).await;
-    if bracket.precision() > goal {
+    let bracket = diagram.bracket(&combination.leaves_at(points - 1, pace).await, pace).await;
+    if bracket.precision() > goal && bracket.upper.value < UNDERFLOW {
+        board
+            .warn("The probability is too small for a floating-point number, so it only has an upper bound.");
+    } else if bracket.precision() > goal {
         let (lower, upper) = (bracket.lower.value, bracket.upper.value);
         let reason = format!(
             "within their budgets, the exact solvers only bound the probability by {lower:.3e} and {upper:.3e}"
@@ -143,16 +149,15 @@ pub async fn prepare(system: System, board: Board) -> Result<Plan, Fault> {
         board.note(format!("The model is simulated whole: {reason}."));
         return plan::prepare(system, board).await;
     }
-    if bracket.upper.value == 0.0 && !combination.is_impossible(pace).await {
-        board.warn("The probability is above 0, but too small for a floating-point number.");
-        bracket.upper.value = f64::MIN_POSITIVE;
-    }
     if results.iter().any(|result| result.truncated) {
         board.note("A solver left out the least likely cases, so the result is a bracket. Its bounds hold for certain.");
     }
     results[0].settle(bracket);
+    // The method `exact` would refuse a module that only the set-up of its simulation proved safe.
+    if results.iter().all(|result| result.solver != Solver::Simulation) {
+        board.choose(|settings| settings.method = Method::Exact);
+    }
     board.report().modules = results.split_off(usize::from(is_trivial));
-    board.choose(|settings| settings.method = Method::Exact);
     if bracket.upper.value == 0.0 {
         board.note("Nothing can bring about the target in time, so the probability is exactly 0.");
         return Ok(Plan::Unreachable);
@@ -237,6 +242,6 @@ impl ModuleResult {
 
     fn settle(&mut self, bracket: Bracket) {
         (self.estimate, self.lower, self.upper) =
-            (bracket.middle().value, Some(bracket.lower.value), Some(bracket.upper.value));
+            (bracket.estimate(), Some(bracket.lower.value), Some(bracket.upper.value));
     }
 }

@@ -1,14 +1,18 @@
-//! Answers by modules against those of the whole tree.
+//! Answers by modules against those of the whole tree, and trees that are too hard to solve.
+
+#[path = "../../../tests/common/hard.rs"]
+mod hard;
 
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 
+use crate::decompose::{Decomposition, Form};
 use crate::dist::Rng;
 use crate::exact::markov::{self, Budget};
 use crate::graph::Limits;
-use crate::job::{Job, Method, Settings, Snapshot};
+use crate::job::{Job, Method, Settings, Snapshot, Stop};
 use crate::model;
-use crate::pace::{self, MILLISECOND, Pace};
+use crate::pace::{self, LONGEST_STRETCH, MILLISECOND, Pace};
 use crate::query::Query;
 
 /// Mostly a tree, so that it has modules, with a few shared nodes and ties that spoil some of them.
@@ -80,11 +84,10 @@ fn modules_agree_with_the_chain_of_the_whole_tree() {
                 Budget { limits: Limits { work: 2000 * MILLISECOND, bytes: 64 << 20 }, tolerance: 1e-7 };
             let whole = pace::finish(markov::solve(&*loaded.model, query, 1, budget, &mut Pace::default()));
             let expected = whole.ok().unwrap().brackets[0].middle().value;
-            let result = run(&text, query, |settings| settings.method = Method::Exact);
-            assert!(
-                (result.estimate - expected).abs() <= 1e-6 * expected,
-                "{expected}, {query:?}\n{text}\n{result:#?}"
-            );
+            let result = run(&text, query, |it| (it.method, it.precision) = (Method::Exact, Some(1e-5)));
+            // The chain of the whole tree has an error of its own.
+            let bounds = result.lower.unwrap() * (1.0 - 1e-6)..=result.upper.unwrap() * (1.0 + 1e-6);
+            assert!(bounds.contains(&expected), "{expected}, {query:?}\n{text}\n{result:#?}");
             divided += usize::from(result.modules.len() > 1);
         }
     }
@@ -114,4 +117,45 @@ fn modules_of_any_distribution_agree_with_plain_runs_of_the_whole_tree() {
         simulated += usize::from(!result.exact && !result.modules.is_empty());
     }
     assert!(exact >= 15 && simulated >= 5, "{exact} exact and {simulated} in part");
+}
+
+#[test]
+fn integrals_are_not_offered_a_dependent_that_fails_after_its_trigger() {
+    let kepler = "toplevel T; T pand A B; F fdep C A; A lambda=1; B prob=0.5; C prob=0.5;";
+    let storm = r#"{"toplevel": "T", "nodes": [
+        {"data": {"id": "T", "name": "T", "type": "pand", "children": ["A", "B"]}},
+        {"data": {"id": "F", "name": "F", "type": "fdep", "children": ["C", "A"]}},
+        {"data": {"id": "A", "name": "A", "type": "be", "rate": 1}},
+        {"data": {"id": "B", "name": "B", "type": "be", "distribution": "probability", "prob": 0.5}},
+        {"data": {"id": "C", "name": "C", "type": "be", "distribution": "probability", "prob": 0.5}}]}"#;
+    let is_lifetime = [kepler, storm].map(|text| {
+        let model = model::read(text).unwrap().model.into();
+        let found = pace::finish(Decomposition::of(&model, Query::Within(1.0), &mut Pace::default()));
+        matches!(found.modules[0].form, Form::Unrepaired(_))
+    });
+    assert_eq!(is_lifetime, [true, false]);
+}
+
+#[test]
+fn a_solver_that_blows_up_keeps_pausing_and_can_be_cancelled() {
+    let cases = [
+        (hard::diagram(), "Building a decision diagram", 40),
+        (hard::chain(), "Solving modules", 8),
+        (hard::integral(), "Solving modules", 5),
+        (hard::modules(), "Finding modules", 2),
+    ];
+    for (text, phase, slices) in cases {
+        let (method, precision) = (Method::Exact, Some(hard::PRECISION));
+        let settings = Settings { within: Some(1.0), method, precision, ..Settings::default() };
+        let mut job = Job::new(&text, settings).unwrap();
+        LONGEST_STRETCH.set(0);
+        let last = (0..slices).map(|_| job.advance(0.0).unwrap()).last().unwrap();
+        assert_eq!((last.phase.label.as_str(), last.stop), (phase, None));
+        let longest = LONGEST_STRETCH.get();
+        assert!((MILLISECOND..25 * MILLISECOND).contains(&longest), "{longest} in {phase}");
+
+        job.cancel();
+        let result = job.advance(0.0).unwrap();
+        assert_eq!((result.stop, result.exact, result.lower), (Some(Stop::Cancelled), false, None));
+    }
 }

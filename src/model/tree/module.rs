@@ -34,7 +34,7 @@ pub fn dynamics(tree: &FaultTree) -> Dynamics {
     for element in &tree.elements {
         nodes[element.node].event = Some(basic_event(element, inspected[tree.sources[element.node].0]));
     }
-    Dynamics { nodes, ties: ties.collect() }
+    Dynamics { nodes, ties: ties.collect(), defers_dependents: definition.defers_dependents }
 }
 
 fn basic_event(element: &Element, is_inspected: bool) -> BasicEvent {
@@ -157,8 +157,10 @@ fn fingerprint(tree: &Definition) -> String {
     tree.dependencies.iter().for_each(|it| add(&(it.trigger, &it.dependents)));
     tree.boxes.iter().for_each(|it| add(&(it.policy, &it.members)));
     tree.restrictions.iter().for_each(|it| add(&(it.is_mutex, &it.inputs)));
+    let mut starts: Vec<_> = tree.nodes.iter().map(|node| node.span.start).collect();
+    starts.sort_unstable();
     for Inspection { name, period, members } in &tree.inspections {
-        let earlier = tree.nodes.iter().filter(|node| node.span.start < name.span.start).count();
+        let earlier = starts.partition_point(|&start| start < name.span.start);
         add(&(period, members, earlier));
     }
     text

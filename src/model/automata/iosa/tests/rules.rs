@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{EXAMPLES, Run};
 use crate::internal::{self, Bound, Language};
 use crate::model::{Choices, Status, read, read_with};
-use crate::{Job, Settings};
+use crate::{Job, Method, Settings};
 
 const TICKER: &str = "module T t: clock; [tick!] @ t -> (t' = exp(1)); endmodule";
 
@@ -193,8 +193,9 @@ fn expressions_see_variables_constants_and_modules() {
 #[test]
 fn a_queue_overflows_as_often_as_a_gambler_wins() {
     let constants = BTreeMap::from([("size".into(), 9.0)]);
-    let mut job =
-        Job::new(QUEUE, Settings { constants, precision: Some(0.03), ..Settings::default() }).unwrap();
+    let settings =
+        Settings { constants, method: Method::Guided, precision: Some(0.03), ..Settings::default() };
+    let mut job = Job::new(QUEUE, settings).unwrap();
     let result = std::iter::repeat_with(|| job.advance(0.0).unwrap()).find(|it| it.stop.is_some()).unwrap();
     let exact = (3.0 - 1.0) / (f64::from(3u32.pow(10)) - 1.0);
     assert!((result.estimate / exact - 1.0).abs() < 0.08, "{}", result.estimate);
