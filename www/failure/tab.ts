@@ -13,7 +13,7 @@ function content(invitation: string, draw: Draw, width: number, height: number):
   if (!run) return invitation;
   if (!run.snapshot?.stop) return "This is drawn when the run has ended.";
   if (run.snapshot.stop === "unreachable") return wording(run.language).cannot;
-  if (run.snapshot.nonzero_runs === 0)
+  if (!run.snapshot.exact && run.snapshot.nonzero_runs === 0)
     return `No run has ${wording(run.language).arrived}, so there is nothing to draw.`;
   return draw(run, run.snapshot, width, height);
 }

@@ -139,7 +139,7 @@ export function offer(review: Review): void {
   time.placeholder = typeof bound === "number" ? String(bound) : bound === "unbounded" ? "no limit" : "";
   // An Open-PSA file with several roots is not known to be timeless until one is chosen.
   time.required = !timeless && !(language === "open-psa" && summary === null);
-  if (!time.required) time.placeholder = "not needed";
+  if (!time.required) time.placeholder = "none";
   choices.offerTop(review, !isEdited);
   // A syntax error hides the declarations, and must not cost the values typed for them.
   const isRead = hasTree || summary !== null || constants.length + properties.length > 0;
