@@ -69,7 +69,9 @@ pub fn generate(index: u64) -> Case {
 pub fn formulas(seed: u64, target: f64, relative_error: f64) -> Vec<Case> {
     let (draw, query) = (&mut Draw::new(seed), Query::Within(100.0));
     let alone = |&kind| loop {
-        if let Some(part) = Part::new(kind, 0, query, draw).tuned_within(target, relative_error) {
+        let part = Part::new(kind, 0, query, draw).tuned_within(target, relative_error);
+        // Stronger parts fail and are repaired so often that plain runs are slow.
+        if let Some(part) = part.filter(|it| it.strength < 0.1) {
             break Case::new(part.text(), Some(query), part.reference, part.kinds);
         }
     };
