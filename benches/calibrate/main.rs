@@ -36,7 +36,7 @@ struct Arguments {
     #[arg(long, value_delimiter = ',', default_value = "branching")]
     methods: Vec<String>,
     /// The relative half-width at which a run stops
-    #[arg(long, default_value_t = 0.05)]
+    #[arg(long, default_value_t = 0.1)]
     precision: f64,
     /// The time limit of a run
     #[arg(long, default_value_t = 10.0)]

@@ -5,6 +5,8 @@
 #[cfg(not(target_arch = "wasm32"))]
 mod distances;
 #[cfg(not(target_arch = "wasm32"))]
+mod plant;
+#[cfg(not(target_arch = "wasm32"))]
 mod rarity;
 #[cfg(not(target_arch = "wasm32"))]
 mod scale;

@@ -15,9 +15,9 @@ fn tree(rate: f64) -> String {
     )
 }
 
-fn run(text: &str, seed: u64) -> Snapshot {
+fn run(text: &str, within: f64, seed: u64) -> Snapshot {
     let mut settings = Settings::default();
-    (settings.within, settings.seed) = (Some(1000.0), seed);
+    (settings.within, settings.seed) = (Some(within), seed);
     let began = Instant::now();
     let mut job = Job::new(text, settings).expect("the tree is valid");
     loop {
@@ -28,14 +28,19 @@ fn run(text: &str, seed: u64) -> Snapshot {
     }
 }
 
-pub fn measure() {
+/// The run of median time over a few seeds, on one thread.
+pub fn median(text: &str, within: f64) -> Snapshot {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts");
+    let mut results: Vec<Snapshot> =
+        (1..=SEEDS).map(|seed| pool.install(|| run(text, within, seed))).collect();
+    results.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    results.swap_remove(results.len() / 2)
+}
+
+pub fn measure() {
     let mut first = None;
     for rate in [1.5e-3, 1.5e-4, 1.5e-5, 1.5e-6] {
-        let mut results: Vec<Snapshot> =
-            (1..=SEEDS).map(|seed| pool.install(|| run(&tree(rate), seed))).collect();
-        results.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        let Snapshot { estimate, seconds, .. } = results[results.len() / 2];
+        let Snapshot { estimate, seconds, .. } = median(&tree(rate), 1000.0);
         println!("  {estimate:<13.1e}{seconds:.3} s  ratio {:.2}", seconds / *first.get_or_insert(seconds));
     }
 }

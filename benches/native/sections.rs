@@ -1,7 +1,7 @@
 //! What is measured.
 
 use crate::support::{MODELS, Measurement, Model, TWIN_SPARES};
-use crate::{distances, rarity, scale, simd, stalls};
+use crate::{distances, plant, rarity, scale, simd, stalls};
 
 pub struct Section {
     pub name: &'static str,
@@ -23,6 +23,7 @@ pub const ALL: &[Section] = &[
         title: "median time to ±5% as the probability falls",
         measure: rarity::measure,
     },
+    Section { name: "plant", title: "median time to ±5% on one thread", measure: plant::measure },
     Section { name: "memory", title: "peak resident memory with default settings", measure: memory },
     Section {
         name: "stalls",

@@ -146,6 +146,15 @@ impl Law {
         }
     }
 
+    /// Whether it is far likelier to last very long than an exponential timer is.
+    pub fn has_heavy_tail(&self) -> bool {
+        match *self {
+            Law::LogNormal { .. } | Law::HyperExponential { .. } => true,
+            Law::Weibull { shape, .. } | Law::Gamma { shape, .. } => shape < 1.0,
+            _ => false,
+        }
+    }
+
     /// Whether a timer with this distribution never expires. Models do not start such a timer.
     pub fn never_fires(&self) -> bool {
         *self == Law::Exponential { rate: 0.0 }

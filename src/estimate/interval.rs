@@ -73,6 +73,13 @@ impl Interval {
         Ok(Interval { lower: lower(sample.nonzero), upper: upper(sample.nonzero) })
     }
 
+    /// For too few non-zero replications, of which none would be worth more than `unseen` or the sum so far.
+    pub fn of_few(sample: &Moments, unseen: f64, confidence: f64) -> Interval {
+        let runs = sample.runs as f64;
+        let unlikely = -libm::log((1.0 - confidence) / 2.0) / runs;
+        Interval { lower: 0.0, upper: (sample.mean() + unlikely * unseen.max(sample.mean() * runs)).min(1.0) }
+    }
+
     /// For weighted replications: Student's interval on the effective sample size, stretched on
     /// the side of the skew by the first Cornish–Fisher term (Johnson, 1978). An outcome that has
     /// not shown yet is taken to be worth `unseen`, or the mean if that is more.

@@ -4,7 +4,7 @@ use libm::expm1;
 
 use crate::dist::Law;
 use crate::graph::{Graph, Location};
-use crate::model::{Model, TimerId};
+use crate::model::Model;
 use crate::pace::{Pace, Work};
 use crate::sim::System;
 
@@ -31,21 +31,17 @@ impl Chain {
     pub async fn new(system: &System, model: &dyn Model, graph: &Graph, pace: &mut Pace) -> Self {
         let laws = model.timers().iter().map(|timer| timer.law.scaled(system.ticks));
         let rates: Vec<f64> = laws.map(|law| equivalent_rate(law, system.horizon)).collect();
-        Self::with_rates(graph, |_, timer| rates[timer.index()], pace).await
+        Self::with_rates(graph, &rates, pace).await
     }
 
-    /// `rate` gives that of a timer in a location.
-    pub async fn with_rates(
-        graph: &Graph,
-        mut rate: impl FnMut(Location, TimerId) -> f64,
-        pace: &mut Pace,
-    ) -> Self {
+    /// `rates` are by timer.
+    pub async fn with_rates(graph: &Graph, rates: &[f64], pace: &mut Pace) -> Self {
         let mut chain = Chain { rows: Vec::with_capacity(graph.len()), jumps: Vec::new(), fastest: 0.0 };
         for from in graph.locations() {
-            let total: f64 = graph.timers(from).map(|(_, timer)| rate(from, timer)).sum();
+            let total: f64 = graph.timers(from).map(|(_, timer)| rates[timer.index()]).sum();
             let first = chain.jumps.len();
             for (slot, rate) in
-                graph.timers(from).map(|(slot, timer)| (slot, rate(from, timer))).filter(|it| it.1 > 0.0)
+                graph.timers(from).map(|(slot, timer)| (slot, rates[timer.index()])).filter(|it| it.1 > 0.0)
             {
                 let share = rate / total;
                 graph.outcomes(graph.edge(from, slot), &mut |edge, chance| {

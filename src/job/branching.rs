@@ -9,8 +9,10 @@ use crate::importance::Hope;
 use crate::pace::{MILLISECOND, Pace, Work};
 use crate::sim::{Fault, System};
 
-/// The work of a pilot that is to find the level, and of one that is only to check another estimator.
+/// The work of a pilot that is to find the level, of a second if that has found too little, and of one
+/// that is only to check another estimator.
 pub const FULL_PILOT: Work = 300 * MILLISECOND;
+pub const LONG_PILOT: Work = 2500 * MILLISECOND;
 pub const SHORT_PILOT: Work = 40 * MILLISECOND;
 
 /// A check is so sure of its lower end that it hardly ever contradicts a right answer.

@@ -19,6 +19,9 @@ const GROWTH: f64 = 0.2;
 /// This share of the work is spread evenly, so that a module whose variance is underrated still gets runs.
 const EVEN_SHARE: f64 = 0.2;
 
+/// The replications from which a module with few hits is bounded.
+const FEWEST_TO_BOUND: u64 = 200;
+
 /// The quanta between two looks at whether a module's share is done.
 const STRETCH: u32 = 5;
 
@@ -65,6 +68,18 @@ impl Simulated {
             settings,
             quota: 1,
         }
+    }
+
+    /// A module that hardly ever shows a failure need not hold up the others: forced branching bounds it.
+    fn sample(&self) -> Sample {
+        let (sample, unseen) = (self.sums.moments(), self.sums.safeguards.unseen);
+        let interval = self.settings.interval(&self.sums).or_else(|withheld| match withheld {
+            Withheld::FewHits(_) if unseen > 0.0 && sample.runs >= FEWEST_TO_BOUND => {
+                Ok(Interval::of_few(&sample, unseen, self.settings.confidence))
+            }
+            _ => Err(withheld),
+        });
+        (sample, interval)
     }
 
     fn blocks(&self) -> u64 {
@@ -117,8 +132,7 @@ impl Modular {
     }
 
     fn refresh(&mut self) {
-        let samples: Vec<Sample> =
-            self.modules.iter().map(|it| (it.sums.moments(), it.settings.interval(&it.sums))).collect();
+        let samples: Vec<Sample> = self.modules.iter().map(|it| it.sample()).collect();
         self.latest = self.combine(self.combination.points() - 1, &samples);
     }
 

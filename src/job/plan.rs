@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use super::board::Board;
-use super::branching::{Brancher, FULL_PILOT, SHORT_PILOT};
+use super::branching::{Brancher, FULL_PILOT, LONG_PILOT, SHORT_PILOT};
 use super::distances::Distances;
 use super::modular::Modular;
 use super::solving::Solution;
 use super::splitting::Splitter;
 use super::trial::Trial;
 use super::{Method, Settings, guiding};
-use crate::dist::Law;
 use crate::estimate::{Estimator, Pilot, Scheme, runs_needed};
 use crate::graph::{Graph, Limits};
 use crate::importance::Function;
@@ -30,11 +29,17 @@ const TABLE_GAIN: f64 = 5.0;
 const FIRST_LOOK: Work = MILLISECOND;
 const QUICK: f64 = 20.0 * MILLISECOND as f64;
 
-/// Guided sampling must need this many times less work to take the place of branching.
-const GUIDED_GAIN: f64 = 3.0;
+/// Another estimator must need this many times less work to take the place of branching.
+const GAIN: f64 = 3.0;
 
-/// Where a delay has a heavy tail, so may guided weights. Then branching is kept unless ±5% takes this long.
+const SPLITTING_TRIAL: Work = 1000 * MILLISECOND;
+
+/// Branching is kept against splitting unless ±5% takes this long. So it is against guided sampling where
+/// a delay has a heavy tail, since then so may guided weights.
 const SLOW: f64 = 3000.0 * MILLISECOND as f64;
+
+/// A model with no more timers than this has a graph that is quickly explored.
+const FEW_SLOTS: usize = 10;
 
 /// The work of a block of replications: enough to hide its overhead, and no more.
 const BLOCK_WORK: f64 = 2e5;
@@ -110,25 +115,20 @@ impl Planner {
         scouting.work_per_run * runs
     }
 
-    /// Whether the graph shows the target to be out of reach.
-    async fn explore(&mut self, limits: Limits) -> bool {
+    async fn explore(&mut self, limits: Limits) {
         if !std::mem::replace(&mut self.is_explored, true) {
             self.board.announce("Exploring locations", 0.05);
             let (model, targets) = (&*self.system.model, self.system.query.targets());
             self.system.graph =
                 Graph::explore(model, targets, limits, &mut Pace::default()).await.map(Arc::new);
         }
-        let is_out =
-            self.system.graph.as_ref().is_some_and(|graph| !graph.locations().any(|at| graph.is_target(at)));
-        if is_out {
-            self.board.note("No sequence of events leads to the target, so the probability is exactly 0.");
-        }
-        is_out
     }
 
     /// None if the graph or the timers' bounds show the target to be out of reach.
     async fn distances(&mut self) -> Option<Distances<'_>> {
-        if self.explore(GRAPH_LIMITS).await {
+        self.explore(GRAPH_LIMITS).await;
+        if self.system.graph.as_ref().is_some_and(|graph| !graph.locations().any(|at| graph.is_target(at))) {
+            self.board.note("No sequence of events leads to the target, so the probability is exactly 0.");
             return None;
         }
         let mut distances = Distances::new(&self.system, &self.asked, &self.board);
@@ -139,7 +139,11 @@ impl Planner {
         Some(distances)
     }
 
-    async fn brancher(&self) -> Brancher {
+    async fn brancher(&mut self) -> Brancher {
+        // Hope for automata reads the graph, which guided sampling may need too.
+        if self.system.model.has_one_way() && self.system.model.outline().is_none() {
+            self.explore(GRAPH_LIMITS).await;
+        }
         Brancher::new(&self.system, self.asked.seed, &self.board).await
     }
 
@@ -170,8 +174,12 @@ impl Planner {
         let Some(distances) = self.distances().await else { return Ok(Plan::Unreachable) };
         let mut estimator = Splitter::new(distances).await?.estimator().await?;
         estimator.safeguards.at_least = self.brancher().await.at_least(SHORT_PILOT).await?;
+        Ok(self.plan_of_splitting(estimator))
+    }
+
+    fn plan_of_splitting(&self, estimator: Estimator) -> Plan {
         let effort = if let Scheme::Split { levels, .. } = &estimator.scheme { levels.efforts[0] } else { 1 };
-        Ok(Plan::of(estimator, self.scouting.work_per_run / 4.0 * f64::from(effort)))
+        Plan::of(estimator, self.scouting.work_per_run / 4.0 * f64::from(effort))
     }
 
     async fn guided(&mut self) -> Result<Plan, Fault> {
@@ -180,8 +188,12 @@ impl Planner {
         }
         let (mut estimator, trial) = guiding::prepare(&self.system, self.asked.seed, &self.board).await?;
         let needs_check = !self.system.model.has_one_way();
-        let at_least =
-            self.brancher().await.at_least(if needs_check { FULL_PILOT } else { self.first_look() }).await?;
+        let brancher = self.brancher().await;
+        let mut at_least =
+            brancher.at_least(if needs_check { FULL_PILOT } else { self.first_look() }).await?;
+        if at_least.is_none() && needs_check {
+            at_least = brancher.at_least(LONG_PILOT).await?;
+        }
         (estimator.safeguards.at_least, estimator.safeguards.needs_check) = (at_least, needs_check);
         if let (Some(at_least), true) = (at_least, needs_check) {
             self.board.warn(format!(
@@ -191,10 +203,17 @@ impl Planner {
         Ok(Plan::of(estimator, trial.work_per_run))
     }
 
-    async fn branch(&mut self, brancher: Brancher, pilot: Pilot) -> Result<Plan, Fault> {
-        if pilot.sample.nonzero == 0 && self.scouting.sample.nonzero == 0 && self.distances().await.is_none()
-        {
+    async fn branch(&mut self, brancher: Brancher, mut pilot: Pilot) -> Result<Plan, Fault> {
+        let is_unreached = |pilot: &Pilot| pilot.sample.nonzero == 0 && self.scouting.sample.nonzero == 0;
+        // A small model's proof is quicker than a long pilot, and a large one's seldom succeeds.
+        if !pilot.is_telling() && self.system.model.slots() > FEW_SLOTS {
+            pilot = brancher.pilot(LONG_PILOT).await?;
+        }
+        if is_unreached(&pilot) && self.distances().await.is_none() {
             return Ok(Plan::Unreachable);
+        }
+        if !pilot.is_telling() && self.system.model.slots() <= FEW_SLOTS {
+            pilot = brancher.pilot(LONG_PILOT).await?;
         }
         Ok(Plan::of(brancher.estimator(&pilot, &self.board), pilot.work_per_run))
     }
@@ -203,15 +222,11 @@ impl Planner {
         (FIRST_LOOK * self.system.model.slots() as Work).min(SHORT_PILOT)
     }
 
-    /// Forced branching, unless plain runs are cheaper, or guided ones are both safe and far cheaper.
+    /// Forced branching, unless plain runs are cheaper, or another estimator is both safe and far cheaper.
     async fn auto(&mut self) -> Result<Plan, Fault> {
         let has_one_way = self.system.model.has_one_way();
-        // Hope for automata needs the graph too, and need not explore it again.
-        if has_one_way && self.system.model.outline().is_none() && self.explore(GRAPH_LIMITS).await {
-            return Ok(Plan::Unreachable);
-        }
         let brancher = self.brancher().await;
-        let has_heavy_tail = self.system.model.timers().iter().any(|timer| has_heavy_tail(timer.law));
+        let has_heavy_tail = self.system.model.timers().iter().any(|timer| timer.law.has_heavy_tail());
         let is_brief = has_one_way && !has_heavy_tail;
         let mut pilot = brancher.pilot(if is_brief { self.first_look() } else { FULL_PILOT }).await?;
 
@@ -222,9 +237,8 @@ impl Planner {
             return self.crude().await;
         }
         if has_one_way && pilot.forecast() > if has_heavy_tail { SLOW } else { QUICK } {
-            if pilot.sample.nonzero == 0 && self.distances().await.is_none()
-                || self.explore(GRAPH_LIMITS).await
-            {
+            self.explore(GRAPH_LIMITS).await;
+            if pilot.sample.nonzero == 0 && self.distances().await.is_none() {
                 return Ok(Plan::Unreachable);
             }
             if let Some(plan) = self.guided_instead(&brancher, &pilot).await? {
@@ -234,14 +248,37 @@ impl Planner {
         if is_brief {
             pilot = brancher.pilot(FULL_PILOT).await?;
         }
+        if has_one_way
+            && pilot.forecast() > SLOW
+            && let Some(plan) = self.split_instead(&brancher, &pilot).await?
+        {
+            return Ok(plan);
+        }
         self.branch(brancher, pilot).await
+    }
+
+    async fn split_instead(&self, brancher: &Brancher, pilot: &Pilot) -> Result<Option<Plan>, Fault> {
+        let draft = self.board.draft();
+        let mut distances = Distances::new(&self.system, &self.asked, &draft);
+        if distances.rule_out_target().await {
+            return Ok(None);
+        }
+        let mut estimator = Splitter::new(distances).await?.estimator().await?;
+        let trial = Trial::of(&estimator, self.asked.seed, SPLITTING_TRIAL).await?;
+        if trial.interval().is_none() || GAIN * runs_needed(trial.cost(), 0.95, 0.05) >= pilot.forecast() {
+            return Ok(None);
+        }
+        estimator.safeguards.at_least = brancher.at_least(SHORT_PILOT).await?;
+        self.board.note("The model has one way of failing, and in pilots splitting needed far less work than forced branching.");
+        self.board.adopt(&draft);
+        Ok(Some(self.plan_of_splitting(estimator)))
     }
 
     async fn guided_instead(&self, brancher: &Brancher, pilot: &Pilot) -> Result<Option<Plan>, Fault> {
         let draft = self.board.draft();
         let (mut estimator, trial) = guiding::prepare(&self.system, self.asked.seed, &draft).await?;
         let work = runs_needed(trial.cost(), 0.95, 0.05);
-        let Some(interval) = trial.interval().filter(|_| GUIDED_GAIN * work < pilot.forecast()) else {
+        let Some(interval) = trial.interval().filter(|_| GAIN * work < pilot.forecast()) else {
             return Ok(None);
         };
         // The check may cost about what guided sampling takes for ±5%.
@@ -255,14 +292,5 @@ impl Planner {
         self.board.note("The model has one way of failing, and in pilots guided sampling needed far less work than forced branching.");
         self.board.adopt(&draft);
         Ok(Some(Plan::of(estimator, trial.work_per_run)))
-    }
-}
-
-/// Whether a timer is far likelier to last very long than an exponential one.
-fn has_heavy_tail(law: Law) -> bool {
-    match law {
-        Law::LogNormal { .. } | Law::HyperExponential { .. } => true,
-        Law::Weibull { shape, .. } | Law::Gamma { shape, .. } => shape < 1.0,
-        _ => false,
     }
 }

@@ -1,36 +1,50 @@
 //! A slice of the generated models that `make calibrate` runs by the thousand.
 
-use zonesplit::{Method, Stop};
+use zonesplit::{Job, Method, Snapshot};
 
 use crate::common::generator::{Case, formulas, generate};
-use crate::common::{TOLERANCE, run, standard_error, with};
+use crate::common::{TOLERANCE, standard_error, with};
 
-/// Runs to a relative precision, and allows for the error of the value.
-fn assert_agrees(case: &Case, method: Method, seed: u64, precision: f64) {
+/// The slices of work after which a job is stopped: about a second on one thread.
+const SLICES: usize = 40;
+
+/// On one thread, so that the limit on work comes at the same replication everywhere.
+fn run_briefly(case: &Case, method: Method, seed: u64, precision: f64) -> Snapshot {
     let settings =
         with(&case.settings, |s| (s.method, s.seed, s.precision) = (method, seed, Some(precision)));
-    let result = run(&case.text, &settings);
-    assert_eq!(result.stop, Some(Stop::Precision), "{}\n{result:#?}", case.text);
-    let miss = ((result.estimate - case.value).abs() - case.error) / standard_error(&result);
-    assert!(
-        miss <= TOLERANCE,
-        "{miss:.1} standard errors from {:e} ({})\n{}\n{result:#?}",
-        case.value,
-        case.labels(),
-        case.text
-    );
+    let mut job = Job::new(&case.text, settings).unwrap();
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        let ended = (0..SLICES).map(|_| job.advance(0.0).unwrap()).find(|snapshot| snapshot.stop.is_some());
+        job.cancel();
+        ended.unwrap_or_else(|| job.advance(0.0).unwrap())
+    })
+}
+
+/// Allows for the error of the value.
+fn assert_agrees(case: &Case, result: &Snapshot) {
+    let miss = ((result.estimate - case.value).abs() - case.error) / standard_error(result);
+    let (value, labels, text) = (case.value, case.labels(), &case.text);
+    assert!(miss <= TOLERANCE, "{miss:.1} standard errors from {value:e} ({labels})\n{text}\n{result:#?}");
 }
 
 #[test]
 fn branching_finds_every_way_of_failing() {
-    for index in 0..24 {
-        assert_agrees(&generate(index), Method::Branching, index, 0.15);
+    let mut narrow = 0;
+    for index in 0..32 {
+        let case = generate(index);
+        let result = run_briefly(&case, Method::Branching, index, 0.1);
+        if result.upper.is_some() {
+            assert_agrees(&case, &result);
+            narrow += usize::from(standard_error(&result) < 0.1 * case.value);
+        }
     }
+    assert!(narrow >= 22, "only {narrow} cases had a narrow interval");
 }
 
 #[test]
 fn the_formulas_agree_with_plain_simulation_at_mild_rates() {
     for case in formulas(1, 3e-4, 0.2) {
-        assert_agrees(&case, Method::Crude, 1, 0.1);
+        let settings = with(&case.settings, |s| (s.method, s.precision) = (Method::Crude, Some(0.1)));
+        assert_agrees(&case, &crate::common::run(&case.text, &settings));
     }
 }

@@ -6,6 +6,7 @@
 mod common;
 
 mod automata;
+mod branching;
 mod distances;
 mod distributions;
 mod exact;

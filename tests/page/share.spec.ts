@@ -63,6 +63,22 @@ test("a claim is compared by interval across releases, and exposed within one", 
   await expect(visitor.claim).toContainText("another query");
 });
 
+test("a claim that release 0.1.0 made by guided sampling is marked as perhaps too low", async ({ visitor }) => {
+  await visitor.open(AWKWARD);
+  const { release, estimate, lower, upper, confidence, runs, nonzero_runs } = await visitor.run();
+  const link = await linkIn(await visitor.share());
+  for (const [from, method, isMarked] of [
+    ["0.1.0", "guided", true],
+    ["0.1.0", "crude", false],
+    [release, "guided", false],
+  ] as const) {
+    const claim = { release: from, estimate, lower, upper, confidence, runs, nonzero_runs };
+    await visitor.open({ ...link, settings: { ...link.settings, method }, claim });
+    await expect(visitor.claim).toContainText(`release ${from}`);
+    await expect(visitor.claim.getByText("may be far too low")).toHaveCount(Number(isMarked));
+  }
+});
+
 test("an edit leaves the link and its result behind", async ({ visitor, page }) => {
   await visitor.open(AWKWARD);
   await visitor.run();

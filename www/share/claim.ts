@@ -18,6 +18,14 @@ const WORDS: Record<Verdict, [tone: string, title: string, detail: string]> = {
   "other-question": ["", "Not comparable.", "Your run had another model or another query than the link."],
 };
 
+const TOO_LOW =
+  "Release 0.1.0 found this by guided sampling, which could miss a way of failing, so it may be far too low. " +
+  "Set the method to Automatic, clear the number of runs, and run it again.";
+
+function mayBeTooLow({ settings }: Link, { release, runs }: Claim): boolean {
+  return release === "0.1.0" && settings.method === "guided" && runs > 0;
+}
+
 function inWords({ estimate, lower, upper, confidence, runs, nonzero_runs, release }: Claim): string[] {
   const source = `${count(runs)} ${runs === 1 ? "run" : "runs"}, release ${release}`;
   if (lower === null || upper === null) {
@@ -52,6 +60,7 @@ export function claimCard(link: Link, claim: Claim, run: Run | null): HTMLElemen
     { className: `claim ${tone}` },
     element("p", {}, "The link's author claims ", element("strong", {}, value)),
     element("p", { className: "quiet" }, basis),
+    ...(mayBeTooLow(link, claim) ? [element("p", { className: "warning" }, TOO_LOW)] : []),
     element("p", { className: "verdict" }, element("strong", {}, title), " ", detail),
   );
 }

@@ -14,6 +14,14 @@ pub const MOST_OUTCOMES: usize = 64;
 
 pub type Answers = SmallVec<[u32; 8]>;
 
+pub struct Likeliest;
+
+impl Chooser for Likeliest {
+    fn choose(&mut self, weights: &[f64]) -> usize {
+        (0..weights.len()).max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0)
+    }
+}
+
 /// Answers a step's first coins as told, and the others with their likeliest side.
 pub struct Script<'a> {
     pub answers: Answers,
@@ -42,7 +50,7 @@ impl Chooser for Script<'_> {
             self.answers.push(answer as u32);
             return answer;
         }
-        let likeliest = (0..weights.len()).max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0);
+        let likeliest = Likeliest.choose(weights);
         for other in (0..weights.len()).filter(|&other| other != likeliest) {
             let answers = self.answers.iter().copied().chain([other as u32]).collect();
             self.others.push((answers, self.chance * weights[other] / total));

@@ -16,6 +16,7 @@ mod pilot;
 mod prospects;
 mod sampler;
 mod sojourn;
+mod timer;
 
 use std::sync::Arc;
 

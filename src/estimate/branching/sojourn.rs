@@ -6,6 +6,7 @@
 
 use libm::{exp, expm1, log1p};
 
+use super::timer::{FIRST_HAZARD, Habit, Timer, hazard_until};
 use crate::dist::{Law, Rng, unit};
 use crate::model::Slot;
 use crate::pace::{Pace, Work};
@@ -15,14 +16,12 @@ use crate::sim::{State, System};
 /// the waste where hope is too high.
 const MOST_COPIES: f64 = 2.0;
 
-/// The first stratum is as long as the quickest timer takes for this cumulative hazard.
-const FIRST_HAZARD: f64 = 0.5;
-
 /// The last stratum takes all the time left, once it can hold no more than this share of a branch.
 const NEGLIGIBLE: f64 = 1e-4;
 
-/// A stay that lasts to the end of its period with less than this chance is not left to chance.
-const UNLIKELY_SURVIVAL: f64 = 0.05;
+/// A race is one against the odds where its rivals have more than the first cumulative hazard, and
+/// another timer interrupts it often enough to matter with more than the second.
+const RACE_HAZARDS: (f64, f64) = (2.0, 0.005);
 
 const MOST_STRATA: usize = 80;
 
@@ -35,50 +34,31 @@ pub struct Branch {
     pub weight: f64,
 }
 
-#[derive(Clone, Copy)]
-struct Timer {
-    slot: Slot,
-    law: Law,
-    since: f64,
-    /// The branches that it gets for each unit of probability.
-    value: f64,
-    /// Its cumulative hazard now.
-    hazard: f64,
-}
-
-impl Timer {
-    fn hazard_until(&self, time: f64, pace: &mut Pace) -> f64 {
-        if let Law::Exponential { rate } = self.law {
-            return rate * (time - self.since);
-        }
-        pace.spend(self.law.hazard_work());
-        (self.law.hazard(time - self.since) - self.hazard).max(0.0)
-    }
-
-    fn time_at(&self, hazard: f64, pace: &mut Pace) -> f64 {
-        pace.spend(self.law.quantile_work());
-        self.since + self.law.at_hazard(self.hazard + hazard)
-    }
-}
-
 /// One thread's working memory, which describes the stay that was surveyed last.
 #[derive(Default)]
 pub struct Sojourn {
     now: f64,
+    horizon: f64,
     /// The latest that the stay can end.
     end: f64,
     /// The fixed delay that ends it then, if one does.
     delay: Option<Slot>,
+    /// The timer of most value that has yet to begin firing, and when it will.
+    awaited: Option<(Timer, f64)>,
+    /// The timers that would stop it, if they are likely to.
+    rivals: Vec<Timer>,
     /// Of the exponential timers together.
     rate: f64,
+    /// Those of them that are likely to fire in the mission.
+    frequent: Vec<Timer>,
     /// The other timers that are likely to fire in the mission.
     quick: Vec<Timer>,
     /// The two earliest deadlines of those that are not. To stay with these in place of their survival
     /// functions costs no bias, little variance and no work.
     slow: [(f64, Option<Slot>); 2],
     forced: Vec<Timer>,
-    /// Where each begins, and the cumulative hazard of the exponential and the quick timers until then.
-    strata: Vec<(f64, f64)>,
+    /// Where each begins, the chance that the stay lasts until then, and the value of a race from then on.
+    strata: Vec<(f64, f64, f64)>,
     /// Of one forced timer, at the start of each stratum and at the end.
     hazards: Vec<f64>,
 }
@@ -89,7 +69,7 @@ impl Sojourn {
     pub fn survey(
         &mut self,
         system: &System,
-        is_quick: &[bool],
+        habits: &[Habit],
         state: &State,
         until: f64,
         value: impl Fn(Slot) -> f64,
@@ -97,6 +77,9 @@ impl Sojourn {
     ) {
         (self.now, self.end, self.delay, self.rate) = (state.now, until, None, 0.0);
         self.slow = [(f64::INFINITY, None); 2];
+        (self.horizon, self.awaited) = (system.horizon, None);
+        self.rivals.clear();
+        self.frequent.clear();
         self.quick.clear();
         self.forced.clear();
         pace.spend(60 + 10 * system.model.slots() as Work);
@@ -104,7 +87,15 @@ impl Sojourn {
             let running = state.running(slot);
             let Some(id) = running.timer else { continue };
             let (law, deadline) = (system.samplers[id.index()].law, state.deadline(slot).time());
-            let mut timer = Timer { slot, law, since: running.since, value: value(slot), hazard: 0.0 };
+            let (habit, is_exponential) = (habits[id.index()], matches!(law, Law::Exponential { .. }));
+            let is_quick = habit.is_likely && !is_exponential;
+            let mut timer = Timer { slot, law, since: running.since, value: value(slot), hazard: 0.0, habit };
+            if let Some(onset) = habit.onset.map(|onset| timer.since + onset)
+                && onset > state.now
+                && timer.value > self.awaited.map_or(1.0, |(other, _)| other.value)
+            {
+                self.awaited = Some((timer, onset));
+            }
             match law {
                 Law::Dirac { .. } => {
                     if deadline < self.end || deadline == self.end && self.delay.is_none() {
@@ -112,16 +103,19 @@ impl Sojourn {
                     }
                     continue;
                 }
-                Law::Exponential { rate } => (self.rate, timer.since) = (self.rate + rate, state.now),
-                _ if is_quick[id.index()] || timer.value > 1.0 => {
+                Law::Exponential { rate } => {
+                    (self.rate, timer.since) = (self.rate + rate, state.now);
+                    self.frequent.extend(habit.is_likely.then_some(timer));
+                }
+                _ if is_quick || timer.value > 1.0 => {
                     timer.hazard = law.hazard(state.now - timer.since);
                     pace.spend(law.hazard_work());
                 }
                 _ => {}
             }
-            if is_quick[id.index()] {
+            if is_quick {
                 self.quick.push(timer);
-            } else if !matches!(law, Law::Exponential { .. }) && deadline < self.slow[1].0 {
+            } else if !is_exponential && deadline < self.slow[1].0 {
                 self.slow[1] = (deadline, Some(slot));
                 self.slow.sort_by(|a, b| a.0.total_cmp(&b.0));
             }
@@ -130,6 +124,49 @@ impl Sojourn {
             }
         }
         self.end = self.end.max(self.now);
+    }
+
+    /// Finds out whether a valuable timer races others that are likely to stop it, as a battery does a
+    /// repair. Hope cannot see how far such a race has come, so whatever else may fire meanwhile is
+    /// forced too, by the value of the rest of the race. `stops` tells whether one slot's firing stops another.
+    pub fn find_race(&mut self, mut stops: impl FnMut(Slot, Slot) -> bool, pace: &mut Pace) {
+        let Some((awaited, onset)) = self.awaited else { return };
+        let others = || self.frequent.iter().chain(&self.quick).filter(|it| it.slot != awaited.slot);
+        let is_rival =
+            |it: &&Timer| it.hazard_until(onset, pace) > RACE_HAZARDS.0 && stops(it.slot, awaited.slot);
+        self.rivals.extend(others().filter(is_rival));
+        if self.race_value(self.now, pace) < NEGLIGIBLE {
+            return self.rivals.clear();
+        }
+        for timer in
+            others().filter(|it| it.value <= 1.0 && !self.rivals.iter().any(|rival| rival.slot == it.slot))
+        {
+            if timer.hazard_until(onset, pace) > RACE_HAZARDS.1 {
+                self.forced.push(Timer { value: 1.0, ..*timer });
+            }
+        }
+    }
+
+    /// The branches for each unit of probability that a race is worth if it lasts until `time`.
+    pub fn race_value(&self, time: f64, pace: &mut Pace) -> f64 {
+        let Some((awaited, onset)) = self.awaited.filter(|_| !self.rivals.is_empty()) else { return 0.0 };
+        let (passed, all) =
+            (hazard_until(&self.rivals, time.min(onset), pace), hazard_until(&self.rivals, onset, pace));
+        if all.is_finite() { awaited.value * exp(passed - all) } else { 0.0 }
+    }
+
+    pub fn is_race(&self) -> bool {
+        !self.rivals.is_empty()
+    }
+
+    /// The fixed delay that ends the stay, if one does, and when the stay ends at the latest.
+    pub fn end(&self) -> (Option<Slot>, f64) {
+        (self.delay, self.end)
+    }
+
+    /// Whether this timer, which is no fixed delay, is forced.
+    pub fn forces(&self, slot: Slot) -> bool {
+        self.forced.iter().any(|timer| timer.slot == slot)
     }
 
     /// The chance that no timer but a fixed delay fires up to `time`, `except` one.
@@ -144,32 +181,26 @@ impl Sojourn {
     }
 
     fn hazard_until(&self, time: f64, pace: &mut Pace) -> f64 {
-        let quick: f64 = self.quick.iter().map(|it| it.hazard_until(time, pace)).sum();
+        let quick = hazard_until(&self.quick, time, pace);
         quick + if self.rate > 0.0 { self.rate * (time - self.now) } else { 0.0 }
     }
 
-    /// The chance of lasting to the end of the period, as far as it can be told without looking at a draw.
+    /// The chance of lasting to the end, as far as it can be told without looking at a draw.
     pub fn chance_to_last(&self, pace: &mut Pace) -> f64 {
-        if self.delay.is_some() { 0.0 } else { exp(-self.hazard_until(self.end, pace)) }
+        exp(-self.hazard_until(self.end, pace))
     }
 
-    pub fn is_unlikely(chance_to_last: f64) -> bool {
-        chance_to_last < UNLIKELY_SURVIVAL
-    }
-
-    /// Adds the branches of a run of `weight`. Those of lasting to the end of the period are worth `lasting`.
+    /// Adds the branches of a run of `weight`. Lasting to the end is worth `at_end`.
     pub fn branch(
         &mut self,
         weight: f64,
-        value: impl Fn(Slot) -> f64,
-        lasting: f64,
+        at_end: f64,
         rng: &mut Rng,
         pace: &mut Pace,
         branches: &mut Vec<Branch>,
     ) {
         // One draw serves all choices, so that the number of branches varies as little as it can.
         let mut owed = unit(rng);
-        let at_end = self.delay.map_or(lasting, &value);
         if at_end > 1.0 {
             let chance = self.survival(self.end, None, pace);
             let copies = (chance * at_end).min(1.0);
@@ -189,19 +220,29 @@ impl Sojourn {
             self.hazards.clear();
             self.hazards.push(0.0);
             self.hazards.extend(ends.map(|time| timer.hazard_until(time, pace)));
+            let is_rival = self.rivals.iter().any(|rival| rival.slot == timer.slot);
             let strata = self.strata.iter().zip(self.hazards.windows(2));
-            let masses = strata.map(|(&(_, survival), hazards)| survival * share(hazards[1] - hazards[0]));
-            let total: f64 = masses.clone().sum();
+            let masses = strata.map(|(&(_, survival, race), hazards)| {
+                (
+                    survival * share(hazards[1] - hazards[0]),
+                    if is_rival { timer.value } else { timer.value.max(race) },
+                )
+            });
+            let total: f64 = masses.clone().map(|(mass, value)| mass * value).sum();
             pace.spend(20 + 12 * self.strata.len() as Work);
-            if total <= 0.0 {
-                continue;
+            // A lasting failure has all its stays to come in, and shares its branches out among them.
+            let mut most = MOST_COPIES;
+            if timer.habit.is_lasting && total > 0.0 {
+                let here: f64 = masses.clone().map(|(mass, _)| mass).sum();
+                most *= (2.0 * here / share(timer.hazard_until(self.horizon, pace))).min(1.0);
             }
-            let value = timer.value.min(MOST_COPIES / total);
-            for (stratum, mass) in masses.enumerate() {
+            let shortfall = (total / most).max(1.0);
+            for (stratum, (mass, value)) in masses.enumerate() {
+                let value = (value / shortfall).max(1.0);
                 owed += mass * value;
                 while owed >= 1.0 {
                     owed -= 1.0;
-                    let (time, factor) = self.draw(&timer, stratum, rng, pace);
+                    let (time, factor) = self.draw(&timer, stratum, shortfall, rng, pace);
                     branches.extend((factor > 0.0).then_some(Branch {
                         slot: Some(timer.slot),
                         time,
@@ -215,32 +256,43 @@ impl Sojourn {
     fn stratify(&mut self, pace: &mut Pace) {
         let ends = self.quick.iter().map(|it| it.since + it.law.support().1);
         self.end = ends.fold(self.end, f64::min).max(self.now);
-        let quickest = self.quick.iter().map(|it| it.time_at(FIRST_HAZARD, pace) - self.now);
+        let quickest = self.quick.iter().map(|it| it.first_stratum(self.now, pace));
         let mut length = quickest.fold(FIRST_HAZARD / self.rate, f64::min).max(1e-12 * self.now);
         let most = self.forced.iter().map(|it| it.value).fold(0.0, f64::max);
         self.strata.clear();
-        self.strata.push((self.now, 1.0));
+        let race = self.race_value(self.now, pace);
+        self.strata.push((self.now, 1.0, race));
         while self.now + length < self.end && self.strata.len() < MOST_STRATA {
             let survival = exp(-self.hazard_until(self.now + length, pace));
-            self.strata.push((self.now + length, survival));
+            let race = self.race_value(self.now + length, pace);
+            self.strata.push((self.now + length, survival, race));
             length *= 2.0;
-            if survival * most < NEGLIGIBLE {
+            if survival * most.max(race) < NEGLIGIBLE {
                 break;
             }
         }
     }
 
     /// A time in a stratum, and its true density over the stratum's mass times the density of the draw.
-    fn draw(&self, timer: &Timer, stratum: usize, rng: &mut Rng, pace: &mut Pace) -> (f64, f64) {
-        let ((start, survival), before) = (self.strata[stratum], self.hazards[stratum]);
+    /// The timer has `shortfall` times fewer branches than it is worth.
+    fn draw(
+        &self,
+        timer: &Timer,
+        stratum: usize,
+        shortfall: f64,
+        rng: &mut Rng,
+        pace: &mut Pace,
+    ) -> (f64, f64) {
+        let ((start, survival, _), before) = (self.strata[stratum], self.hazards[stratum]);
         let hazard = self.hazards[stratum + 1] - before;
-        let (passed, factor) = match unit(rng) {
+        let (quantile, density) = timer.quantile(shortfall, rng);
+        let (passed, factor) = match quantile {
             uniform if hazard <= 1.0 => (uniform * hazard, exp(-uniform * hazard)),
             uniform => (-log1p(uniform * expm1(-hazard)), -expm1(-hazard)),
         };
         let end = self.strata.get(stratum + 1).map_or(self.end, |it| it.0);
         let time = timer.time_at(before + passed, pace).clamp(start, end);
-        (time, factor * exp(-before) * self.survival(time, Some(timer), pace) / survival)
+        (time, factor / density * exp(-before) * self.survival(time, Some(timer), pace) / survival)
     }
 }
 

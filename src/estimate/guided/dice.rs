@@ -183,3 +183,20 @@ impl Chooser for Dice<'_> {
         chosen
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_choice_keeps_every_branch_whatever_the_advice() {
+        let (weights, mut odds) = ([0.9, 0.099, 0.001], Odds::default());
+        for promises in [[0.0, 0.0, 1.0], [1.0, 1e-200, 0.0], [0.0; 3]] {
+            odds.set(Key::default(), &weights, |branch| promises[branch], &Lessons::default());
+            assert!((odds.proposed.iter().sum::<f64>() - 1.0).abs() < 1e-12);
+            assert!(
+                odds.proposed.iter().zip(weights).all(|(share, weight)| *share >= 0.999 * DEFENCE * weight)
+            );
+        }
+    }
+}

@@ -181,3 +181,23 @@ impl Shape {
         (bin as f64 / BINS as f64 + (uniform - below) * ratio, bin, ratio)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shape_covers_its_support_however_lopsided_its_lessons() {
+        let (key, mut evidence, mut lessons) = (Key::default(), Evidence::default(), Lessons::default());
+        evidence.bins.entry(key)[3] = 1e9;
+        lessons.absorb(&evidence, 1.0);
+        let shape = lessons.shape(key);
+        let draws: Vec<_> = (0..100_000).map(|step| shape.draw((f64::from(step) + 0.5) / 1e5)).collect();
+        assert!(draws.iter().filter(|draw| draw.1 == 3).count() > 90_000);
+        assert!((0..BINS).all(|bin| draws.iter().any(|draw| draw.1 == bin)));
+        assert!(
+            draws.iter().all(|&(point, _, ratio)| (0.0..1.0).contains(&point) && ratio < 1.001 / DEFENCE)
+        );
+        assert!((draws.iter().map(|draw| draw.2).sum::<f64>() / 1e5 - 1.0).abs() < 0.01);
+    }
+}

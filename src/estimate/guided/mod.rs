@@ -13,6 +13,8 @@ mod learn;
 mod lessons;
 mod rows;
 mod sampler;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 use std::sync::Arc;

@@ -14,9 +14,16 @@ pub struct Outage {
     pub law: Law,
     /// How long a failure counts towards others. Without a queue it is the mean.
     pub window: f64,
+    /// Whether each failure is a fresh chance for the top. It is not where only one moment counts.
+    pub recurs: bool,
 }
 
 impl Outage {
+    /// The chance that it takes `time` or more.
+    pub fn lasts(self, time: f64) -> f64 {
+        exp(-self.law.hazard(time.next_down()))
+    }
+
     /// The longer of two, where none is for good.
     pub fn longer(first: Option<Self>, second: Option<Self>) -> Option<Self> {
         first.zip(second).map(|(first, second)| if first.window >= second.window { first } else { second })
@@ -113,8 +120,8 @@ impl Failures {
     pub fn down_after(self, time: f64, outage: Option<Outage>, period: Period) -> f64 {
         match outage {
             // Many events at once would compound the slack of the general bound.
-            Some(Outage { law: Law::Exponential { rate }, window })
-                if window < period.left() && window * rate < 1.2 =>
+            Some(Outage { law: Law::Exponential { rate }, window, .. })
+                if window < period.left() && (0.8..1.2).contains(&(window * rate)) =>
             {
                 -self.rate * window * libm::expm1(-time / window)
             }

@@ -2,16 +2,13 @@
 
 use std::sync::Arc;
 
-use libm::exp;
-use rustc_hash::FxHashMap;
-
 use super::ageing::outlasts;
 use super::{Prospect, periods};
 use crate::dist::Law;
 use crate::graph::{Graph, Limits, Location};
 use crate::importance::chain::Chain;
 use crate::importance::{Outlook, Periods, equivalent_rate};
-use crate::model::{Cell, Model, Slot, TimerId};
+use crate::model::{Cell, Change, Slot, TimerId};
 use crate::pace::{MILLISECOND, Pace, Work};
 use crate::sim::System;
 
@@ -30,7 +27,8 @@ pub struct GraphHope {
 
 struct Part {
     graph: Arc<Graph>,
-    outlook: Outlook,
+    /// With usual rates and, if some timer has a heavy tail, with the rates of those tails.
+    outlooks: Vec<Outlook>,
     /// The cells that it shares with the whole; all, if it is the whole.
     cells: Vec<usize>,
     /// Its other cells never change.
@@ -61,24 +59,23 @@ impl GraphHope {
             };
             graphs.push((graph, (0..model.cells().len()).collect()));
         }
-        let mut chains = Vec::new();
-        for (graph, _) in &graphs {
-            chains.push(chain(system, model, graph, pace).await);
-        }
-        let ends = periods(system, 1.0 / chains.iter().map(|chain| chain.fastest).fold(0.0, f64::max));
+        let laws = || system.samplers.iter().map(|sampler| sampler.law);
+        let usual: Vec<f64> = laws().map(|law| equivalent_rate(law, system.horizon)).collect();
+        let tails: Vec<f64> =
+            laws().zip(&usual).map(|(law, &rate)| tail_rate(law, system.horizon).unwrap_or(rate)).collect();
+        let ends = periods(system, 1.0 / usual.iter().copied().fold(0.0, f64::max));
         let mut parts = Vec::new();
-        for ((graph, cells), chain) in graphs.into_iter().zip(chains) {
-            let outlook = Outlook::of_chain(
-                &chain,
-                &graph,
-                Periods::ending(ends.clone()),
-                SOLVING / count as Work,
-                pace,
-            )
-            .await;
+        for (graph, cells) in graphs {
+            let mut outlooks = Vec::new();
+            for rates in [&usual].into_iter().chain((tails != usual).then_some(&tails)) {
+                let (chain, periods) =
+                    (chain(system, rates, &graph, pace).await, Periods::ending(ends.clone()));
+                outlooks
+                    .push(Outlook::of_chain(&chain, &graph, periods, SOLVING / count as Work, pace).await);
+            }
             let mut rest = vec![0; model.cells().len()];
             graph.cells(Location(0), &mut rest);
-            parts.push(Part { graph, outlook, cells, rest });
+            parts.push(Part { graph, outlooks, cells, rest });
         }
         Some((Self { parts, slots: model.slots() }, ends))
     }
@@ -91,53 +88,73 @@ impl GraphHope {
         pace: &mut Pace,
     ) -> Prospect {
         let mut prospect = Prospect { hope: 0.0, gains: vec![0.0; self.slots] };
-        for Part { graph, outlook, cells, rest } in &self.parts {
+        for Part { graph, outlooks, cells, rest } in &self.parts {
             pace.spend(50 + 3 * rest.len() as Work + 10 * self.slots as Work);
             scratch.cells.clone_from(rest);
             cells.iter().for_each(|&cell| scratch.cells[cell] = whole[cell]);
             let Some(location) = graph.find(&scratch.cells, &mut scratch.key) else {
                 return Prospect { hope: 1.0, gains: vec![GAIN_SHARE; self.slots] };
             };
-            prospect.hope = (prospect.hope + outlook.chance(location, period)).min(1.0);
+            let hope = |at| outlooks.iter().map(|outlook| outlook.chance(at, period)).fold(0.0, f64::max);
+            prospect.hope = (prospect.hope + hope(location)).min(1.0);
             graph.moves(location, |slot, edge, chance| {
-                prospect.gains[slot.index()] += GAIN_SHARE * chance * outlook.chance(edge.to, period);
+                prospect.gains[slot.index()] += GAIN_SHARE * chance * hope(edge.to);
             });
         }
         prospect
     }
 }
 
-/// Takes every timer for exponential. Where two race that both start on arrival, such as a battery and
-/// a repair, their rates are set to give each its true chance, which may be many orders off otherwise.
-async fn chain(system: &System, model: &dyn Model, graph: &Graph, pace: &mut Pace) -> Chain {
+/// The rate at which a timer with a heavy tail fires once it has run for long; none for any other.
+fn tail_rate(law: Law, horizon: f64) -> Option<f64> {
+    (law.has_heavy_tail() && law.hazard(horizon) > 1.0).then(|| match law {
+        Law::HyperExponential { first, second, .. } => first.min(second),
+        _ => (3.0 / (law.at_hazard(6.0) - law.at_hazard(3.0))).min(equivalent_rate(law, horizon)),
+    })
+}
+
+/// Takes every timer for exponential. Where one races another that stops it, as a battery does a repair,
+/// its rate is set to give it its true chance, which may be many orders off otherwise.
+async fn chain(system: &System, rates: &[f64], graph: &Graph, pace: &mut Pace) -> Chain {
     let law = |timer: TimerId| system.samplers[timer.index()].law;
-    let usual: Vec<f64> = (0..model.timers().len() as u32)
-        .map(|it| equivalent_rate(law(TimerId(it)), system.horizon))
-        .collect();
-    let is_race = |location| graph.timers(location).count() == 2;
-    let mut is_fresh: Vec<bool> = graph.locations().map(is_race).collect();
+    let is_exponential = |timer| matches!(law(timer), Law::Exponential { .. });
+    // By timer: those that always start with it, run beside it, and stop it. None until it is seen to run.
+    let mut rivals: Vec<Option<Vec<(Slot, TimerId)>>> = vec![None; rates.len()];
+    for from in graph.locations() {
+        for (slot, timer) in graph.timers(from).filter(|_| !graph.is_target(from)) {
+            let stops = |&(other, rival): &(Slot, TimerId)| {
+                let mut stops = other != slot && graph.timers(from).any(|it| it == (other, rival));
+                graph.outcomes(graph.edge(from, other), &mut |edge, _| {
+                    stops &= graph.changes(edge).iter().any(|it| it.slot == slot)
+                });
+                stops && !(is_exponential(timer) && is_exponential(rival))
+            };
+            rivals[timer.index()].get_or_insert_with(|| graph.timers(from).collect()).retain(stops);
+        }
+        pace.tick(30 * system.model.slots() as Work).await;
+    }
     for from in graph.locations() {
         graph.moves(from, |_, edge, _| {
-            let starts = |(slot, timer): (Slot, TimerId)| {
-                matches!(law(timer), Law::Exponential { .. })
-                    || graph.changes(edge).iter().any(|it| it.slot == slot)
+            let starts = |(slot, timer)| {
+                is_exponential(timer) || graph.changes(edge).contains(&Change { slot, timer: Some(timer) })
             };
-            is_fresh[edge.to.index()] = is_fresh[edge.to.index()] && graph.timers(edge.to).all(starts);
+            let started = graph.changes(edge).iter().filter_map(|change| change.timer);
+            started.for_each(|timer| {
+                rivals[timer.index()].iter_mut().for_each(|rivals| rivals.retain(|&it| starts(it)))
+            });
         });
-        pace.tick(20 * model.slots() as Work).await;
+        pace.tick(30 * system.model.slots() as Work).await;
     }
-    let mut known = FxHashMap::default();
-    let rate = |location: Location, timer: TimerId| {
-        let rival =
-            graph.timers(location).map(|(_, it)| it).find(|&it| it != timer && is_fresh[location.index()]);
-        let Some(rival) = rival else { return usual[timer.index()] };
-        let (own, other) = (usual[timer.index()], usual[rival.index()]);
-        let are_exponential = [timer, rival].iter().all(|&it| matches!(law(it), Law::Exponential { .. }));
-        if are_exponential || exp(-law(rival).hazard(system.horizon)) > 0.1 {
-            return own;
-        }
-        let wins = *known.entry((timer, rival)).or_insert_with(|| outlasts(law(rival), law(timer)));
-        if wins < 0.1 && own > 0.0 { other * wins } else { own }
+    let rate = |(timer, rivals): (u32, &Option<Vec<(Slot, TimerId)>>)| {
+        let own = rates[timer as usize];
+        let likely = rivals
+            .iter()
+            .flatten()
+            .map(|it| it.1)
+            .filter(|&rival| own > 0.0 && law(rival).hazard(system.horizon) > 2.0);
+        let races = likely.map(|rival| (outlasts(law(rival), law(TimerId(timer))), rates[rival.index()]));
+        races.filter(|&(wins, _)| wins < 0.1).map(|(wins, rate)| wins * rate).reduce(f64::min).unwrap_or(own)
     };
-    Chain::with_rates(graph, rate, pace).await
+    let rates: Vec<f64> = (0..).zip(&rivals).map(rate).collect();
+    Chain::with_rates(graph, &rates, pace).await
 }

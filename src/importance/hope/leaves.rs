@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::ageing::Age;
-use super::profile::{Grid, Status, Subject};
+use super::profile::{Entry, Grid, Status, Subject};
 use super::reading::{Leaf, Reading};
 use crate::model::{BasicEvent, Cell, Dynamics, Model, NodeDynamics, Outline, Role, TieKind};
 use crate::pace::{Pace, Work};
@@ -20,8 +20,7 @@ const MOST_AHEAD: usize = 32;
 /// Past so many, the profiles that a thread knows are forgotten.
 const MOST_PROFILES: usize = 100_000;
 
-/// The work of a profile, and of one behind a demand.
-const PROFILE_WORK: [Work; 2] = [2000, 40_000];
+const PROFILE_WORK: Work = 2000;
 
 /// A coin that decides at time 0 whether an event is broken, or can fail at all.
 #[derive(Clone, Copy)]
@@ -44,26 +43,28 @@ pub struct Leaves {
 #[derive(Clone, Copy, PartialEq)]
 enum Source {
     Gate(f64),
+    /// A gate that is down, in this period.
+    Latched(usize),
     /// `blend` is the chance that `after` holds already. Cold spares wear out one after the other, so
-    /// one whose `turn` is later has only a share of the time.
+    /// one whose `rank` is later has only a share of the time.
     Event {
         period: usize,
         now: Status,
         after: Status,
         blend: f64,
-        turn: usize,
+        rank: usize,
     },
 }
 
 #[derive(Default)]
 pub struct Profiles {
     /// By leaf, then by delay: as it is, and once its timer has fired or its lot has fallen.
-    pub now: Vec<f64>,
-    pub after: Vec<f64>,
+    pub now: Vec<Entry>,
+    pub after: Vec<Entry>,
     /// By leaf: that slot or lot.
     pub causes: Vec<Option<usize>>,
     sources: Vec<Option<Source>>,
-    known: FxHashMap<(usize, usize, Status), Vec<f64>>,
+    known: FxHashMap<(usize, usize, Status), Vec<Entry>>,
 }
 
 impl Leaves {
@@ -96,8 +97,8 @@ impl Leaves {
     pub fn load(&self, model: &dyn Model, grid: &Grid, view: View, profiles: &mut Profiles, pace: &mut Pace) {
         let (leaves, width) = (&self.reading.leaves, grid.width());
         let Profiles { now, after, causes, sources, known } = profiles;
-        now.resize(leaves.len() * width, 0.0);
-        after.resize(leaves.len() * width, 0.0);
+        now.resize(leaves.len() * width, Entry::default());
+        after.resize(leaves.len() * width, Entry::default());
         causes.resize(leaves.len(), None);
         sources.resize(leaves.len(), None);
         if known.len() > MOST_PROFILES {
@@ -106,31 +107,42 @@ impl Leaves {
         pace.spend(30 * leaves.len() as Work);
         for (index, (now, after)) in now.chunks_mut(width).zip(after.chunks_mut(width)).enumerate() {
             let (source, subject) = match leaves[index] {
-                Leaf::Event { node, outage, demand } => {
+                Leaf::Event { node, outage, demand, turn } => {
                     let Some(event) = &self.dynamics.nodes[node].event else {
                         unreachable!("the leaf is an event's")
                     };
                     let source;
                     (source, causes[index]) = self.source(model, node, event, demand.is_none(), view);
-                    (source, Some(Subject { event, outage, demand }))
+                    (source, Some(Subject { event, outage, demand, turn }))
                 }
+                Leaf::Down(node, _) if view.cells[node] != 0 => (Source::Latched(view.period), None),
                 leaf => (Source::Gate(self.gate_chance(model, leaf, view.cells)), None),
             };
             match (source, subject) {
                 _ if sources[index].replace(source) == Some(source) => {}
-                (Source::Event { period, now: first, after: second, blend, turn }, Some(subject)) => {
+                (Source::Event { period, now: first, after: second, blend, rank }, Some(subject)) => {
                     for (profile, status) in [(&mut *now, first), (&mut *after, second)] {
                         let made = known.entry((index, period, status)).or_insert_with(|| {
-                            pace.spend(PROFILE_WORK[usize::from(subject.demand.is_some())]);
+                            pace.spend(PROFILE_WORK);
                             grid.profile(subject, status, period)
                         });
-                        let share = if let Status::Up { .. } = status { 1.0 / turn as f64 } else { 1.0 };
-                        profile.iter_mut().zip(made).for_each(|(chance, made)| *chance = *made * share);
+                        let share = if let Status::Up { .. } = status { 1.0 / rank as f64 } else { 1.0 };
+                        profile
+                            .iter_mut()
+                            .zip(made)
+                            .for_each(|(entry, made)| *entry = Entry { down: made.down * share, ..*made });
                     }
-                    now.iter_mut().zip(after).for_each(|(now, after)| *now += blend * (*after - *now));
+                    for (now, after) in now.iter_mut().zip(after) {
+                        now.down += blend * (after.down - now.down);
+                        now.over += blend * (after.over - now.over);
+                    }
                     pace.spend(80);
                 }
-                (Source::Gate(chance), _) => now[..width - 1].fill(chance),
+                (Source::Gate(down), _) => now.fill(Entry { down, over: 0.0 }),
+                (Source::Latched(period), _) => {
+                    let outage = if let Leaf::Down(_, outage) = leaves[index] { outage } else { None };
+                    now.iter_mut().zip(grid.decay(outage, period)).for_each(|(now, entry)| *now = entry);
+                }
                 (Source::Event { .. }, None) => {}
             }
         }
@@ -157,13 +169,13 @@ impl Leaves {
             };
             let chance = self.lots[lot].chance;
             let (now, after, blend) = (status(chance > 0.5), status(chance <= 0.5), chance.min(1.0 - chance));
-            return (Source::Event { period, now, after, blend, turn: 1 }, Some(lot));
+            return (Source::Event { period, now, after, blend, rank: 1 }, Some(lot));
         }
         let (now, after) = self.statuses(model, node, event, cells);
         let waits = takes_turns && matches!(now, Status::Up { age: Age::New, .. });
-        let turn = 1 + self.ahead[node].iter().filter(|&&it| waits && cells[it] == 0).count();
+        let rank = 1 + self.ahead[node].iter().filter(|&&it| waits && cells[it] == 0).count();
         (
-            Source::Event { period, now, after, blend: 0.0, turn },
+            Source::Event { period, now, after, blend: 0.0, rank },
             fallen.is_none().then_some(event.slot.index()),
         )
     }
@@ -204,7 +216,7 @@ impl Leaves {
         let is_spent =
             |inputs: &[usize]| inputs.iter().any(|&input| cells[input] != 0 && !self.reading.recovers[input]);
         match leaf {
-            Leaf::Down(node) => f64::from(cells[node]),
+            Leaf::Down(..) => 0.0,
             Leaf::Coin(node) if is_spent(&nodes[node].inputs) => 0.0,
             Leaf::Coin(node) => self.dynamics.nodes[node].coin.unwrap_or(1.0),
             Leaf::Order(node)

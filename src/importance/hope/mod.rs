@@ -4,8 +4,10 @@
 //! low, they are followed seldom and weigh much.
 
 mod ageing;
+mod chains;
 mod graphs;
 mod leaves;
+mod outages;
 mod profile;
 mod reading;
 mod tree;
@@ -15,7 +17,7 @@ pub use leaves::Lot;
 use leaves::View;
 use tree::TreeHope;
 
-use crate::model::Cell;
+use crate::model::{Cell, TimerId};
 use crate::pace::Pace;
 use crate::sim::{Query, System};
 
@@ -75,9 +77,25 @@ impl Hope {
         }
     }
 
-    /// Whether a run may need a timer *not* to fire, as the input of a `not` or a `por`.
+    /// Whether a run may need a likely timer *not* to fire, as the input of a `not` or a `por`.
     pub fn may_need_survival(&self) -> bool {
         !matches!(&self.source, Source::Tree(tree) if !tree.may_need_survival)
+    }
+
+    /// Whether a timer's firing starts others whose time it may use up, so that firing early can matter.
+    pub fn may_need_haste(&self) -> bool {
+        !matches!(&self.source, Source::Tree(tree) if !tree.may_need_haste)
+    }
+
+    /// The timers that end by breaking an event, where that is known.
+    pub fn life_timers(&self) -> Vec<TimerId> {
+        let Source::Tree(tree) = &self.source else { return Vec::new() };
+        tree.leaves.dynamics.nodes.iter().filter_map(|node| node.event?.life_timer).collect()
+    }
+
+    /// The timers whose failure is for good and counts about the same whenever it comes.
+    pub fn lasting_timers(&self) -> Vec<TimerId> {
+        if let Source::Tree(tree) = &self.source { tree.lasting_timers() } else { Vec::new() }
     }
 
     /// The coins that a tree tosses for its events at time 0.

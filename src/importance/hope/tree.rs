@@ -9,12 +9,12 @@ use libm::pow;
 
 use super::ageing::{Outage, Period};
 use super::leaves::{Leaves, Profiles, View};
-use super::profile::Grid;
+use super::profile::{Entry, Grid};
 use super::reading::{self, Leaf};
 use super::{Prospect, periods};
 use crate::exact::{Bdd, Probability};
 use crate::graph::Limits;
-use crate::model::{BasicEvent, Model, Outline, Role};
+use crate::model::{BasicEvent, Dynamics, Model, Outline, Role, TieKind, TimerId};
 use crate::pace::{MILLISECOND, Pace, Work};
 use crate::sim::{Query, System};
 
@@ -32,12 +32,18 @@ const USUAL_DEPTH: f64 = 4.0;
 /// The failures within one repair that a crew's window allows for, at least and at most.
 const CREW_DEPTHS: (f64, f64) = (2.0, 12.0);
 
+/// A period ends at the deadline of each event in a chain, up to so many.
+const MOST_DEADLINES: usize = 64;
+
 /// The step of a finite difference, as a share of the least unavailability.
 const DIFFERENCE: f64 = 0.03;
 
 pub struct TreeHope {
     pub leaves: Leaves,
     pub may_need_survival: bool,
+    pub may_need_haste: bool,
+    /// Whether it has a negation, a restriction or a priority gate.
+    is_ordered: bool,
     diagram: Bdd,
     grid: Grid,
     /// The shortest outage that ends.
@@ -55,7 +61,9 @@ impl TreeHope {
     /// With the ends of its periods. None if the diagram is too large.
     pub async fn new(system: &System, pace: &mut Pace) -> Option<(Self, Vec<f64>)> {
         let (outline, dynamics) = (system.model.outline()?, system.model.dynamics()?.scaled(system.ticks));
-        let reading = reading::read(outline, &dynamics, &vec![1.0; dynamics.ties.len()], system.horizon);
+        let is_instant = matches!(system.query, Query::At(_));
+        let reading =
+            reading::read(outline, &dynamics, &vec![1.0; dynamics.ties.len()], system.horizon, is_instant);
         pace.tick(2000 * outline.nodes.len() as Work).await;
         let rough = vec![Probability::new(0.5); reading.leaves.len()];
         let diagram =
@@ -70,7 +78,7 @@ impl TreeHope {
             others.round().clamp(CREW_DEPTHS.0, CREW_DEPTHS.1).min(nodes.len() as f64 - 1.0).max(1.0)
         };
         let depths: Vec<f64> = dynamics.ties.iter().map(|tie| depth(&tie.nodes)).collect();
-        let reading = reading::read(outline, &dynamics, &depths, system.horizon);
+        let reading = reading::read(outline, &dynamics, &depths, system.horizon, is_instant);
         pace.tick(2000 * outline.nodes.len() as Work).await;
         let depth = criticalities.iter().sum::<f64>().max(USUAL_DEPTH);
         let hope =
@@ -103,11 +111,18 @@ impl TreeHope {
             let is_even = event.life.hazard(horizon / 8.0) * 64.0 >= event.life.hazard(horizon);
             event.life.never_fires() || is_even && outage.is_some_and(|it| it.window < horizon / 8.0)
         };
-        let ends = if !is_instant && !negates && events().all(is_steady) {
+        let mut ends = if !is_instant && !negates && events().all(is_steady) {
             vec![horizon]
         } else {
             periods(system, briefest)
         };
+        let deadlines = leaves.reading.leaves.iter().filter_map(|leaf| match leaf {
+            Leaf::Event { turn, .. } => turn.map(|turn| turn.deadline).filter(|&it| 0.0 < it && it < horizon),
+            _ => None,
+        });
+        ends.extend(deadlines.take(MOST_DEADLINES));
+        ends.sort_by(f64::total_cmp);
+        ends.dedup();
         let starts = [0.0].into_iter().chain(ends.iter().copied());
         let periods = starts.zip(&ends).map(|(start, &end)| Period { start, end, horizon }).collect();
 
@@ -115,8 +130,35 @@ impl TreeHope {
             details[at].is_restricted
                 || matches!(outline.nodes[at].role, Role::Pand | Role::Por) && details[at].coin.is_none()
         };
-        let may_need_survival = negates || (0..outline.nodes.len()).any(has_order);
-        Self { leaves, may_need_survival, diagram, grid: Grid { periods, delays, is_instant }, briefest }
+        let is_ordered = negates || (0..outline.nodes.len()).any(has_order);
+        let may_need_survival = needs_survival(outline, &leaves.dynamics, horizon);
+        let may_need_haste = details.iter().any(|node| node.sleeps || node.is_restricted);
+        Self {
+            leaves,
+            may_need_survival,
+            is_ordered,
+            may_need_haste,
+            diagram,
+            grid: Grid { periods, delays, is_instant },
+            briefest,
+        }
+    }
+
+    pub fn lasting_timers(&self) -> Vec<TimerId> {
+        let Leaves { dynamics, reading, .. } = &self.leaves;
+        // An order or a negation can make a failure count only during some outage.
+        if self.is_ordered && reading.recovers.contains(&true) {
+            return Vec::new();
+        }
+        let mut is_lasting: Vec<bool> = vec![true; dynamics.nodes.len()];
+        for leaf in &reading.leaves {
+            if let &Leaf::Event { node, outage, demand, turn } = leaf {
+                is_lasting[node] &=
+                    outage.is_none() && turn.is_none() && demand.is_none_or(|it| it.chance == 0.0);
+            }
+        }
+        let lasting = dynamics.nodes.iter().zip(is_lasting).filter(|&(_, is_lasting)| is_lasting);
+        lasting.filter_map(|(node, _)| node.event.filter(|event| !event.recovers())?.life_timer).collect()
     }
 
     /// By node: the chance that an event which recovers is part of the cut set that fails.
@@ -125,7 +167,7 @@ impl TreeHope {
             (Scratch::default(), vec![0; model.cells().len()], vec![None; self.leaves.lots.len()]);
         let view = View { cells: &cells, period: 0, fallen: Some(&fallen) };
         self.leaves.load(model, &self.grid, view, &mut scratch.profiles, pace);
-        let top = self.gradient(&mut scratch, 0, |profile| profile[self.grid.delays.len()], pace);
+        let top = self.gradient(&mut scratch, 0, |profile| profile[self.grid.delays.len()].down, pace);
         let mut criticalities = vec![0.0; self.leaves.dynamics.nodes.len()];
         self.recovering(&scratch, top).for_each(|(node, share)| criticalities[node] += share);
         criticalities
@@ -156,7 +198,7 @@ impl TreeHope {
         let mut prospect =
             Prospect { hope: 0.0, gains: vec![0.0; view.fallen.map_or(model.slots(), <[_]>::len)] };
         for lane in (0..=last).filter(|&lane| lane == last || self.grid.delays[lane] < left) {
-            let top = self.gradient(scratch, 0, |profile| profile[lane], pace);
+            let top = self.gradient(scratch, 0, |profile| profile[lane].down, pace);
             // The more events an outage needs, the sooner it ends, and the more outages one probability stands for.
             let outages = if lane < last {
                 self.recovering(scratch, top).map(|it| it.1 / 2.0).sum::<f64>().max(1.0)
@@ -164,30 +206,29 @@ impl TreeHope {
                 1.0
             };
             prospect.hope += outages * top;
-            // How each slope grows with the failures to come is a second derivative, found by a difference.
-            let recurs =
-                lane == last && scratch.profiles.now.chunks(width).any(|profile| profile[last + 1] > 0.0);
-            let step = DIFFERENCE * (self.briefest / left).min(1.0);
+            // How each slope grows with the failures until then is a second derivative, found by a difference.
+            let recurs = scratch.profiles.now.chunks(width).any(|profile| profile[lane].over > 0.0);
+            let step = DIFFERENCE * (self.briefest / self.grid.delays.get(lane).unwrap_or(&left)).min(1.0);
             if recurs {
                 self.gradient(
                     scratch,
                     1,
-                    |profile| (profile[last] + step * profile[last + 1]).min(1.0),
+                    |profile| (profile[lane].down + step * profile[lane].over).min(1.0),
                     pace,
                 );
             }
             let Profiles { now, after, causes, .. } = &scratch.profiles;
-            for (leaf, ((now, after), &cause)) in
-                now.chunks(width).zip(after.chunks(width)).zip(causes).enumerate()
-            {
-                let (mut slope, mut gain) = (outages * scratch.slopes[0][leaf], 0.0);
+            for (leaf, &cause) in causes.iter().enumerate() {
+                let (now, after, own) =
+                    (now[leaf * width + lane], after[leaf * width + lane], scratch.slopes[0][leaf]);
+                let (mut slope, mut gain) = (outages * own, 0.0);
                 if recurs {
-                    prospect.hope += now[last + 1] * slope.abs();
-                    gain = (after[last + 1] - now[last + 1]).max(0.0) * slope.abs();
-                    slope += ((scratch.slopes[1][leaf] - slope) / step).abs().copysign(slope);
+                    prospect.hope += now.over * own.abs();
+                    gain = (after.over - now.over).max(0.0) * own.abs();
+                    slope += ((scratch.slopes[1][leaf] - own) / step).abs().copysign(own);
                 }
                 if let Some(cause) = cause {
-                    prospect.gains[cause] += gain + ((after[lane] - now[lane]) * slope).max(0.0);
+                    prospect.gains[cause] += gain + ((after.down - now.down) * slope).max(0.0);
                 }
             }
         }
@@ -201,7 +242,7 @@ impl TreeHope {
         &self,
         scratch: &mut Scratch,
         side: usize,
-        chance: impl Fn(&[f64]) -> f64,
+        chance: impl Fn(&[Entry]) -> f64,
         pace: &mut Pace,
     ) -> f64 {
         let Scratch { profiles, chances, slopes } = scratch;
@@ -212,4 +253,29 @@ impl TreeHope {
         pace.spend(100 + 16 * self.diagram.size() as Work + 16 * chances.len() as Work);
         self.diagram.birnbaum(chances, &mut slopes[side]).value
     }
+}
+
+/// Whether some event that is likely to fail has to stay up, for a negation, an order or a `mutex`.
+fn needs_survival(outline: &Outline, dynamics: &Dynamics, horizon: f64) -> bool {
+    let mut stays_up = vec![false; outline.nodes.len()];
+    dynamics
+        .ties
+        .iter()
+        .filter(|tie| tie.kind == TieKind::Mutex)
+        .flat_map(|tie| &tie.nodes)
+        .for_each(|&node| stays_up[node] = true);
+    for (at, node) in outline.nodes.iter().enumerate().rev() {
+        let spared = match node.role {
+            _ if stays_up[at] => 0,
+            Role::Fewer(_) | Role::Odd => 0,
+            Role::Pand | Role::Por => 1,
+            _ => continue,
+        };
+        node.inputs.iter().skip(spared).chain(&node.triggers).for_each(|&read| stays_up[read] = true);
+    }
+    let is_likely = |event: BasicEvent| {
+        event.life.hazard(horizon) > 2.0
+            && event.repair.is_none_or(|it| it.at_hazard(1.0) > event.life.at_hazard(1.0))
+    };
+    dynamics.nodes.iter().zip(stays_up).any(|(node, stays_up)| stays_up && node.event.is_some_and(is_likely))
 }

@@ -1,0 +1,134 @@
+//! One running timer, as a stay sees it.
+
+use libm::{exp, log};
+
+use crate::dist::{Law, Rng, Sampler, unit};
+use crate::importance::Hope;
+use crate::model::Slot;
+use crate::pace::Pace;
+use crate::sim::{State, System};
+
+/// The first stratum is as long as the quickest timer takes for this cumulative hazard.
+pub const FIRST_HAZARD: f64 = 0.5;
+
+/// A timer is taken to begin firing at this cumulative hazard.
+const ONSET: f64 = 0.01;
+
+/// A timer is old from this cumulative hazard on.
+const OLD: f64 = 2.0;
+
+/// This share of a hurried timer's branches is spread evenly over the orders of magnitude of its
+/// quantiles. More finds narrow windows sooner, and adds variance where there are none.
+const HURRIED_SHARE: f64 = 0.4;
+
+/// What is known of a timer's distribution.
+#[derive(Clone, Copy)]
+pub struct Habit {
+    /// It is not fixed, and likely to fire in the mission.
+    pub is_likely: bool,
+    /// Its firing is for good, and counts about the same whenever it comes.
+    pub is_lasting: bool,
+    /// The age from which a heavy tail shows.
+    old: f64,
+    /// For one that seldom fires early: when it begins to.
+    pub onset: Option<f64>,
+    /// It may have to fire early all the same, for others to follow in time.
+    pub is_hurried: bool,
+    /// Its first stratum when it is fresh, where that is costly to work out and changes little with age.
+    first: Option<f64>,
+}
+
+impl Habit {
+    /// By timer.
+    pub fn all(system: &System, hope: &Hope) -> Vec<Self> {
+        let of = |sampler: &Sampler| Self::of(sampler.law, system.horizon, hope.may_need_haste());
+        let mut habits: Vec<Self> = Vec::with_capacity(system.samplers.len());
+        for (sampler, alike) in system.samplers.iter().zip(&*system.alike) {
+            habits.push(habits.get(alike.index()).copied().unwrap_or_else(|| of(sampler)));
+        }
+        hope.lasting_timers().into_iter().for_each(|timer| habits[timer.index()].is_lasting = true);
+        // An event that has outlived its odds is no likelier to fail for it.
+        hope.life_timers().into_iter().for_each(|timer| habits[timer.index()].old = f64::INFINITY);
+        habits
+    }
+
+    fn of(law: Law, horizon: f64, may_need_haste: bool) -> Self {
+        let is_likely = !matches!(law, Law::Dirac { .. }) && law.hazard(horizon) > 1.0;
+        let (early, typical) = (law.at_hazard(ONSET), law.at_hazard(1.0));
+        let is_broad = matches!(law, Law::HyperExponential { .. } | Law::Gamma { shape: ..8.0, .. });
+        Self {
+            is_likely,
+            is_lasting: false,
+            onset: (early > 0.1 * typical).then_some(early),
+            is_hurried: may_need_haste && is_likely && early > 0.25 * typical && typical > horizon / 32.0,
+            old: if law.has_heavy_tail() { law.at_hazard(OLD) } else { f64::INFINITY },
+            first: (is_likely && is_broad).then(|| law.at_hazard(FIRST_HAZARD)),
+        }
+    }
+}
+
+/// Hope takes every timer for fresh. This is how much likelier than that the oldest one with a heavy
+/// tail is, at `time`, to run as long again.
+pub fn persistence(system: &System, habits: &[Habit], state: &State, time: f64, pace: &mut Pace) -> f64 {
+    let running = (0..system.model.slots() as u32).map(|slot| state.running(Slot(slot)));
+    let ages = running.filter_map(|it| Some((it.timer?.index(), time - it.since)));
+    let factors = ages.filter(|&(timer, age)| age > habits[timer].old).map(|(timer, age)| {
+        let law = system.samplers[timer].law;
+        pace.spend(2 * law.hazard_work());
+        exp(2.0 * law.hazard(age) - law.hazard(2.0 * age))
+    });
+    factors.fold(1.0, f64::max)
+}
+
+#[derive(Clone, Copy)]
+pub struct Timer {
+    pub slot: Slot,
+    pub law: Law,
+    /// When it started; now, for an exponential one.
+    pub since: f64,
+    /// The branches that it gets for each unit of probability.
+    pub value: f64,
+    /// Its cumulative hazard now.
+    pub hazard: f64,
+    pub habit: Habit,
+}
+
+impl Timer {
+    /// From now.
+    pub fn hazard_until(&self, time: f64, pace: &mut Pace) -> f64 {
+        if let Law::Exponential { rate } = self.law {
+            return rate * (time - self.since);
+        }
+        pace.spend(self.law.hazard_work());
+        (self.law.hazard(time - self.since) - self.hazard).max(0.0)
+    }
+
+    pub fn time_at(&self, hazard: f64, pace: &mut Pace) -> f64 {
+        pace.spend(self.law.quantile_work());
+        self.since + self.law.at_hazard(self.hazard + hazard)
+    }
+
+    pub fn first_stratum(&self, now: f64, pace: &mut Pace) -> f64 {
+        match self.habit.first {
+            Some(first) => (self.since + first - now).max(first / 2.0),
+            None => self.time_at(FIRST_HAZARD, pace) - now,
+        }
+    }
+
+    /// A number between 0 and 1 that says how early it fires, and its density. With `shortfall` times
+    /// fewer branches than it is worth, that of a hurried timer is often as small as 1 / `shortfall`.
+    pub fn quantile(&self, shortfall: f64, rng: &mut Rng) -> (f64, f64) {
+        if !self.habit.is_hurried || shortfall < 4.0 {
+            return (unit(rng), 1.0);
+        }
+        let range = log(shortfall);
+        let quantile = if unit(rng) < HURRIED_SHARE { exp(-range * unit(rng)) } else { unit(rng) };
+        let hurried = if quantile * shortfall >= 1.0 { HURRIED_SHARE / (quantile * range) } else { 0.0 };
+        (quantile, 1.0 - HURRIED_SHARE + hurried)
+    }
+}
+
+/// The cumulative hazard of some timers from now until `time`.
+pub fn hazard_until(timers: &[Timer], time: f64, pace: &mut Pace) -> f64 {
+    timers.iter().map(|timer| timer.hazard_until(time, pace)).sum()
+}

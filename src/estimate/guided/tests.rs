@@ -1,0 +1,53 @@
+//! The weights of guided runs undo their steering.
+
+use std::sync::Arc;
+
+use super::{Guide, Proposal, Sampler, learn};
+use crate::dist::{Purpose, Streams};
+use crate::estimate::Tally;
+use crate::graph::{Graph, Limits};
+use crate::importance::Function;
+use crate::model;
+use crate::pace::{self, MILLISECOND, Pace};
+use crate::sim::{Query, System};
+
+/// The top event is certain within 1 if `Clock` is due by then.
+const TREE: &str = "toplevel Top; Top or Clock Both; Both and A B C; D pdep=0.3 A C;
+    A lambda=0.4 repair~uniform(0.1, 0.6); B fail~weibull(2, 1.5) repair=2; C fail~uniform(0.2, 1.8);";
+
+async fn system(due: f64, has_graph: bool) -> (System, Proposal) {
+    let mut system = System::new(
+        model::read(&format!("{TREE} Clock fail~dirac({due});")).unwrap().model.into(),
+        Query::Within(1.0),
+    );
+    let (limits, pace) = (Limits { work: 100 * MILLISECOND, bytes: 1 << 20 }, &mut Pace::default());
+    let graph = Graph::explore(&*system.model, system.query.targets(), limits, pace).await;
+    system.graph = graph.filter(|_| has_graph).map(Arc::new);
+    let proposal = Proposal::new(&system, Guide::new(&system, pace).await, None);
+    (system, proposal)
+}
+
+#[test]
+fn weights_average_one_on_a_certain_event() {
+    for has_graph in [true, false] {
+        let sample = pace::finish(async {
+            // Runs are steered as if the clock came too late, so that their weights do vary.
+            let ((late, first), (certain, plain)) =
+                (system(1.1, has_graph).await, system(1.0, has_graph).await);
+            let (nearness, streams) =
+                (Box::pin(async { Function::Flat }), Streams::new(1, Purpose::Learning));
+            let learned = learn(&late, first, nearness, streams, 20 * MILLISECOND).await.unwrap();
+            let proposal = Proposal { lessons: learned.lessons, guide: learned.guide, ..plain };
+            let (streams, mut tally) = (Streams::new(1, Purpose::Estimate), Tally::new(0));
+            Sampler::new(&certain, &proposal, streams.get(0))
+                .replicate(streams, 0..200_000, &mut tally)
+                .await
+                .unwrap();
+            tally.total
+        });
+        assert_eq!(sample.nonzero, sample.runs);
+        let error = (sample.relative_variance() / sample.runs as f64).sqrt();
+        assert!(sample.relative_variance() > 0.1 && error < 0.05, "{sample:?}");
+        assert!((sample.mean() - 1.0).abs() < 4.5 * error, "{} ± {error}", sample.mean());
+    }
+}

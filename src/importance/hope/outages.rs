@@ -1,0 +1,148 @@
+//! How long each event of a tree stays down, given its crew, its inspections and the gates that latch on it.
+
+use rustc_hash::FxHashMap;
+
+use super::ageing::{Outage, moment};
+use crate::dist::Law;
+use crate::model::{Dynamics, Outline, Role, TieKind};
+
+/// A crew's jobs count as alike within this factor. More overrates the quick ones, and less adds leaves.
+const LIKE_JOBS: f64 = 8.0;
+
+/// What the events that a node reads can do.
+#[derive(Clone, Copy, Default)]
+pub struct Below {
+    /// The longest of their outages that end.
+    pub outage: Option<Outage>,
+    pub is_lasting: bool,
+    pub failures: f64,
+}
+
+impl Below {
+    /// The longest that the node stays down; none for good.
+    pub fn lasts(self) -> Option<Outage> {
+        self.outage.filter(|_| !self.is_lasting)
+    }
+}
+
+/// The members of a crew whose repairs take about as long, and how long that is.
+pub type Jobs = (Vec<usize>, Outage);
+
+/// By node: its outage. By crew: its like jobs, the quickest first.
+pub fn outages(
+    dynamics: &Dynamics,
+    depths: &[f64],
+    horizon: f64,
+    is_instant: bool,
+) -> (Vec<Option<Outage>>, Vec<Vec<Jobs>>) {
+    let mut known = FxHashMap::default();
+    let mut outage = |law: Law, order: f64| Outage {
+        law,
+        recurs: true,
+        window: *known.entry(format!("{law:?}{order}")).or_insert_with(|| moment(law, order)),
+    };
+    let repair = |node: usize| dynamics.nodes[node].event.and_then(|event| event.repair);
+    let mut outages: Vec<_> =
+        (0..dynamics.nodes.len()).map(|node| Some(outage(repair(node)?, 1.0))).collect();
+    let mut crews = Vec::new();
+    for (tie, &depth) in dynamics.ties.iter().zip(depths).filter(|(tie, _)| tie.kind == TieKind::Crew) {
+        let mut members: Vec<_> = tie.nodes.iter().filter_map(|&node| Some((node, outages[node]?))).collect();
+        members.sort_by(|a, b| a.1.window.total_cmp(&b.1.window));
+        let (mut jobs, mut load) = (Vec::new(), 0.0);
+        while let Some(&(_, quickest)) = members.first() {
+            let like = members.partition_point(|(_, it)| it.window <= LIKE_JOBS * quickest.window).max(1);
+            let like: Vec<_> = members.drain(..like).collect();
+            load += like
+                .iter()
+                .map(|&(node, it)| failures(dynamics, node, horizon) * it.window / horizon)
+                .sum::<f64>();
+            let longest =
+                like.iter().map(|(_, it)| Some(outage(it.law, depth))).reduce(Outage::longer).flatten();
+            let Some(mut longest) = longest else { break };
+            longest.window /= 1.0 - load.min(0.95);
+            like.iter().for_each(|&(node, _)| outages[node] = Some(longest));
+            jobs.push((like.into_iter().map(|(node, _)| node).collect(), longest));
+        }
+        crews.push(jobs);
+    }
+    for tie in &dynamics.ties {
+        if let TieKind::Inspection(period) = tie.kind {
+            let test = match period {
+                // Only what has failed since the last inspection counts.
+                Law::Dirac { at } if is_instant => outage(Law::Dirac { at: horizon % at }, 1.0),
+                _ => outage(period, 2.0),
+            };
+            for &node in &tie.nodes {
+                outages[node] = outages[node].filter(|it| it.window < test.window).or(Some(test));
+            }
+        }
+    }
+    (outages, crews)
+}
+
+fn failures(dynamics: &Dynamics, node: usize, horizon: f64) -> f64 {
+    let of = |life: Law| life.hazard(horizon).min(1.0 + horizon / life.at_hazard(1.0));
+    dynamics.nodes[node].event.map_or(0.0, |event| of(event.life) + event.born_broken)
+}
+
+pub fn below(outline: &Outline, dynamics: &Dynamics, outages: &[Option<Outage>], horizon: f64) -> Vec<Below> {
+    let mut below = vec![Below::default(); outline.nodes.len()];
+    // The second pass follows triggers on a cycle.
+    for (at, node) in (0..2).flat_map(|_| outline.nodes.iter().enumerate()) {
+        let is_event = node.role == Role::Element;
+        let mut sum = Below {
+            outage: outages[at],
+            is_lasting: is_event && outages[at].is_none(),
+            failures: failures(dynamics, at, horizon),
+        };
+        for read in node.inputs.iter().chain(&node.triggers).map(|&read| below[read]) {
+            sum.outage = Outage::longer(sum.outage, read.outage).or(sum.outage).or(read.outage);
+            sum.is_lasting |= read.is_lasting;
+            sum.failures += read.failures;
+        }
+        below[at] = sum;
+    }
+    below
+}
+
+/// By node: those that a `seq` wants down before it.
+pub fn earlier(dynamics: &Dynamics) -> Vec<Vec<usize>> {
+    let mut earlier = vec![Vec::new(); dynamics.nodes.len()];
+    for tie in dynamics.ties.iter().filter(|tie| tie.kind == TieKind::Seq) {
+        tie.nodes.windows(2).for_each(|pair| earlier[pair[1]].push(pair[0]));
+    }
+    earlier
+}
+
+/// A gate that waits for an order stays down with its last input, so an earlier one's failure can count
+/// for as long as that lasts. If it counts in no other way, all that matters is the moment of the last.
+pub fn extend_latched(
+    outline: &Outline,
+    earlier: &[Vec<usize>],
+    below: &[Below],
+    outages: &mut [Option<Outage>],
+) {
+    let mut least: Vec<Option<Option<Outage>>> = vec![None; outline.nodes.len()];
+    let mut counts_alone = vec![false; outline.nodes.len()];
+    counts_alone[outline.top] = true;
+    for (at, node) in (0..2).flat_map(|_| outline.nodes.iter().enumerate().rev()) {
+        let inherited = least[at];
+        let mut extend = |node: usize, outage| {
+            least[node] = Some(least[node].map_or(outage, |it| Outage::longer(it, outage)))
+        };
+        if node.role == Role::Pand {
+            extend(node.inputs[0], below[node.inputs[1]].lasts());
+        }
+        earlier[at].iter().for_each(|&before| extend(before, below[at].lasts()));
+        for (place, &read) in node.inputs.iter().chain(&node.triggers).enumerate() {
+            inherited.into_iter().for_each(|outage| extend(read, outage));
+            counts_alone[read] |= counts_alone[at] && !(node.role == Role::Pand && place == 0);
+        }
+    }
+    for ((outage, least), counts_alone) in outages.iter_mut().zip(least).zip(counts_alone) {
+        let (Some(own), Some(least)) = (*outage, least) else { continue };
+        let longer = Outage::longer(Some(own), least);
+        let law = longer.map_or(Law::Exponential { rate: 0.0 }, |it| it.law);
+        *outage = if counts_alone { longer } else { Some(Outage { law, window: own.window, recurs: false }) };
+    }
+}
