@@ -63,7 +63,9 @@ test("a claim is compared by interval across releases, and exposed within one", 
   await expect(visitor.claim).toContainText("another query");
 });
 
-test("a claim that release 0.1.0 made by guided sampling is marked as perhaps too low", async ({ visitor }) => {
+test("a claim that release 0.1.0 made by guided sampling is marked as perhaps too low", async ({
+  visitor,
+}) => {
   await visitor.open(AWKWARD);
   const { release, estimate, lower, upper, confidence, runs, nonzero_runs } = await visitor.run();
   const link = await linkIn(await visitor.share());
