@@ -47,7 +47,7 @@ test("a comparison keeps Run waiting, and Stop keeps what is known", async ({ vi
   await expect(page.locator("#compare-status")).toContainText("Stopped");
   await expect(page.locator(".compare-table .is-cancelled")).toContainText("not scored");
   await expect(page.locator(".compare-table .is-skipped").last()).toContainText("not run");
-  expect((await visitor.run()).runs).toBeGreaterThan(0);
+  expect((await visitor.run()).estimate / 9.0559e-3).toBeCloseTo(1, 3);
 });
 
 test("what does not apply, and what is mistyped, gets its reason", async ({ visitor, page }) => {

@@ -13,6 +13,9 @@ export interface Bookmark {
   settings: Settings;
 }
 
+/** By name, since a browser with its storage off throws at the very access. */
+type Area = "localStorage" | "sessionStorage";
+
 let warning: HTMLElement | undefined;
 
 function storedKeys(): string[] {
@@ -24,19 +27,19 @@ function storedKeys(): string[] {
 }
 
 /** A record that is damaged or in another format is passed over, and stays as it is. */
-function read(key: string): Partial<Work & Bookmark> {
+function read(key: string, area: Area = "localStorage"): Partial<Work & Bookmark> {
   try {
-    const record = JSON.parse(localStorage.getItem(key) ?? "");
+    const record = JSON.parse(window[area].getItem(key) ?? "");
     return record.format === FORMAT && record.settings instanceof Object ? record : {};
   } catch {
     return {};
   }
 }
 
-function write(key: string, record: Work | Bookmark | null): void {
+function write(key: string, record: Work | Bookmark | null, area: Area = "localStorage"): void {
   try {
-    if (record) localStorage.setItem(key, JSON.stringify({ format: FORMAT, ...record }));
-    else localStorage.removeItem(key);
+    if (record) window[area].setItem(key, JSON.stringify({ format: FORMAT, ...record }));
+    else window[area].removeItem(key);
   } catch {
     warning ??= notify(
       "warning",
@@ -74,11 +77,13 @@ export function discard(key: string): void {
   write(key, null);
 }
 
+/** A reloaded tab goes back to its own work, and a new one to the last of any tab. */
 export function bookmark(): Bookmark | undefined {
-  const { key, settings = {} } = read(OPEN);
+  const { key, settings = {} } = { ...read(OPEN), ...read(OPEN, "sessionStorage") };
   return typeof key === "string" ? { key, settings } : undefined;
 }
 
 export function setBookmark(bookmark: Bookmark): void {
   write(OPEN, bookmark);
+  write(OPEN, bookmark, "sessionStorage");
 }
