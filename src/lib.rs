@@ -39,7 +39,7 @@
 //! Later releases keep every item that these pages show. Hidden items serve the project's own
 //! command and page, and may change at any time.
 
-mod csv;
+mod analysis;
 mod decompose;
 mod diagnostic;
 mod dist;
@@ -49,13 +49,15 @@ mod graph;
 mod importance;
 mod job;
 mod model;
-mod pace;
 mod query;
+mod report;
 mod sim;
+mod stats;
 mod syntax;
 #[cfg(target_arch = "wasm32")]
 #[doc(hidden)]
 pub mod wasm;
+mod work;
 mod zone;
 
 pub use diagnostic::{Diagnostic, Error, Severity, Span};
@@ -65,14 +67,13 @@ pub use job::{Importance, Job, Level, Method, ModuleResult, Phase, Settings, Sna
 /// What the command and the benchmarks need beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::csv::{csv_cell, csv_number};
-    pub use crate::estimate::Sums;
-    pub use crate::job::compare::{Comparison, Report, Row, RowState, Score};
-    pub use crate::job::{
-        Atlas, AtlasClass, AtlasLocation, CurvePoint, FailingRun, Lane, LaneSpan, Merger, Shard, Treadmill,
-        atlas,
-    };
+    pub use crate::analysis::benchmark::ImportanceBenchmark;
+    pub use crate::analysis::compare::{Comparison, Report, Row, RowState, Score};
+    pub use crate::analysis::zones::{ListedClass, ListedLocation, ZoneListing, list_zones};
+    pub use crate::job::{CurvePoint, FailingRun, Lane, LaneSpan, Merger, Shard};
     pub use crate::model::{Bound, Check, Constant, Diagram, DiagramNode, check, diagram};
+    pub use crate::report::csv::{csv_cell, csv_number};
+    pub use crate::stats::Sums;
     pub use crate::syntax::{Language, decode};
 
     /// As [`check`], with the constants and the property that `settings` choose.

@@ -9,7 +9,8 @@ use web_sys::BroadcastChannel;
 #[cfg(target_feature = "atomics")]
 pub use wasm_bindgen_rayon::init_thread_pool;
 
-use crate::job::{atlas, compare};
+use crate::analysis::compare;
+use crate::analysis::zones::list_zones;
 use crate::model::{Bound, Check, Constant};
 use crate::syntax::Language;
 use crate::{Diagnostic, Error, Settings, Severity};
@@ -117,8 +118,8 @@ pub fn zones(
     #[wasm_bindgen(unchecked_param_type = "Settings")] settings: JsValue,
     part: Option<String>,
 ) -> Result<JsValue, JsValue> {
-    let atlas = read_settings(settings).and_then(|settings| atlas(text, &settings, part.as_deref()));
-    Ok(to_js(&atlas.map_err(|error| refusal(error, text))?))
+    let listing = read_settings(settings).and_then(|settings| list_zones(text, &settings, part.as_deref()));
+    Ok(to_js(&listing.map_err(|error| refusal(error, text))?))
 }
 
 /// One estimation, stepped by its caller. A refusal is thrown as an array of `Problem`.

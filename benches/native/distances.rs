@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use zonesplit::internal::Treadmill;
+use zonesplit::internal::ImportanceBenchmark;
 use zonesplit::{Importance, Settings};
 
 use crate::support::MODELS;
@@ -22,17 +22,17 @@ pub fn measure() {
     for model in &MODELS {
         let within = model.within.parse().expect("the time bound is a number");
         let text = std::fs::read_to_string(model.path()).expect("the example can be read");
-        let mut treadmill = Treadmill::new(&text, within).expect("the example is valid");
-        let plain = step_seconds(&treadmill);
+        let mut benchmark = ImportanceBenchmark::new(&text, within).expect("the example is valid");
+        let plain = step_seconds(&benchmark);
         println!("  {:<13}a plain step takes {:.0} ns", model.name, 1e9 * plain);
         for (importance, resample) in DISTANCES {
             let name = format!("{importance}{}", if resample { ", resampled" } else { "" });
             let mut settings = Settings::default();
             (settings.importance, settings.resample) = (importance, Some(resample));
             let began = Instant::now();
-            let remarks = treadmill.build(&settings).expect("the distance can be built");
+            let remarks = benchmark.build(&settings).expect("the distance can be built");
             let build = began.elapsed().as_secs_f64();
-            println!("    {name:<22}build {build:.3} s, step {:.1}", step_seconds(&treadmill) / plain);
+            println!("    {name:<22}build {build:.3} s, step {:.1}", step_seconds(&benchmark) / plain);
             for remark in remarks {
                 println!("      {remark}");
             }
@@ -41,11 +41,11 @@ pub fn measure() {
 }
 
 /// The least of five batches of runs, each long enough to time.
-pub fn step_seconds(treadmill: &Treadmill) -> f64 {
+pub fn step_seconds(benchmark: &ImportanceBenchmark) -> f64 {
     let mut runs = 1;
     let batch = |_| loop {
         let began = Instant::now();
-        let steps = treadmill.run(runs).expect("the model runs");
+        let steps = benchmark.run(runs).expect("the model runs");
         let seconds = began.elapsed().as_secs_f64();
         if seconds > 0.1 {
             return seconds / steps as f64;

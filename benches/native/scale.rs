@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Instant;
 
-use zonesplit::internal::{Treadmill, check};
+use zonesplit::internal::{ImportanceBenchmark, check};
 
 use crate::distances::step_seconds;
 use crate::support::Measurement;
@@ -68,9 +68,9 @@ pub fn measure() {
     let trees = SIZES.map(tree);
     let megabytes = trees.each_ref().map(|text| reading_megabytes(text));
     let reading = trees.each_ref().map(|text| 1e3 * reading_seconds(text));
-    let step = trees
-        .each_ref()
-        .map(|text| 1e9 * step_seconds(&Treadmill::new(text, WITHIN).expect("the generated tree is valid")));
+    let step = trees.each_ref().map(|text| {
+        1e9 * step_seconds(&ImportanceBenchmark::new(text, WITHIN).expect("the generated tree is valid"))
+    });
     println!("  {:<13}{}", "elements", SIZES.map(|size| format!("{size:>10}")).concat());
     for (name, figures) in [("reading, ms", reading), ("peak, MB", megabytes), ("step, ns", step)] {
         let cells = figures.map(|figure| format!("{figure:>10.1}")).concat();

@@ -1,7 +1,7 @@
 //! `zonesplit zones`.
 
 use clap::Args;
-use zonesplit::internal::{Atlas, AtlasLocation, atlas};
+use zonesplit::internal::{ListedLocation, ZoneListing, list_zones};
 use zonesplit::{Importance, Settings};
 
 use super::flags::Query;
@@ -43,39 +43,39 @@ impl Zones {
         settings.depth = self.depth;
         let source = self.model.read()?;
 
-        let atlas =
-            atlas(&source.text, &settings, self.part.as_deref()).map_err(|error| source.refuse(&error))?;
-        for warning in &atlas.warnings {
+        let listing = list_zones(&source.text, &settings, self.part.as_deref())
+            .map_err(|error| source.refuse(&error))?;
+        for warning in &listing.warnings {
             warn(warning);
         }
         if self.json {
-            print(&json(&atlas))
+            print(&json(&listing))
         } else {
-            let paragraphs = [heading(&atlas)].into_iter().chain(atlas.locations.iter().map(paragraph));
+            let paragraphs = [heading(&listing)].into_iter().chain(listing.locations.iter().map(paragraph));
             print(&printable(&paragraphs.collect::<Vec<_>>().join("\n\n")))
         }
     }
 }
 
-fn heading(atlas: &Atlas) -> String {
-    let mut rows = vec![("distance", atlas.metric.clone())];
-    rows.extend(atlas.part.clone().map(|part| ("subtree", part)));
-    rows.extend((!atlas.parts.is_empty()).then(|| ("subtrees", atlas.parts.join(", "))));
-    rows.extend(atlas.horizon.map(|bound| ("age", format!("the time left of {bound}"))));
-    let classes: usize = atlas.locations.iter().map(|location| location.classes.len()).sum();
-    let search = match atlas.cut {
+fn heading(listing: &ZoneListing) -> String {
+    let mut rows = vec![("distance", listing.metric.clone())];
+    rows.extend(listing.part.clone().map(|part| ("subtree", part)));
+    rows.extend((!listing.parts.is_empty()).then(|| ("subtrees", listing.parts.join(", "))));
+    rows.extend(listing.horizon.map(|bound| ("age", format!("the time left of {bound}"))));
+    let classes: usize = listing.locations.iter().map(|location| location.classes.len()).sum();
+    let search = match listing.cut {
         None => "complete: a state in no class cannot reach the target".to_owned(),
         Some(cut) => format!("cut short: a state in no class counts as at distance {cut}"),
     };
     rows.extend([
-        ("locations", atlas.locations.len().to_string()),
+        ("locations", listing.locations.len().to_string()),
         ("classes", classes.to_string()),
         ("search", search),
     ]);
     rows.iter().map(|(label, text)| format!("{label:<11}{text}")).collect::<Vec<_>>().join("\n")
 }
 
-fn paragraph(location: &AtlasLocation) -> String {
+fn paragraph(location: &ListedLocation) -> String {
     let role = match (location.initial, location.target) {
         (true, true) => " (initial, target)",
         (true, false) => " (initial)",

@@ -19,8 +19,8 @@ use race::Side;
 
 use crate::dist::Law;
 use crate::model::{BasicEvent, Divider, Model};
-use crate::pace::{Pace, Work};
 use crate::query::Query;
+use crate::work::{Work, WorkCounter};
 
 /// The work of making a model of one vertex.
 const EXTRACTION_WORK: Work = 4000;
@@ -67,16 +67,16 @@ pub enum Form {
 }
 
 impl Decomposition {
-    pub async fn of(model: &Arc<dyn Model>, query: Query, pace: &mut Pace) -> Self {
+    pub async fn of(model: &Arc<dyn Model>, query: Query, counter: &mut WorkCounter) -> Self {
         let (Some(outline), Some(dynamics), Some(divider)) =
             (model.outline(), model.dynamics(), model.divider())
         else {
             return Self::of_automata(model, query);
         };
         let graph = Dependence::new(outline, &dynamics);
-        let mut modules = Modules::find(&graph, pace).await;
+        let mut modules = Modules::find(&graph, counter).await;
         if !matches!(query, Query::At(_)) {
-            modules.merge_recovering(pace).await;
+            modules.merge_recovering(counter).await;
         }
         let mut builder = Builder {
             graph: &graph,
@@ -89,8 +89,8 @@ impl Decomposition {
             seen: vec![false; graph.vertices.len()],
         };
         for at in needed(&graph, &modules) {
-            builder.gates[at] = builder.gate(at, &modules.readings[at], pace).await;
-            pace.tick(100).await;
+            builder.gates[at] = builder.gate(at, &modules.readings[at], counter).await;
+            counter.tick(100).await;
         }
         builder.result.circuit.push(Gate::AtLeast(1, vec![builder.gates[graph.top]]));
         builder.result
@@ -150,7 +150,7 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    async fn gate(&mut self, at: usize, reading: &Reading, pace: &mut Pace) -> usize {
+    async fn gate(&mut self, at: usize, reading: &Reading, counter: &mut WorkCounter) -> usize {
         let vertex = &self.graph.vertices[at];
         let gates = |vertices: &[usize]| vertices.iter().map(|&input| self.gates[input]).collect::<Vec<_>>();
         let gate = match (reading, vertex.kind) {
@@ -158,13 +158,13 @@ impl Builder<'_> {
                 let needed = |count: usize| if *is_or { 1 } else { count };
                 let mut inputs = gates(inputs);
                 for group in groups {
-                    inputs.push(self.module(at, needed(group.len()), group, pace));
-                    pace.tick(0).await;
+                    inputs.push(self.module(at, needed(group.len()), group, counter));
+                    counter.tick(0).await;
                 }
                 Gate::AtLeast(needed(inputs.len()), inputs)
             }
             (Reading::Whole | Reading::Open, _) | (_, Kind::Event | Kind::Dynamic) => {
-                return self.module(at, 1, &[at], pace);
+                return self.module(at, 1, &[at], counter);
             }
             (_, Kind::Side(side)) => return self.side(side),
             (_, Kind::AtLeast(needed)) => Gate::AtLeast(needed, gates(&vertex.edges)),
@@ -204,7 +204,7 @@ impl Builder<'_> {
     }
 
     /// The leaf that holds if `needed` of `tops` are down, which are `gate` itself or inputs of it.
-    fn module(&mut self, gate: usize, needed: usize, tops: &[usize], pace: &mut Pace) -> usize {
+    fn module(&mut self, gate: usize, needed: usize, tops: &[usize], counter: &mut WorkCounter) -> usize {
         let Dependence { outline, dynamics, vertices, .. } = self.graph;
         let recovers = tops.iter().any(|&top| vertices[top].course == Course::Recovering);
         let query = if recovers { self.query } else { Query::Within(self.query.bound()) };
@@ -216,7 +216,7 @@ impl Builder<'_> {
 
         let nodes = |list: &[usize]| list.iter().filter_map(|&at| vertices[at].node).collect::<Vec<_>>();
         let cone = self.graph.cone(tops, &mut self.seen);
-        pace.spend(EXTRACTION_WORK * cone.len() as Work);
+        counter.spend(EXTRACTION_WORK * cone.len() as Work);
         let submodel = self.divider.module(&nodes(&cone), needed, &nodes(tops));
         let modules = &mut self.result.modules;
         let index = *self.known.entry(submodel.fingerprint).or_insert_with(|| {

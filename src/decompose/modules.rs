@@ -8,7 +8,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dependence::{Course, Dependence, Kind};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The work of following one edge.
 const EDGE_WORK: Work = 40;
@@ -58,21 +58,21 @@ struct Component {
 
 impl<'a> Modules<'a> {
     /// Enough to tell the top's probability at one time from the leaves' at that time.
-    pub async fn find(graph: &'a Dependence<'a>, pace: &mut Pace) -> Self {
+    pub async fn find(graph: &'a Dependence<'a>, counter: &mut WorkCounter) -> Self {
         let count = graph.vertices.len();
         let (readings, dates) = (vec![Reading::Static; count], vec![Dates::default(); count]);
         let mut modules = Self { graph, order: Vec::new(), readings, dates, parents: vec![0; count] };
         modules.date();
         for at in modules.order.clone() {
-            modules.readings[at] = modules.read(at, pace);
-            pace.tick(EDGE_WORK * graph.vertices[at].edges.len() as Work).await;
+            modules.readings[at] = modules.read(at, counter);
+            counter.tick(EDGE_WORK * graph.vertices[at].edges.len() as Work).await;
         }
         modules
     }
 
     /// Makes leaves of more, until the top has been down at some time exactly if the reading holds of
     /// the leaves that have. An `or` allows that, and an `and` with all but one input constant.
-    pub async fn merge_recovering(&mut self, pace: &mut Pace) {
+    pub async fn merge_recovering(&mut self, counter: &mut WorkCounter) {
         let vertices = &self.graph.vertices;
         let course = |inputs: &[usize]| inputs.iter().map(|&at| vertices[at].course).max();
         let mut pending = vec![self.graph.top];
@@ -82,8 +82,8 @@ impl<'a> Modules<'a> {
             }
             self.readings[at] = Reading::Whole;
             let Some(is_or) = self.is_or(at) else { continue };
-            let components = self.components(at, is_or, |_| true, pace);
-            pace.tick(0).await;
+            let components = self.components(at, is_or, |_| true, counter);
+            counter.tick(0).await;
             if is_or
                 || components.iter().filter(|it| course(&it.inputs) > Some(Course::Constant)).count() == 1
             {
@@ -144,7 +144,7 @@ impl<'a> Modules<'a> {
         (needed == 1 || needed == vertex.edges.len()).then_some(needed == 1)
     }
 
-    fn read(&self, at: usize, pace: &mut Pace) -> Reading {
+    fn read(&self, at: usize, counter: &mut WorkCounter) -> Reading {
         let vertex = &self.graph.vertices[at];
         let mut open = vertex.edges.iter().filter(|&&input| self.is_open(input)).peekable();
         match vertex.kind {
@@ -156,26 +156,26 @@ impl<'a> Modules<'a> {
         if let Some(is_or) = self.is_or(at)
             && open.all(|&input| self.encloses(at, self.span(input)))
         {
-            let components = self.components(at, is_or, |gate| self.is_open(gate), pace);
+            let components = self.components(at, is_or, |gate| self.is_open(gate), counter);
             if components.iter().all(|it| it.is_closed || !it.inputs.iter().any(|&input| self.is_open(input)))
             {
                 return self.grouped(is_or, components, |_| false);
             }
         }
-        if self.is_module(at, pace) { Reading::Whole } else { Reading::Open }
+        if self.is_module(at, counter) { Reading::Whole } else { Reading::Open }
     }
 
     /// Dates decide, except on a cycle: there the vertex is among those below it, and its own visits count.
-    fn is_module(&self, at: usize, pace: &mut Pace) -> bool {
+    fn is_module(&self, at: usize, counter: &mut WorkCounter) -> bool {
         let Dates { entered, last, below, .. } = self.dates[at];
-        self.encloses(at, below) || below == (entered, last) && self.is_closed(at, pace)
+        self.encloses(at, below) || below == (entered, last) && self.is_closed(at, counter)
     }
 
-    fn is_closed(&self, root: usize, pace: &mut Pace) -> bool {
+    fn is_closed(&self, root: usize, counter: &mut WorkCounter) -> bool {
         let (mut reached, mut pending) = (FxHashMap::from_iter([(root, 0)]), vec![root]);
         while let Some(at) = pending.pop() {
             for &to in &self.graph.vertices[at].edges {
-                pace.spend(EDGE_WORK);
+                counter.spend(EDGE_WORK);
                 *reached.entry(to).or_insert_with(|| {
                     pending.push(to);
                     0
@@ -202,7 +202,7 @@ impl<'a> Modules<'a> {
         gate: usize,
         is_or: bool,
         merges: impl Fn(usize) -> bool,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Vec<Component> {
         let vertices = &self.graph.vertices;
         let is_like =
@@ -230,12 +230,12 @@ impl<'a> Modules<'a> {
         let (mut linked, mut pending) = (UnionFind::new(inputs.len()), inputs.clone());
         while let Some(at) = pending.pop() {
             let owner = owners[&at];
-            pace.spend(EDGE_WORK);
+            counter.spend(EDGE_WORK);
             if self.encloses(at, self.dates[at].below) && vertices[at].kind != Kind::Dynamic {
                 continue;
             }
             for &to in &vertices[at].edges {
-                pace.spend(EDGE_WORK);
+                counter.spend(EDGE_WORK);
                 *followed.entry(to).or_default() += 1;
                 let other = owners.entry(to).or_insert_with(|| {
                     pending.push(to);

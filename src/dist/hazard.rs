@@ -7,7 +7,7 @@ use libm::{exp, expm1, lgamma, log, log1p, pow};
 
 use super::Law;
 use super::special::{from_ln_normal_tail, ln_gamma_tail, ln_normal_tail};
-use crate::pace::Work;
+use crate::work::Work;
 
 impl Law {
     /// H(x).

@@ -1,38 +1,27 @@
 //! Estimators. Each yields independent, unbiased replications, which a [`Tally`] averages.
 
-mod binomial;
+pub mod auto;
 mod branching;
-mod climber;
 mod crude;
-mod fixed_effort;
 mod guided;
-mod interval;
-mod ladder;
-mod restart;
-mod safeguards;
-mod sums;
-mod tally;
-mod thresholds;
+mod level_run;
+pub mod log;
+mod pilot;
+pub mod splitting;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use branching::{Pilot, Window, tune};
-use climber::Climber;
-pub use fixed_effort::pool_capacity;
-use guided::Sampler;
-pub use guided::{Guide, Proposal, learn};
-pub use interval::{Interval, Withheld, rough_precision, runs_needed};
-pub use ladder::{Ladder, Start};
-pub use safeguards::{PILOT_FOUND_MORE, Safeguards};
-pub use sums::Sums;
-pub use tally::{Moments, PERIODS, Tally};
-pub use thresholds::{Levels, Splitting};
+use branching::{Pilot, Window, tune};
+use guided::{InitialProposal, Proposal, Sampler, learn};
+use level_run::LevelRun;
+use splitting::{Levels, Splitting, fixed_effort, restart};
 
 use crate::dist::Streams;
 use crate::importance::Function;
-use crate::pace::Work;
-use crate::sim::{Fault, Journal, PlainLoop, System};
+use crate::sim::{History, PlainLoop, RunError, System};
+use crate::stats::{Safeguards, Tally};
+use crate::work::Work;
 
 /// Everything that decides what a replication is.
 #[derive(Clone)]
@@ -73,7 +62,7 @@ impl Estimator {
 pub struct Replicator<'a> {
     estimator: &'a Estimator,
     streams: Streams,
-    climber: Climber<'a>,
+    climber: LevelRun<'a>,
     /// Takes the climber's place in guided sampling.
     sampler: Option<Sampler<'a>>,
     /// Takes its place in forced branching.
@@ -86,7 +75,7 @@ pub struct Replicator<'a> {
 
 impl<'a> Replicator<'a> {
     pub fn new(estimator: &'a Estimator, streams: Streams) -> Self {
-        let climber = Climber::new(&estimator.system, &estimator.importance, streams.get(0));
+        let climber = LevelRun::new(&estimator.system, &estimator.importance, streams.get(0));
         let sampler = match &estimator.scheme {
             Scheme::Guided(proposal) => Some(Sampler::new(&estimator.system, proposal, streams.get(0))),
             _ => None,
@@ -112,24 +101,26 @@ impl<'a> Replicator<'a> {
     }
 
     pub fn work(&self) -> Work {
-        let walker = self.brancher.as_ref().map_or(&self.climber.walker, |brancher| &brancher.walker);
-        self.sampler.as_ref().map_or(&walker.pace, |sampler| &sampler.pace).spent()
+        let simulator =
+            self.brancher.as_ref().map_or(&self.climber.simulator, |brancher| &brancher.simulator);
+        self.sampler.as_ref().map_or(&simulator.counter, |sampler| &sampler.counter).spent()
     }
 
     /// Makes replication `index` again, and keeps its history.
-    pub async fn replay(mut self, index: u64, journal: Journal) -> Option<Journal> {
-        *self.journal() = Some(journal);
+    pub async fn replay(mut self, index: u64, history: History) -> Option<History> {
+        *self.history() = Some(history);
         self.run(index..index + 1, &mut self.estimator.tally()).await.ok()?;
-        self.journal().take()
+        self.history().take()
     }
 
-    fn journal(&mut self) -> &mut Option<Journal> {
-        let walker = self.brancher.as_mut().map_or(&mut self.climber.walker, |brancher| &mut brancher.walker);
-        self.sampler.as_mut().map_or(&mut walker.journal, |sampler| &mut sampler.journal)
+    fn history(&mut self) -> &mut Option<History> {
+        let simulator =
+            self.brancher.as_mut().map_or(&mut self.climber.simulator, |brancher| &mut brancher.simulator);
+        self.sampler.as_mut().map_or(&mut simulator.history, |sampler| &mut sampler.history)
     }
 
     /// Adds the replications numbered `indices` to `tally`.
-    pub async fn run(&mut self, indices: Range<u64>, tally: &mut Tally) -> Result<(), Fault> {
+    pub async fn run(&mut self, indices: Range<u64>, tally: &mut Tally) -> Result<(), RunError> {
         let Self { estimator, streams, climber, sampler, brancher, plain, pools, stack } = self;
         if let Some(sampler) = sampler {
             return sampler.replicate(*streams, indices, tally).await;
@@ -140,7 +131,7 @@ impl<'a> Replicator<'a> {
             return crude::run(plain.as_ref(), climber, *streams, indices, tally).await;
         };
         for index in indices {
-            climber.walker.rng = streams.get(index);
+            climber.simulator.rng = streams.get(index);
             match method {
                 Splitting::FixedEffort => {
                     fixed_effort::replicate(climber, pools, levels, *resample, tally).await?

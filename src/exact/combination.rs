@@ -4,7 +4,7 @@ use super::module::Answer;
 use super::{Bdd, Bracket, Probability, integral};
 use crate::decompose::{Decomposition, Leaf, Rates};
 use crate::graph::Limits;
-use crate::pace::{MILLISECOND, Pace};
+use crate::work::{MILLISECOND, WorkCounter};
 
 /// Beside a Markov chain's tables, which are gone by then, this leaves room under 512 MB.
 const DIAGRAM_LIMITS: Limits = Limits { work: 20_000 * MILLISECOND, bytes: 384 << 20 };
@@ -37,12 +37,12 @@ impl Combination {
         answers: Vec<Option<Answer>>,
         (bound, points): (f64, usize),
         tolerance: f64,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Self {
         let leaves = Leaves { list: decomposition.leaves, answers, bound, points };
-        let last = leaves.at(points - 1, pace).await;
+        let last = leaves.at(points - 1, counter).await;
         let rough: Vec<Probability> = last.iter().map(|bracket| bracket.middle()).collect();
-        let diagram = Bdd::build(&decomposition.circuit, &rough, tolerance, DIAGRAM_LIMITS, pace).await;
+        let diagram = Bdd::build(&decomposition.circuit, &rough, tolerance, DIAGRAM_LIMITS, counter).await;
         Self { diagram, leaves, last }
     }
 
@@ -51,8 +51,8 @@ impl Combination {
     }
 
     /// The leaves at one of the points. Those of simulated modules are for [`Self::fill`].
-    pub async fn leaves_at(&self, point: usize, pace: &mut Pace) -> Vec<Bracket> {
-        if point + 1 == self.points() { self.last.clone() } else { self.leaves.at(point, pace).await }
+    pub async fn leaves_at(&self, point: usize, counter: &mut WorkCounter) -> Vec<Bracket> {
+        if point + 1 == self.points() { self.last.clone() } else { self.leaves.at(point, counter).await }
     }
 
     /// Gives each simulated module the probability `estimate` of its index.
@@ -81,7 +81,7 @@ impl Combination {
 }
 
 impl Leaves {
-    async fn at(&self, point: usize, pace: &mut Pace) -> Vec<Bracket> {
+    async fn at(&self, point: usize, counter: &mut WorkCounter) -> Vec<Bracket> {
         let time = self.bound * ((point + 1) as f64 / self.points as f64);
         let mut brackets = Vec::with_capacity(self.list.len());
         for leaf in &self.list {
@@ -96,7 +96,7 @@ impl Leaves {
                     None => Bracket::point(Probability::new(GUESS)),
                 },
             });
-            pace.tick(100).await;
+            counter.tick(100).await;
         }
         brackets
     }

@@ -6,7 +6,7 @@ use super::markov::{self, Budget};
 use super::{Bracket, Probability, integral, renewal};
 use crate::decompose::{Form, Module};
 use crate::graph::Limits;
-use crate::pace::{MILLISECOND, Pace, Work};
+use crate::work::{MILLISECOND, Work, WorkCounter};
 
 /// Integrals cost about this much, so a chain that costs less is tried first.
 const SMALL_CHAIN: Work = 2 * MILLISECOND;
@@ -54,20 +54,20 @@ pub async fn solve(
     points: usize,
     tolerance: f64,
     work: Work,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Result<Answer, String> {
     let bound = module.query.bound();
     let found = |solver, brackets| Answer { solver, brackets, states: None, is_truncated: false };
     let direct = match &module.form {
         Form::General => None,
-        Form::Unrepaired(lifetime) => match chain(module, points, tolerance, SMALL_CHAIN, pace).await {
+        Form::Unrepaired(lifetime) => match chain(module, points, tolerance, SMALL_CHAIN, counter).await {
             Ok(answer) if !answer.is_truncated => Some(answer),
-            _ => (integral::solve(lifetime, bound, points, INTEGRAL_LIMITS, pace).await)
+            _ => (integral::solve(lifetime, bound, points, INTEGRAL_LIMITS, counter).await)
                 .map(|brackets| found(Solver::Integral, brackets)),
         },
         &Form::Renewal { life, repair, born_broken, prone } => {
             let scaled = |down| Probability::new(prone).select(down, Probability::ZERO);
-            (renewal::unavailability(life, repair, born_broken, bound, INTEGRAL_LIMITS, pace).await).map(
+            (renewal::unavailability(life, repair, born_broken, bound, INTEGRAL_LIMITS, counter).await).map(
                 |it| {
                     found(Solver::Renewal, vec![Bracket { lower: scaled(it.lower), upper: scaled(it.upper) }])
                 },
@@ -76,7 +76,7 @@ pub async fn solve(
     };
     match direct.filter(|answer| answer.last().precision() <= tolerance) {
         Some(answer) => Ok(answer),
-        None => chain(module, points, tolerance, work, pace).await,
+        None => chain(module, points, tolerance, work, counter).await,
     }
 }
 
@@ -85,10 +85,10 @@ async fn chain(
     points: usize,
     tolerance: f64,
     work: Work,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Result<Answer, String> {
     let budget = Budget { limits: Limits { work, bytes: CHAIN_BYTES }, tolerance };
-    let solution = markov::solve(&*module.model, module.query, points, budget, pace).await;
+    let solution = markov::solve(&*module.model, module.query, points, budget, counter).await;
     let markov::Solution { brackets, states, is_truncated } =
         solution.map_err(|it| it.reason(&*module.model))?;
     let answer = Answer { solver: Solver::MarkovChain, brackets, states: Some(states), is_truncated };

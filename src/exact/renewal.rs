@@ -11,7 +11,7 @@ use super::integral::{Event, Horizon, Refinement, Tabulator, convolve, straddlin
 use super::{Bracket, Probability};
 use crate::dist::{Law, snapped};
 use crate::graph::Limits;
-use crate::pace::Pace;
+use crate::work::WorkCounter;
 
 /// The relative rounding error of a closed form, allowing for exponents as large as 700.
 const ROUNDING: f64 = 1e-12;
@@ -34,7 +34,7 @@ pub async fn unavailability(
     born_broken: f64,
     at: f64,
     limits: Limits,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Option<Bracket> {
     let born_broken = Probability::new(born_broken);
     let down = match (life, repair) {
@@ -46,8 +46,8 @@ pub async fn unavailability(
         }
         (Law::Dirac { at: life }, Law::Dirac { at: repair }) => periodic(life, repair, born_broken, at)?,
         _ => {
-            let mut refinement = Refinement::new(0, limits, pace);
-            while let Some(mut tabulator) = refinement.next_pass(Horizon::new(at), pace) {
+            let mut refinement = Refinement::new(0, limits, counter);
+            while let Some(mut tabulator) = refinement.next_pass(Horizon::new(at), counter) {
                 let down = renew(life, repair, born_broken, &mut tabulator).await;
                 refinement.record(down.map(|down| vec![down]));
             }
@@ -107,12 +107,12 @@ mod tests {
 
     use super::*;
     use crate::dist::{Purpose, Streams, unit};
-    use crate::pace::{MILLISECOND, finish};
+    use crate::work::{MILLISECOND, finish};
 
     const LIMITS: Limits = Limits { work: 300 * MILLISECOND, bytes: 64 << 20 };
 
     fn solve(life: Law, repair: Law, born_broken: f64, at: f64) -> Option<Bracket> {
-        finish(unavailability(life, repair, born_broken, at, LIMITS, &mut Pace::default()))
+        finish(unavailability(life, repair, born_broken, at, LIMITS, &mut WorkCounter::default()))
     }
 
     #[track_caller]

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Edge, EdgeKind, Graph, Interner, Location};
 use crate::model::{Cell, Change, Chooser, Model, Slot, Status, Stepper};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// Whether runs go on from a target location.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ impl Graph {
         model: &dyn Model,
         targets: Targets,
         limits: Limits,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Option<Graph> {
         let cells = vec![0; model.cells().len()];
         let graph = Graph {
@@ -63,7 +63,7 @@ impl Graph {
         while next < explorer.graph.len() {
             let before = explorer.work;
             explorer.expand(Location(next as u32), targets)?;
-            pace.tick(explorer.work - before).await;
+            counter.tick(explorer.work - before).await;
             next += 1;
         }
         Some(explorer.graph)

@@ -13,7 +13,7 @@ pub use explore::{Limits, Targets};
 pub use intern::Interner;
 
 use crate::model::{Cell, Change, Slot, TimerId};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The index of a location, in breadth-first order from the start.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -180,7 +180,7 @@ impl Graph {
     }
 
     /// The edges into each location.
-    pub async fn reversed(&self, pace: &mut Pace) -> Reversed {
+    pub async fn reversed(&self, counter: &mut WorkCounter) -> Reversed {
         let mut ends = vec![0; self.len() + 1];
         self.locations().for_each(|from| self.moves(from, |_, edge, _| ends[edge.to.index() + 1] += 1));
         let mut total = 0;
@@ -194,7 +194,7 @@ impl Graph {
                 arrivals[*end] = Arrival { from, slot, edge };
                 *end += 1;
             });
-            pace.tick(20 * self.slots as Work).await;
+            counter.tick(20 * self.slots as Work).await;
         }
         Reversed { ends, arrivals }
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Edge, EdgeKind, Graph, Location};
 use crate::model::Slot;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// Locations that differ only further ahead than this are few, as in a long queue.
 const MOST_ROUNDS: usize = 40;
@@ -45,7 +45,7 @@ impl Graph {
     ///
     /// Each round tells locations apart by a digest of their successors' classes. The last pass
     /// compares them outright, so that a collision of digests cannot merge two that differ.
-    pub async fn minimised(&self, pace: &mut Pace) -> Option<Graph> {
+    pub async fn minimised(&self, counter: &mut WorkCounter) -> Option<Graph> {
         let (mut classes, mut count) = (vec![0; self.len()], 1);
         let mut origins = Vec::new();
         for _ in 0..MOST_ROUNDS {
@@ -58,7 +58,7 @@ impl Graph {
                     origins.push(location);
                     origins.len() as u32 - 1
                 }));
-                pace.tick(30 + 5 * self.slots as Work).await;
+                counter.tick(30 + 5 * self.slots as Work).await;
             }
             classes = refined;
             if std::mem::replace(&mut count, origins.len()) == origins.len() {
@@ -72,7 +72,7 @@ impl Graph {
             {
                 return None;
             }
-            pace.tick(8 * self.slots as Work).await;
+            counter.tick(8 * self.slots as Work).await;
         }
         Some(self.reshaped(&origins, |from, slot| {
             Some(Location(classes[self.edge(origins[from.index()], slot).to.index()]))

@@ -5,8 +5,8 @@ use libm::expm1;
 use crate::dist::Law;
 use crate::graph::{Graph, Location};
 use crate::model::Model;
-use crate::pace::{Pace, Work};
 use crate::sim::System;
+use crate::work::{Work, WorkCounter};
 
 pub struct Chain {
     /// By location: where its jumps end, and the rate at which it is left.
@@ -28,14 +28,14 @@ pub fn equivalent_rate(law: Law, horizon: f64) -> f64 {
 
 impl Chain {
     /// For `graph`, which is that of `model`: the system's own, or a part of it.
-    pub async fn new(system: &System, model: &dyn Model, graph: &Graph, pace: &mut Pace) -> Self {
+    pub async fn new(system: &System, model: &dyn Model, graph: &Graph, counter: &mut WorkCounter) -> Self {
         let laws = model.timers().iter().map(|timer| timer.law.scaled(system.ticks));
         let rates: Vec<f64> = laws.map(|law| equivalent_rate(law, system.horizon)).collect();
-        Self::with_rates(graph, &rates, pace).await
+        Self::with_rates(graph, &rates, counter).await
     }
 
     /// `rates` are by timer.
-    pub async fn with_rates(graph: &Graph, rates: &[f64], pace: &mut Pace) -> Self {
+    pub async fn with_rates(graph: &Graph, rates: &[f64], counter: &mut WorkCounter) -> Self {
         let mut chain = Chain { rows: Vec::with_capacity(graph.len()), jumps: Vec::new(), fastest: 0.0 };
         for from in graph.locations() {
             let total: f64 = graph.timers(from).map(|(_, timer)| rates[timer.index()]).sum();
@@ -51,7 +51,7 @@ impl Chain {
             let rate = if chain.jumps.len() > first { total } else { 0.0 };
             chain.rows.push((chain.jumps.len() as u32, rate));
             chain.fastest = chain.fastest.max(rate);
-            pace.tick(20 + 15 * (chain.jumps.len() - first) as Work).await;
+            counter.tick(20 + 15 * (chain.jumps.len() - first) as Work).await;
         }
         chain
     }
@@ -80,24 +80,24 @@ impl Chain {
 
     /// Replaces each location's value by its expectation `time` later, as finely as `budget` allows.
     /// This solves Kolmogorov's backward equation, dh/dt = Σ rate · (h(next) − h).
-    pub async fn look_ahead(&self, values: &mut [f64], time: f64, budget: Work, pace: &mut Pace) {
+    pub async fn look_ahead(&self, values: &mut [f64], time: f64, budget: Work, counter: &mut WorkCounter) {
         let sweeps =
             (4.0 * self.fastest * time).max(16.0).min((budget / self.sweep_work()).max(3) as f64) as u32;
         let leaving: Vec<f64> =
             self.rows.iter().map(|row| -expm1(-row.1 * time / f64::from(sweeps))).collect();
-        pace.tick(15 * self.rows.len() as Work).await;
+        counter.tick(15 * self.rows.len() as Work).await;
         for _ in 0..sweeps {
             self.sweep(&leaving, values);
-            pace.tick(self.sweep_work()).await;
+            counter.tick(self.sweep_work()).await;
         }
     }
 
     /// Replaces each location's value by its expectation at the end of the run, or stops at `budget`.
-    pub async fn settle(&self, values: &mut [f64], budget: Work, pace: &mut Pace) {
+    pub async fn settle(&self, values: &mut [f64], budget: Work, counter: &mut WorkCounter) {
         let leaving = vec![1.0; self.rows.len()];
         for _ in 0..(budget / self.sweep_work()).max(3) {
             let change = self.sweep(&leaving, values);
-            pace.tick(self.sweep_work()).await;
+            counter.tick(self.sweep_work()).await;
             if change < 1e-5 {
                 break;
             }

@@ -1,14 +1,14 @@
 //! Importance functions: how near a state is to the target, as a number that grows towards it.
 
 mod chain;
+mod committor;
+mod distance;
 mod expression;
-mod forecast;
-mod hope;
-mod meter;
+mod markov;
+mod modular;
 mod odds;
-mod outlook;
+mod scope;
 mod structure;
-mod subject;
 mod subtrees;
 #[cfg(test)]
 mod tests;
@@ -16,20 +16,20 @@ mod tests;
 use std::sync::Arc;
 
 pub use chain::equivalent_rate;
+pub use committor::{Committor, Prospect, Scratch as CommittorScratch};
+use distance::Probe;
+pub use distance::{DistanceFunction, Metric, Sight};
 pub use expression::{Expression, Term};
-pub use forecast::{Forecast, Scratch as ForecastScratch};
-pub use hope::{Hope, Prospect, Scratch as HopeScratch};
-use meter::Probe;
-pub use meter::{Meter, Metric, Sight};
-pub use outlook::{Outlook, Periods};
+pub use markov::{MarkovApproximation, Periods};
+pub use modular::{ModularApproximation, Scratch as ModularScratch};
+pub use scope::Scope;
 pub use structure::Structure;
-pub use subject::Subject;
 pub use subtrees::{Descent, combine};
 
 use crate::graph::UNREACHABLE;
 use crate::model::{Cell, Model};
-use crate::pace::{Pace, Work};
 use crate::sim::{State, System};
+use crate::work::{Work, WorkCounter};
 
 /// The importance of a state from which the target is proved to be out of reach.
 pub const PRUNED: f64 = f64::NEG_INFINITY;
@@ -41,18 +41,18 @@ pub enum Function {
     PerLocation(Vec<f32>),
     /// The greatest finite distance less the state's, or −1 at an infinite one.
     Distance {
-        meter: Arc<Meter>,
+        distance: Arc<DistanceFunction>,
         prune: bool,
     },
     Structure {
         structure: Structure,
         prune: bool,
     },
-    Markov(Outlook),
-    /// With one meter for each of its terms.
+    Markov(MarkovApproximation),
+    /// With one distance for each of its terms.
     Expression {
         expression: Expression,
-        meters: Vec<Meter>,
+        distances: Vec<DistanceFunction>,
     },
     /// `value`, except where `pruner` gives [`PRUNED`].
     Pruned {
@@ -69,24 +69,26 @@ impl Function {
                 Function::Structure { structure: Structure::new(outline, Vec::new()), prune: false }
             }
             (None, Some(formula)) => {
-                Function::Expression { expression: Expression::of(formula.clone()), meters: Vec::new() }
+                Function::Expression { expression: Expression::of(formula.clone()), distances: Vec::new() }
             }
             (None, None) => Function::Flat,
         }
     }
 
-    pub fn meters(&self) -> Vec<&Meter> {
+    pub fn distances(&self) -> Vec<&DistanceFunction> {
         match self {
             Function::Flat | Function::PerLocation(_) | Function::Markov(_) => Vec::new(),
-            Function::Distance { meter, .. } => vec![meter],
-            Function::Structure { structure, .. } => structure.meters().collect(),
-            Function::Expression { meters, .. } => meters.iter().collect(),
-            Function::Pruned { value, pruner } => [value.meters(), pruner.meters()].concat(),
+            Function::Distance { distance, .. } => vec![distance],
+            Function::Structure { structure, .. } => structure.distances().collect(),
+            Function::Expression { distances, .. } => distances.iter().collect(),
+            Function::Pruned { value, pruner } => [value.distances(), pruner.distances()].concat(),
         }
     }
 
     pub fn sees_drawn_values(&self) -> bool {
-        self.meters().iter().any(|meter| meter.metric != Metric::LOCATION && !meter.metric.resampled)
+        self.distances()
+            .iter()
+            .any(|distance| distance.metric != Metric::LOCATION && !distance.metric.resampled)
     }
 
     /// The greatest value, where that is known.
@@ -95,7 +97,7 @@ impl Function {
             Function::Flat | Function::Expression { .. } => None,
             Function::PerLocation(values) => values.iter().copied().reduce(f32::max).map(f64::from),
             Function::Markov(_) => Some(0.0),
-            Function::Distance { meter, .. } => Some(meter.farthest.into()),
+            Function::Distance { distance, .. } => Some(distance.farthest.into()),
             Function::Structure { structure, .. } => Some(structure.ceiling()),
             Function::Pruned { value, .. } => value.ceiling(),
         }
@@ -105,25 +107,26 @@ impl Function {
         match self {
             Function::Flat | Function::PerLocation(_) | Function::Markov(_) => false,
             Function::Pruned { value, pruner } => value.is_worth_tabulating() && pruner.is_worth_tabulating(),
-            _ => self.meters().iter().all(|meter| meter.metric == Metric::LOCATION),
+            _ => self.distances().iter().all(|distance| distance.metric == Metric::LOCATION),
         }
     }
 
     /// The same function as a table, if it sees only the location and the system has a graph.
-    pub async fn tabulated(self, system: &System, pace: &mut Pace) -> Function {
+    pub async fn tabulated(self, system: &System, counter: &mut WorkCounter) -> Function {
         let Some(graph) = system.graph.as_ref().filter(|_| self.is_worth_tabulating()) else { return self };
-        let (mut gauge, mut state, mut values) = (Gauge::new(system, &self), State::default(), Vec::new());
+        let (mut evaluator, mut state, mut values) =
+            (Evaluator::new(system, &self), State::default(), Vec::new());
         for location in graph.locations() {
             state.location = location;
-            values.push(gauge.of(&state, pace).min(f32::MAX.into()) as f32);
-            pace.tick(10).await;
+            values.push(evaluator.of(&state, counter).min(f32::MAX.into()) as f32);
+            counter.tick(10).await;
         }
         Function::PerLocation(values)
     }
 }
 
 /// One thread's means of evaluating a [`Function`].
-pub struct Gauge<'a> {
+pub struct Evaluator<'a> {
     system: &'a System,
     function: &'a Function,
     probe: Probe,
@@ -131,53 +134,53 @@ pub struct Gauge<'a> {
     numbers: Vec<f64>,
 }
 
-impl<'a> Gauge<'a> {
+impl<'a> Evaluator<'a> {
     pub fn new(system: &'a System, function: &'a Function) -> Self {
         Self { system, function, probe: Probe::default(), cells: Vec::new(), numbers: Vec::new() }
     }
 
     #[inline(always)]
-    pub fn of(&mut self, state: &State, pace: &mut Pace) -> f64 {
+    pub fn of(&mut self, state: &State, counter: &mut WorkCounter) -> f64 {
         match self.function {
             Function::Flat => 0.0,
             Function::PerLocation(values) => f64::from(values[state.location.index()]),
-            function => self.evaluate(function, state, pace),
+            function => self.evaluate(function, state, counter),
         }
     }
 
-    fn evaluate(&mut self, function: &Function, state: &State, pace: &mut Pace) -> f64 {
+    fn evaluate(&mut self, function: &Function, state: &State, counter: &mut WorkCounter) -> f64 {
         let Self { system, probe, cells, numbers, .. } = self;
         match function {
             Function::Flat => 0.0,
             Function::PerLocation(values) => f64::from(values[state.location.index()]),
-            Function::Markov(outlook) => {
-                pace.spend(30);
-                outlook.importance(state.location, state.now)
+            Function::Markov(approximation) => {
+                counter.spend(30);
+                approximation.importance(state.location, state.now)
             }
-            Function::Distance { meter, prune } => match meter.distance(system, state, probe, pace) {
+            Function::Distance { distance, prune } => match distance.at(system, state, probe, counter) {
                 UNREACHABLE if *prune => PRUNED,
-                distance => (f64::from(meter.farthest) - f64::from(distance)).max(-1.0),
+                steps => (f64::from(distance.farthest) - f64::from(steps)).max(-1.0),
             },
             Function::Structure { structure, prune } => {
-                pace.spend(30 + 8 * structure.len() as Work);
-                structure.of(system.cells(state, cells), *prune, numbers, |meter| {
-                    meter.distance(system, state, probe, pace)
+                counter.spend(30 + 8 * structure.len() as Work);
+                structure.of(system.cells(state, cells), *prune, numbers, |distance| {
+                    distance.at(system, state, probe, counter)
                 })
             }
-            Function::Expression { expression, meters } => {
-                pace.spend(60);
+            Function::Expression { expression, distances } => {
+                counter.spend(60);
                 numbers.clear();
-                for (term, meter) in expression.terms().iter().zip(meters) {
-                    numbers.push(meter.distance(system, state, probe, pace).min(term.depth).into());
+                for (term, distance) in expression.terms().iter().zip(distances) {
+                    numbers.push(distance.at(system, state, probe, counter).min(term.depth).into());
                 }
                 let cells = if expression.reads_cells() { system.cells(state, cells) } else { &[] };
                 // Whatever a user's arithmetic gives, it must not pass for a hit or a pruned state.
                 let value = expression.value(cells, numbers);
                 if value.is_nan() { 0.0 } else { value.clamp(f32::MIN.into(), f32::MAX.into()) }
             }
-            Function::Pruned { value, pruner } => match self.evaluate(pruner, state, pace) {
+            Function::Pruned { value, pruner } => match self.evaluate(pruner, state, counter) {
                 PRUNED => PRUNED,
-                _ => self.evaluate(value, state, pace),
+                _ => self.evaluate(value, state, counter),
             },
         }
     }

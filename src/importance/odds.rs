@@ -67,7 +67,7 @@ mod tests {
     use crate::decompose::{Circuit, Gate};
     use crate::exact::{Bdd, Probability};
     use crate::graph::Limits;
-    use crate::pace::{MILLISECOND, Pace, finish};
+    use crate::work::{MILLISECOND, WorkCounter, finish};
 
     #[test]
     fn shared_inputs_count_once_and_slopes_are_exact() {
@@ -76,7 +76,8 @@ mod tests {
         let sides = [1, 2].map(|own| circuit.push(Gate::AtLeast(1, vec![0, own])));
         circuit.push(Gate::AtLeast(2, sides.to_vec()));
         let limits = Limits { work: MILLISECOND, bytes: 1 << 20 };
-        let bdd = finish(Bdd::build(&circuit, &[Probability::ZERO; 3], 0.0, limits, &mut Pace::default()));
+        let bdd =
+            finish(Bdd::build(&circuit, &[Probability::ZERO; 3], 0.0, limits, &mut WorkCounter::default()));
         let bdd = MonotoneBdd::new(&bdd, 3);
 
         let variables =

@@ -7,7 +7,7 @@
 //! A subtree that can no longer go down in time has the share [`PRUNED`], minus infinity. Sums and
 //! maxima carry that to exactly the gates that then cannot go down either.
 
-use super::{Meter, PRUNED, Sight};
+use super::{DistanceFunction, PRUNED, Sight};
 use crate::graph::{Distance, UNREACHABLE};
 use crate::model::{Cell, Outline, OutlineNode, Role};
 
@@ -22,21 +22,21 @@ pub struct Structure {
 
 enum Source {
     Inputs(OutlineNode),
-    Distance(Box<Meter>),
+    Distance(Box<DistanceFunction>),
 }
 
 impl Structure {
     /// `measured` gives distances for some of the outline's nodes.
-    pub fn new(outline: &Outline, measured: Vec<(usize, Meter)>) -> Self {
-        let mut meters: Vec<Option<Box<Meter>>> = outline.nodes.iter().map(|_| None).collect();
-        measured.into_iter().for_each(|(node, meter)| meters[node] = Some(Box::new(meter)));
+    pub fn new(outline: &Outline, measured: Vec<(usize, DistanceFunction)>) -> Self {
+        let mut distances: Vec<Option<Box<DistanceFunction>>> = outline.nodes.iter().map(|_| None).collect();
+        measured.into_iter().for_each(|(node, distance)| distances[node] = Some(Box::new(distance)));
         let mut is_needed = vec![false; outline.nodes.len()];
         is_needed[outline.top] = true;
         let mut nodes = Vec::new();
         for (index, node) in outline.nodes.iter().enumerate().rev() {
-            match meters[index].take() {
+            match distances[index].take() {
                 _ if !is_needed[index] => {}
-                Some(meter) => nodes.push((index, Source::Distance(meter))),
+                Some(distance) => nodes.push((index, Source::Distance(distance))),
                 None => {
                     node.inputs.iter().chain(&node.triggers).for_each(|&input| is_needed[input] = true);
                     nodes.push((index, Source::Inputs(node.clone())));
@@ -48,7 +48,7 @@ impl Structure {
         let mut ceilings = vec![1; outline.nodes.len()];
         for (index, source) in &nodes {
             ceilings[*index] = LARGEST_CEILING.min(match source {
-                Source::Distance(meter) => span(meter).into(),
+                Source::Distance(distance) => span(distance).into(),
                 Source::Inputs(node) => {
                     let common = node
                         .inputs
@@ -75,9 +75,9 @@ impl Structure {
         self.ceiling
     }
 
-    pub fn meters(&self) -> impl Iterator<Item = &Meter> {
+    pub fn distances(&self) -> impl Iterator<Item = &DistanceFunction> {
         self.nodes.iter().filter_map(|(_, source)| match source {
-            Source::Distance(meter) => Some(&**meter),
+            Source::Distance(distance) => Some(&**distance),
             Source::Inputs(_) => None,
         })
     }
@@ -87,15 +87,15 @@ impl Structure {
         location: &[Cell],
         prune: bool,
         shares: &mut Vec<f64>,
-        mut distance: impl FnMut(&Meter) -> Distance,
+        mut steps_by: impl FnMut(&DistanceFunction) -> Distance,
     ) -> f64 {
         let top = self.nodes[self.nodes.len() - 1].0;
         shares.resize(top + 1, 0.0);
         for &(index, ref source) in &self.nodes {
             shares[index] = match source {
-                Source::Distance(meter) => match distance(meter) {
-                    UNREACHABLE if prune && meter.is_sound => PRUNED,
-                    steps => (1.0 - f64::from(steps) / f64::from(span(meter))).max(0.0),
+                Source::Distance(distance) => match steps_by(distance) {
+                    UNREACHABLE if prune && distance.is_sound => PRUNED,
+                    steps => (1.0 - f64::from(steps) / f64::from(span(distance))).max(0.0),
                 },
                 Source::Inputs(_) if location[index] != 0 => 1.0,
                 Source::Inputs(node) => {
@@ -112,8 +112,8 @@ impl Structure {
 }
 
 /// The distance whose share is 0. Timers can put a state beyond the farthest class.
-fn span(meter: &Meter) -> Distance {
-    (meter.farthest + Distance::from(meter.metric.sight != Sight::Location)).max(1)
+fn span(distance: &DistanceFunction) -> Distance {
+    (distance.farthest + Distance::from(distance.metric.sight != Sight::Location)).max(1)
 }
 
 /// The share of a node that is up. It borrows the end of `shares` as working space.

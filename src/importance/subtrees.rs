@@ -3,11 +3,11 @@
 //! Going down from the top, each subtree that is small enough gets its own distance. The gates
 //! above combine those as the compositional function combines their inputs.
 
-use super::{Meter, Metric, Sight, Structure, Subject};
+use super::{DistanceFunction, Metric, Scope, Sight, Structure};
 use crate::graph::{Distance, Limits};
 use crate::model::Outline;
-use crate::pace::{MILLISECOND, Pace};
 use crate::sim::System;
+use crate::work::{MILLISECOND, WorkCounter};
 
 const GRAPH_LIMITS: Limits = Limits { work: 30 * MILLISECOND, bytes: 2 << 20 };
 
@@ -25,12 +25,17 @@ impl<'a> Descent<'a> {
         descent
     }
 
-    /// The next node whose part can be explored; none once `pace` has reached `last`.
-    pub async fn next(&mut self, system: &System, last: u64, pace: &mut Pace) -> Option<(usize, Subject)> {
-        while pace.spent() < last {
+    /// The next node whose part can be explored; none once `counter` has reached `last`.
+    pub async fn next(
+        &mut self,
+        system: &System,
+        last: u64,
+        counter: &mut WorkCounter,
+    ) -> Option<(usize, Scope)> {
+        while counter.spent() < last {
             let node = self.pending.pop()?;
-            match Subject::part(system, &[node], GRAPH_LIMITS, pace).await {
-                Some(subject) => return Some((node, subject)),
+            match Scope::part(system, &[node], GRAPH_LIMITS, counter).await {
+                Some(scope) => return Some((node, scope)),
                 None => self.go_below(node),
             }
         }
@@ -51,26 +56,26 @@ pub async fn combine(
     metric: Metric,
     depth: Option<Distance>,
     limits: Limits,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Structure {
-    let (last, mut bytes) = (pace.spent() + limits.work, limits.bytes);
+    let (last, mut bytes) = (counter.spent() + limits.work, limits.bytes);
     let mut descent = Descent::new(outline);
-    let mut meters = Vec::new();
-    while let Some((node, subject)) = descent.next(system, last, pace).await {
+    let mut distances = Vec::new();
+    while let Some((node, scope)) = descent.next(system, last, counter).await {
         // The distance of a lone element's location says no more than whether it is down.
         if metric.sight == Sight::Location && outline.nodes[node].inputs.is_empty() {
             descent.go_below(node);
             continue;
         }
         let share = Limits { work: limits.work / 2, bytes: bytes / 2 };
-        match Meter::build(system, subject, metric, depth, share, pace).await {
-            Some(meter) if !meter.fell_short() => {
+        match DistanceFunction::build(system, scope, metric, depth, share, counter).await {
+            Some(distance) if !distance.fell_short() => {
                 let projections = system.graph.as_ref().map_or(0, |graph| 8 * graph.len());
-                bytes = bytes.saturating_sub(meter.size.bytes + projections);
-                meters.push((node, meter));
+                bytes = bytes.saturating_sub(distance.size.bytes + projections);
+                distances.push((node, distance));
             }
             _ => descent.go_below(node),
         }
     }
-    Structure::new(outline, meters)
+    Structure::new(outline, distances)
 }

@@ -3,18 +3,19 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::lanes::Lanes;
+use super::workers::Workers;
 use super::{Level, Phase, SLICE, Settings, Stop};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::{Estimator, Scheme, Sums, Withheld, rough_precision, runs_needed};
-use crate::sim::Fault;
+use crate::estimate::{Estimator, Scheme};
+use crate::sim::RunError;
+use crate::stats::{Sums, Withheld, rough_precision, runs_needed};
 
 pub struct Estimation {
     pub estimator: Arc<Estimator>,
     pub sums: Sums,
     /// The replications that are its to make.
     indices: Range<u64>,
-    lanes: Lanes,
+    workers: Workers,
     /// The time of its first slice, and the runs that it had by then.
     began: Option<(f64, u64)>,
     /// Slices start short, so that an easy question is not kept waiting for a long one to end.
@@ -25,19 +26,20 @@ impl Estimation {
     /// `sums` hold the first of the replications `indices`, or none.
     pub fn new(estimator: Arc<Estimator>, seed: u64, indices: Range<u64>, sums: Sums) -> Self {
         let left = indices.start + sums.moments().runs..indices.end;
-        let lanes = Lanes::new(&estimator, Streams::new(seed, Purpose::Estimate), sums.block_size(), left);
-        Self { estimator, sums, indices, lanes, began: None, quanta: 1 }
+        let workers =
+            Workers::new(&estimator, Streams::new(seed, Purpose::Estimate), sums.block_size(), left);
+        Self { estimator, sums, indices, workers, began: None, quanta: 1 }
     }
 
-    pub fn advance(&mut self, settings: &Settings, seconds: f64) -> Result<Option<Stop>, Fault> {
+    pub fn advance(&mut self, settings: &Settings, seconds: f64) -> Result<Option<Stop>, RunError> {
         self.began.get_or_insert_with(|| (seconds, self.sums.moments().runs));
         let mut stop = self.stop(settings);
         if stop.is_none() {
-            self.lanes.resume(self.quanta);
+            self.workers.resume(self.quanta);
             self.quanta = (self.quanta + self.quanta.div_ceil(4)).min(SLICE);
         }
         while stop.is_none()
-            && let Some((block, tally)) = self.lanes.next_block()
+            && let Some((block, tally)) = self.workers.next_block()
         {
             self.sums.add(block, tally?);
             stop = self.stop(settings);
@@ -67,7 +69,7 @@ impl Estimation {
 
     /// Frees the threads' memory.
     pub fn close(&mut self) {
-        self.lanes.close();
+        self.workers.close();
     }
 
     /// Progress towards whichever limit is nearest.

@@ -18,44 +18,32 @@ macro_rules! stored_as_text {
     )*};
 }
 
-mod atlas;
-mod board;
-mod branching;
-pub mod compare;
-mod distances;
 mod estimation;
-mod guiding;
-mod lanes;
-mod modular;
-mod plan;
+pub mod modular;
 mod settings;
 mod shard;
 mod snapshot;
-mod solving;
-mod splitting;
+pub mod solving;
 mod story;
-mod treadmill;
-mod trial;
+mod workers;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use atlas::{Atlas, AtlasClass, AtlasLocation, atlas};
-use board::Board;
+use crate::estimate::auto::{self as plan, Plan, Sampling};
+use crate::estimate::log::Board;
 use estimation::Estimation;
 use modular::Modular;
-use plan::{Plan, Sampling};
 pub use settings::{Importance, Method, Settings, Thresholds};
 pub use shard::{Merger, Shard};
 pub use snapshot::{Level, ModuleResult, Phase, Snapshot, Stop};
 use solving::Solution;
 pub use story::{CurvePoint, FailingRun, Lane, LaneSpan};
-pub use treadmill::Treadmill;
 
 use crate::diagnostic::{Diagnostic, Error};
-use crate::estimate::{Sums, Withheld};
 use crate::importance::Expression;
-use crate::pace::{self, Task};
-use crate::sim::{Fault, Query, System};
+use crate::sim::{Query, RunError, System};
+use crate::stats::{Sums, Withheld};
+use crate::work::{self, Task};
 
 /// The quanta of work in one call of [`Job::advance`].
 const SLICE: u32 = 25;
@@ -77,7 +65,7 @@ pub struct Job {
 
 enum Stage {
     /// With the sums of an earlier job to go on from.
-    SettingUp(Task<'static, Result<Plan, Fault>>, Option<Box<Sums>>),
+    SettingUp(Task<'static, Result<Plan, RunError>>, Option<Box<Sums>>),
     Estimating(Box<Estimation>),
     /// Some modules are simulated, each alone.
     Combining(Box<Modular>),
@@ -258,9 +246,9 @@ impl Job {
 
     fn work(&mut self, settings: &Settings, seconds: f64) -> Result<(), Error> {
         match &mut self.stage {
-            Stage::SettingUp(setup, done) => match pace::resume(setup, SLICE)
+            Stage::SettingUp(setup, done) => match work::resume(setup, SLICE)
                 .transpose()
-                .map_err(|fault| *fault)?
+                .map_err(|error| *error)?
             {
                 None => {}
                 Some(Plan::Unreachable) => self.stop = Some(Stop::Unreachable),
@@ -281,11 +269,11 @@ impl Job {
             },
             Stage::Estimating(estimation) => {
                 self.setup_seconds.get_or_insert(seconds);
-                self.stop = estimation.advance(settings, seconds).map_err(|fault| *fault)?;
+                self.stop = estimation.advance(settings, seconds).map_err(|error| *error)?;
             }
             Stage::Combining(modular) => {
                 self.setup_seconds.get_or_insert(seconds);
-                self.stop = modular.advance(settings).map_err(|fault| *fault)?;
+                self.stop = modular.advance(settings).map_err(|error| *error)?;
             }
             Stage::Solved(_) | Stage::Abandoned => {}
         }
@@ -334,6 +322,6 @@ impl Job {
 }
 
 /// What these locks guard is whole between any two statements, so poison does not matter.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -3,15 +3,15 @@
 //! Work is dealt in rounds. Each round's shares follow from the sums at the end of the one before,
 //! so the answer does not depend on threads or timing.
 
-use super::lanes::Lanes;
-use super::plan::Sampling;
+use super::workers::Workers;
 use super::{CurvePoint, ModuleResult, Phase, SLICE, Settings, Snapshot, Stop};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::{Interval, Moments, Sums, Withheld};
+use crate::estimate::auto::Sampling;
 use crate::exact::Combination;
-use crate::pace::{self, Pace};
-use crate::sim::Fault;
+use crate::sim::RunError;
+use crate::stats::{Interval, Moments, Sums, Withheld};
 use crate::syntax::text::quote;
+use crate::work::{self, WorkCounter};
 
 /// Each round adds this share of the work so far. Less would stop closer to the precision, for more overhead.
 const GROWTH: f64 = 0.2;
@@ -44,7 +44,7 @@ pub struct Modular {
     combination: Combination,
     modules: Vec<Simulated>,
     /// Of the first module that is short of its quota.
-    lanes: Option<Lanes>,
+    workers: Option<Workers>,
     /// At the end of the last round.
     latest: Combined,
 }
@@ -90,20 +90,20 @@ impl Simulated {
         self.sampling.work_per_run * self.sampling.block_size as f64
     }
 
-    fn lanes(&self) -> Lanes {
+    fn workers(&self) -> Workers {
         let Sampling { estimator, block_size, .. } = &self.sampling;
         let streams = Streams::new(self.settings.seed, Purpose::Estimate);
-        Lanes::new(estimator, streams, *block_size, self.blocks() * block_size..self.quota * block_size)
+        Workers::new(estimator, streams, *block_size, self.blocks() * block_size..self.quota * block_size)
     }
 }
 
 impl Modular {
     pub fn new(combination: Combination, modules: Vec<Simulated>) -> Self {
         let latest = Combined { withheld: Some(Withheld::NoRuns.to_string()), ..Combined::default() };
-        Self { combination, modules, lanes: None, latest }
+        Self { combination, modules, workers: None, latest }
     }
 
-    pub fn advance(&mut self, settings: &Settings) -> Result<Option<Stop>, Fault> {
+    pub fn advance(&mut self, settings: &Settings) -> Result<Option<Stop>, RunError> {
         for _ in 0..SLICE / STRETCH {
             let Some(module) = self.modules.iter_mut().find(|module| module.blocks() < module.quota) else {
                 self.refresh();
@@ -113,13 +113,13 @@ impl Modular {
                 self.deal();
                 continue;
             };
-            let lanes = self.lanes.get_or_insert_with(|| module.lanes());
-            lanes.resume(STRETCH);
-            while let Some((block, tally)) = lanes.next_block() {
+            let workers = self.workers.get_or_insert_with(|| module.workers());
+            workers.resume(STRETCH);
+            while let Some((block, tally)) = workers.next_block() {
                 module.sums.add(block, tally?);
             }
             if module.blocks() == module.quota {
-                self.lanes = None;
+                self.workers = None;
             }
         }
         Ok(None)
@@ -127,7 +127,7 @@ impl Modular {
 
     /// Frees the threads' memory, and takes in the blocks of an unfinished round.
     pub fn close(&mut self) {
-        self.lanes = None;
+        self.workers = None;
         self.refresh();
     }
 
@@ -169,12 +169,12 @@ impl Modular {
     /// The top is linear in each module, so their errors add in squares, weighted by its slopes. Each
     /// end of the interval is the top's value where the modules together err that far, each by its share.
     fn combine(&self, point: usize, samples: &[Sample]) -> Combined {
-        let (combination, pace) = (&self.combination, &mut Pace::default());
-        let mut leaves = pace::finish(combination.leaves_at(point, pace));
+        let (combination, counter) = (&self.combination, &mut WorkCounter::default());
+        let mut leaves = work::finish(combination.leaves_at(point, counter));
         let place = |index| self.modules.partition_point(|module| module.index < index);
         let mut top = |shifts: &[f64]| {
             combination.fill(&mut leaves, |index| samples[place(index)].0.mean() + shifts[place(index)]);
-            (pace::finish(combination.diagram.bracket(&leaves, pace)), leaves.clone())
+            (work::finish(combination.diagram.bracket(&leaves, counter)), leaves.clone())
         };
         let (middle, at_estimates) = top(&vec![0.0; samples.len()]);
         let slopes = combination.slopes(&at_estimates);

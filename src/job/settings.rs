@@ -7,9 +7,9 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::{Diagnostic, Error};
-use crate::estimate::{Interval, Moments, Safeguards, Sums, Withheld};
 use crate::model::{self, Bound, Choices, Loaded};
 use crate::sim::Query;
+use crate::stats::{Interval, Moments, Safeguards, Sums, Withheld};
 use crate::syntax::text::{number, quote};
 
 /// What to estimate and how. Whatever is left unset is chosen automatically.

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::{CurvePoint, Settings, Snapshot, Stop, story};
-use crate::estimate::Sums;
+use crate::stats::Sums;
 use crate::syntax::text::quote;
 
 /// Written `I/N`: share `index`, counted from 1, of `count`.
@@ -53,7 +53,7 @@ impl Shard {
     }
 
     /// Whether it has this one of some items that are dealt in turn.
-    pub(super) fn is_dealt(self, item: usize) -> bool {
+    pub(crate) fn is_dealt(self, item: usize) -> bool {
         item % self.count as usize + 1 == self.index as usize
     }
 }

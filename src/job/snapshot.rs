@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Method, Settings};
-use crate::estimate::{PILOT_FOUND_MORE, Sums};
 use crate::exact::Solver;
+use crate::stats::{PILOT_FOUND_MORE, Sums};
 
 /// The state of a job, and the JSON that `zonesplit run --json` prints.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

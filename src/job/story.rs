@@ -3,12 +3,13 @@
 use serde::Serialize;
 
 use super::Settings;
-use super::board::Board;
-use super::plan::{self, Plan, Sampling};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::{Estimator, Interval, PERIODS, Replicator, Sums, Tally};
-use crate::pace::{self, MILLISECOND, Task, Work};
-use crate::sim::{Journal, Query, System};
+use crate::estimate::auto::{self as plan, Plan, Sampling};
+use crate::estimate::log::Board;
+use crate::estimate::{Estimator, Replicator};
+use crate::sim::{History, Query, System};
+use crate::stats::{Interval, PERIODS, Sums, Tally};
+use crate::work::{self, MILLISECOND, Task, Work};
 
 /// The quanta of work allowed for replaying one replication.
 const REPLAY: u32 = 100;
@@ -92,29 +93,29 @@ pub fn sample_failing_runs(system: &System, seed: u64) -> Vec<FailingRun> {
         }
         Some(failing_runs(&estimator, &tally, seed))
     });
-    pace::resume(&mut task, SAMPLING).flatten().unwrap_or_default()
+    work::resume(&mut task, SAMPLING).flatten().unwrap_or_default()
 }
 
 /// Replays the tally's picks. One that is too long to replay at once is left out.
 pub fn failing_runs(estimator: &Estimator, tally: &Tally, seed: u64) -> Vec<FailingRun> {
     let replay = |replication| {
-        let mut task: Task<Option<Journal>> = Box::pin(async move {
-            let journal = Journal::new(Streams::new(seed, Purpose::Retracing).get(replication));
+        let mut task: Task<Option<History>> = Box::pin(async move {
+            let history = History::new(Streams::new(seed, Purpose::Retracing).get(replication));
             Replicator::new(estimator, Streams::new(seed, Purpose::Estimate))
-                .replay(replication, journal)
+                .replay(replication, history)
                 .await
         });
-        retell(&estimator.system, &pace::resume(&mut task, REPLAY)??, replication)
+        retell(&estimator.system, &work::resume(&mut task, REPLAY)??, replication)
     };
     tally.picks().filter_map(replay).collect()
 }
 
-fn retell(system: &System, journal: &Journal, replication: u64) -> Option<FailingRun> {
+fn retell(system: &System, history: &History, replication: u64) -> Option<FailingRun> {
     let model = &*system.model;
     let mut lanes: Vec<Lane> =
         model.lanes().into_iter().map(|name| Lane { name, spans: Vec::new() }).collect();
     let mut last = None;
-    journal.retrace(system, |ticks, location| {
+    history.retrace(system, |ticks, location| {
         let time = *last.insert(ticks / system.ticks);
         for (index, lane) in lanes.iter_mut().enumerate() {
             let state = model.lane_state(location, index);

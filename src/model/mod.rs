@@ -23,7 +23,7 @@ pub use read::{Bound, Check, Choices, Constant, Declared, Loaded, check, diagram
 
 use crate::diagnostic::Diagnostic;
 use crate::dist::Law;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// One integer of a location.
 pub type Cell = i32;
@@ -152,7 +152,7 @@ pub trait Model: Send + Sync {
     fn stepper(&self) -> Box<dyn Stepper + '_>;
 
     /// For a model that knows which of its states behave alike.
-    fn reducer(&self, _: &mut Pace) -> Option<Box<dyn Reducer + '_>> {
+    fn reducer(&self, _: &mut WorkCounter) -> Option<Box<dyn Reducer + '_>> {
         None
     }
 }
@@ -162,10 +162,10 @@ pub trait Model: Send + Sync {
 /// Two states are alike if [`Model::status`] has the same law at all later times from both.
 pub trait Reducer: Send {
     /// Replaces `state` by one that is alike, and as far as it can by the same one for all of those.
-    fn reduce(&mut self, state: &mut [Cell], pace: &mut Pace);
+    fn reduce(&mut self, state: &mut [Cell], counter: &mut WorkCounter);
 
     /// Where the timers of n slots lead to alike states, writes n for one of them and 0 for the others.
-    fn count_copies(&mut self, state: &[Cell], copies: &mut [u32], pace: &mut Pace);
+    fn count_copies(&mut self, state: &[Cell], copies: &mut [u32], counter: &mut WorkCounter);
 }
 
 /// Resolves the names of an expression. Errors have no span: the caller knows the place.

@@ -1,19 +1,19 @@
 //! The simulation kernel: states, and steps from one to the next.
 
-mod journal;
+mod history;
 mod plain;
+mod simulator;
 mod state;
-mod walker;
 mod watchdog;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use journal::Journal;
+pub use history::History;
 pub use plain::PlainLoop;
+pub use simulator::{Simulator, Step};
 pub use state::State;
-pub use walker::{Step, Walker};
 pub use watchdog::Watchdog;
 
 use crate::diagnostic::Diagnostic;
@@ -32,7 +32,7 @@ impl Query {
 }
 
 /// A step that the model forbids. Boxed, because steps are hot and faults are not.
-pub type Fault = Box<Diagnostic>;
+pub type RunError = Box<Diagnostic>;
 
 /// A model and a query, ready to simulate.
 ///

@@ -1,17 +1,17 @@
-//! Plain runs through a graph: the walker's steps and draws, with nothing kept that only
+//! Plain runs through a graph: the simulator's steps and draws, with nothing kept that only
 //! splitting needs.
 
 use std::ops::Range;
 
+use super::simulator::resolve;
 use super::state::Deadline;
-use super::walker::resolve;
 use super::{Query, System};
 use crate::dist::{Sampler, Streams};
 use crate::graph::{EdgeKind, Graph};
 use crate::model::{Change, Slot};
-use crate::pace::Work;
+use crate::work::Work;
 
-/// A longer run is left to the walker, which can pause within one.
+/// A longer run is left to the simulator, which can pause within one.
 const MOST_STEPS: Work = 100_000;
 
 /// What a stretch of plain runs came to.

@@ -55,7 +55,7 @@ pub struct State {
     pub is_target: bool,
     pub now: f64,
     pub watchdog: Watchdog,
-    /// The last entry of its history, in a walker that keeps a journal.
+    /// The last entry of its history, in a simulator that keeps a history.
     pub entry: Option<u32>,
     deadlines: Vec<Deadline>,
     running: Vec<Running>,

@@ -1,6 +1,6 @@
 //! Notices a run that would never end.
 
-use super::{Fault, Query, System};
+use super::{Query, RunError, System};
 use crate::diagnostic::Diagnostic;
 
 /// So many steps at one instant are taken to be endless.
@@ -19,11 +19,11 @@ pub struct Watchdog {
 impl Watchdog {
     /// Counts a step.
     #[inline(always)]
-    pub fn check(&mut self, system: &System, is_instantaneous: bool) -> Result<(), Fault> {
+    pub fn check(&mut self, system: &System, is_instantaneous: bool) -> Result<(), RunError> {
         self.steps = self.steps.wrapping_add(1);
         self.instantaneous = (self.instantaneous + 1) * u32::from(is_instantaneous);
         if self.is_stalled() || self.steps == MOST_UNBOUNDED && system.query == Query::Eventually {
-            return Err(self.fault());
+            return Err(self.error());
         }
         Ok(())
     }
@@ -34,7 +34,7 @@ impl Watchdog {
     }
 
     #[cold]
-    fn fault(&self) -> Fault {
+    fn error(&self) -> RunError {
         Box::new(if self.is_stalled() {
             Diagnostic::error("timers fire endlessly while no time passes")
                 .hint("give one of them a delay above 0")

@@ -2,7 +2,7 @@
 
 use super::{Extent, Frame, Reach, Zone};
 use crate::graph::{Arrival, Distance, Limits, Location, UNREACHABLE};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// In one location. Adding a class and looking up a state both scan them all.
 const MOST_CLASSES: usize = 1500;
@@ -33,7 +33,7 @@ pub struct Search<'a> {
 }
 
 impl ClassGraph {
-    pub async fn search(frame: Frame, search: Search<'_>, pace: &mut Pace) -> ClassGraph {
+    pub async fn search(frame: Frame, search: Search<'_>, counter: &mut WorkCounter) -> ClassGraph {
         let classes = frame.graph.locations().map(|_| Vec::new()).collect();
         let mut searcher = Searcher {
             frame: &frame,
@@ -44,7 +44,7 @@ impl ClassGraph {
             work: 0,
             scratch: Zone::default(),
         };
-        let extent = searcher.run(pace).await;
+        let extent = searcher.run(counter).await;
         ClassGraph { classes: searcher.classes, frame, extent }
     }
 
@@ -97,14 +97,14 @@ struct Searcher<'a> {
 }
 
 impl Searcher<'_> {
-    async fn run(&mut self, pace: &mut Pace) -> Extent {
+    async fn run(&mut self, counter: &mut WorkCounter) -> Extent {
         let (frame, search) = (self.frame, self.search);
         for location in frame.graph.locations().filter(|location| search.targets[location.index()]) {
             self.offer(location, &frame.goal(location), 0);
-            pace.tick(std::mem::take(&mut self.work) + 300).await;
+            counter.tick(std::mem::take(&mut self.work) + 300).await;
         }
-        let reversed = frame.graph.reversed(pace).await;
-        let last = pace.spent() + search.limits.work;
+        let reversed = frame.graph.reversed(counter).await;
+        let last = counter.spent() + search.limits.work;
         let (mut before, mut scratch) = (Zone::default(), Zone::default());
         for distance in 1..UNREACHABLE - 2 {
             if self.touched.is_empty() {
@@ -128,8 +128,8 @@ impl Searcher<'_> {
                             self.classes[from.index()].pop();
                             return Extent::Depth(depth);
                         }
-                        pace.tick(std::mem::take(&mut self.work)).await;
-                        if pace.spent() > last
+                        counter.tick(std::mem::take(&mut self.work)).await;
+                        if counter.spent() > last
                             || self.bytes > search.limits.bytes
                             || self.classes[from.index()].len() > MOST_CLASSES
                         {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Frame, Zone};
 use crate::graph::{Graph, Limits, Location};
 use crate::model::Slot;
-use crate::pace::{MILLISECOND, Pace, Work};
+use crate::work::{MILLISECOND, Work, WorkCounter};
 
 /// A forward search only saves time, so it gets little.
 const LIMITS: Limits = Limits { work: 20 * MILLISECOND, bytes: 4 << 20 };
@@ -21,7 +21,7 @@ pub struct Reach {
 
 impl Reach {
     /// None if the search exceeds its budget.
-    pub async fn search(frame: &Frame, pace: &mut Pace) -> Option<Reach> {
+    pub async fn search(frame: &Frame, counter: &mut WorkCounter) -> Option<Reach> {
         let graph = &frame.graph;
         let mut reach = Reach {
             classes: Vec::new(),
@@ -29,20 +29,20 @@ impl Reach {
             successors: FxHashMap::default(),
         };
         graph.outcomes(graph.entry(), &mut |edge, _| {
-            reach.offer(edge.to, frame.fresh(edge.to), pace);
+            reach.offer(edge.to, frame.fresh(edge.to), counter);
         });
-        let (mut next, last) = (0, pace.spent() + LIMITS.work);
+        let (mut next, last) = (0, counter.spent() + LIMITS.work);
         while let Some((from, before)) = reach.classes.get(next as usize).cloned() {
             graph.moves(from, |slot, edge, _| {
                 let transition = frame.transition(from, slot, edge);
-                pace.spend(600);
+                counter.spend(600);
                 if let Some(firing) = transition.firing(&before).filter(|zone| !frame.is_negligible(zone)) {
-                    let successor = reach.offer(edge.to, transition.successor(&firing), pace);
+                    let successor = reach.offer(edge.to, transition.successor(&firing), counter);
                     reach.successors.insert((next, slot), successor);
                 }
             });
-            pace.tick(0).await;
-            if pace.spent() > last || before.bytes() * reach.classes.len() > LIMITS.bytes {
+            counter.tick(0).await;
+            if counter.spent() > last || before.bytes() * reach.classes.len() > LIMITS.bytes {
                 return None;
             }
             next += 1;
@@ -51,9 +51,9 @@ impl Reach {
     }
 
     /// The class that includes `zone`, which is itself if no earlier one does.
-    fn offer(&mut self, location: Location, zone: Zone, pace: &mut Pace) -> u32 {
+    fn offer(&mut self, location: Location, zone: Zone, counter: &mut WorkCounter) -> u32 {
         let peers = &mut self.at[location.index()];
-        pace.spend((peers.len() * zone.size().pow(2) / 4 + 4 * zone.size().pow(3)) as Work);
+        counter.spend((peers.len() * zone.size().pow(2) / 4 + 4 * zone.size().pow(3)) as Work);
         peers.iter().copied().find(|&peer| self.classes[peer as usize].1.includes(&zone)).unwrap_or_else(
             || {
                 peers.push(self.classes.len() as u32);

@@ -5,7 +5,7 @@ use super::frame::MOST_VARIABLES;
 use super::{Age, ClassGraph, Reach, UNBOUNDED, Zone};
 use crate::graph::{Distance, Location};
 use crate::model::Slot;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// Instants carry rounding errors, which must never put a state outside its class.
 const SLACK: f64 = 1.0 - 1.0 / (1u64 << 42) as f64;
@@ -53,7 +53,12 @@ pub struct ClassIndex {
 
 impl ClassIndex {
     /// With `boxes`, lookups may give a range for each timer; without, they must give one instant.
-    pub async fn new(graph: &ClassGraph, reach: Option<&Reach>, boxes: bool, pace: &mut Pace) -> Self {
+    pub async fn new(
+        graph: &ClassGraph,
+        reach: Option<&Reach>,
+        boxes: bool,
+        counter: &mut WorkCounter,
+    ) -> Self {
         let frame = &graph.frame;
         let has_age = frame.age != Age::Ignored;
         let mut places = Vec::with_capacity(graph.classes.len());
@@ -69,7 +74,7 @@ impl ClassIndex {
                     place
                         .classes
                         .push((class.distance, essentials(&class.zone, &known, is_instant, frame.grain)));
-                    pace.tick(100 + 2 * known.size().pow(3) as Work).await;
+                    counter.tick(100 + 2 * known.size().pow(3) as Work).await;
                 }
             }
             places.push(place);

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::Extent;
 use crate::graph::{Arrival, Distance, Graph, Location, UNREACHABLE};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The least number of steps from each location to one of `targets`, or [`UNREACHABLE`] where there
 /// is no way within `depth`.
@@ -12,9 +12,9 @@ pub async fn location_distances(
     graph: &Graph,
     targets: &[bool],
     depth: Option<Distance>,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> (Vec<Distance>, Extent) {
-    let reversed = graph.reversed(pace).await;
+    let reversed = graph.reversed(counter).await;
     let mut distances: Vec<Distance> =
         targets.iter().map(|&target| if target { 0 } else { UNREACHABLE }).collect();
     let mut queue: VecDeque<Location> =
@@ -30,7 +30,7 @@ pub async fn location_distances(
                 queue.push_back(from);
             }
         }
-        pace.tick(20 + 5 * reversed.arrivals(to).len() as Work).await;
+        counter.tick(20 + 5 * reversed.arrivals(to).len() as Work).await;
     }
     (distances, Extent::Complete)
 }

@@ -6,7 +6,7 @@
 use super::{Age, Extent, Search};
 use crate::graph::{Arrival, Distance, Graph, Location};
 use crate::model::Slot;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// 11! entries would exceed any budget.
 const MOST_TIMERS: usize = 10;
@@ -37,7 +37,12 @@ enum Fate {
 
 impl OrderTable {
     /// None if the table would not fit the search's limits.
-    pub async fn search(graph: &Graph, age: Age, search: Search<'_>, pace: &mut Pace) -> Option<OrderTable> {
+    pub async fn search(
+        graph: &Graph,
+        age: Age,
+        search: Search<'_>,
+        counter: &mut WorkCounter,
+    ) -> Option<OrderTable> {
         let has_age = age != Age::Ignored;
         let (mut places, mut entries) = (Vec::new(), 0);
         for location in graph.locations() {
@@ -52,11 +57,17 @@ impl OrderTable {
         }
         let mut table =
             OrderTable { places, distances: vec![UNSEEN; entries], has_age, extent: Extent::Complete };
-        table.extent = table.fill(graph, age, search, pace).await;
+        table.extent = table.fill(graph, age, search, counter).await;
         Some(table)
     }
 
-    async fn fill(&mut self, graph: &Graph, age: Age, search: Search<'_>, pace: &mut Pace) -> Extent {
+    async fn fill(
+        &mut self,
+        graph: &Graph,
+        age: Age,
+        search: Search<'_>,
+        counter: &mut WorkCounter,
+    ) -> Extent {
         let mut layer: Vec<Vec<u32>> = vec![Vec::new(); graph.len()];
         for location in graph.locations().filter(|location| search.targets[location.index()]) {
             let count = self.count(location);
@@ -65,10 +76,10 @@ impl OrderTable {
                     self.distances[self.places[location.index()].1 + code] = 0;
                     layer[location.index()].push(code as u32);
                 }
-                pace.tick(if age == Age::Exact { 50 } else { 2 }).await;
+                counter.tick(if age == Age::Exact { 50 } else { 2 }).await;
             }
         }
-        let reversed = graph.reversed(pace).await;
+        let reversed = graph.reversed(counter).await;
         for distance in 1..UNSEEN {
             let mut next = vec![Vec::new(); graph.len()];
             for (to, codes) in graph.locations().zip(&layer).filter(|(_, codes)| !codes.is_empty()) {
@@ -88,7 +99,7 @@ impl OrderTable {
                                 next[from.index()].push(code as u32);
                             }
                         });
-                        pace.tick(work).await;
+                        counter.tick(work).await;
                     }
                 }
             }

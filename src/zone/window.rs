@@ -9,7 +9,7 @@ use super::index::essentials;
 use super::{Age, ClassGraph, Reach, Zone};
 use crate::graph::{Distance, Edge};
 use crate::model::Slot;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// Where a run's instants lie in the array that windows read. Each slot's deadline follows these.
 pub const NOW: usize = 0;
@@ -109,7 +109,7 @@ impl Windows {
     pub const MOST_SLOTS: usize = 64;
 
     /// `classes` must be complete, and its model have no more than [`Self::MOST_SLOTS`].
-    pub async fn new(classes: &ClassGraph, reach: Option<&Reach>, pace: &mut Pace) -> Self {
+    pub async fn new(classes: &ClassGraph, reach: Option<&Reach>, counter: &mut WorkCounter) -> Self {
         let graph = &classes.frame.graph;
         let mut edges = Vec::new();
         graph.outcomes(graph.entry(), &mut |edge, _| edges.push(edge));
@@ -118,7 +118,7 @@ impl Windows {
         for edge in edges {
             let mut work = 20;
             passages.entry(edge).or_insert_with(|| passage(classes, reach, edge, &mut work));
-            pace.tick(work).await;
+            counter.tick(work).await;
         }
         Self { passages }
     }

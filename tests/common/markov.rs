@@ -45,8 +45,8 @@ impl Chain {
             Query::At(time) => (time, false),
         };
         let exit = |moves: &Vec<(f64, usize)>| moves.iter().map(|(rate, _)| rate).sum::<f64>();
-        let pace = self.moves.iter().map(exit).fold(0.0, f64::max);
-        let mean_jumps = pace * time;
+        let counter = self.moves.iter().map(exit).fold(0.0, f64::max);
+        let mean_jumps = counter * time;
         assert!(mean_jumps < 700.0, "the first Poisson weight would underflow");
 
         // The chance of being down after so many jumps, from each state.
@@ -60,7 +60,7 @@ impl Chain {
                     return 1.0;
                 }
                 let moved: f64 = moves.iter().map(|&(rate, next)| rate * chance[next]).sum();
-                (moved + (pace - exit(moves)) * chance[state]) / pace
+                (moved + (counter - exit(moves)) * chance[state]) / counter
             };
             chance = self.moves.iter().enumerate().map(step).collect();
         }

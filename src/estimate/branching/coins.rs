@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::dist::{Rng, pick};
-use crate::importance::Hope;
+use crate::importance::Committor;
 use crate::model::Chooser;
 
 /// A coin none of whose sides is less likely than this share of an even one is tossed plainly.
@@ -32,7 +32,7 @@ pub struct Script<'a> {
     pub is_plain: bool,
     pub asked: usize,
     pub rng: &'a mut Rng,
-    pub hope: &'a Hope,
+    pub committor: &'a Committor,
     /// How the lots of a tree have fallen.
     pub lots: &'a [bool],
 }
@@ -61,6 +61,6 @@ impl Chooser for Script<'_> {
     }
 
     fn lot(&mut self, node: usize) -> Option<bool> {
-        Some(self.lots[self.hope.lots().binary_search_by_key(&node, |lot| lot.node).ok()?])
+        Some(self.lots[self.committor.lots().binary_search_by_key(&node, |lot| lot.node).ok()?])
     }
 }

@@ -5,23 +5,23 @@ use super::prospects::Prospects;
 use super::sampler::roulette;
 use crate::dist::{Rng, unit};
 use crate::model::Cell;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
-/// A coin that carries this share of the hope changes it enough to be worked out again when it falls.
+/// A coin that carries this share of the committor changes it enough to be worked out again when it falls.
 const TELLING: f64 = 0.1;
 
 /// Some of the coins, as they have fallen for one run.
 #[derive(Clone)]
 pub struct Casting {
     pub outcomes: Vec<bool>,
-    /// The outcomes that hope takes into account. It takes the others for still to come.
+    /// The outcomes that committor takes into account. It takes the others for still to come.
     known: Vec<Option<bool>>,
     pub weight: f64,
 }
 
 impl Casting {
     pub fn new(window: &Window) -> Self {
-        Self { outcomes: Vec::new(), known: vec![None; window.hope.lots().len()], weight: 1.0 }
+        Self { outcomes: Vec::new(), known: vec![None; window.committor.lots().len()], weight: 1.0 }
     }
 
     /// Tosses further coins, and puts itself back on `pending` with the first branch above it. True
@@ -32,17 +32,17 @@ impl Casting {
         prospects: &mut Prospects,
         cells: &[Cell],
         rng: &mut Rng,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
         pending: &mut Vec<Casting>,
     ) -> bool {
-        let (lots, mut prospect) = (window.hope.lots(), None);
+        let (lots, mut prospect) = (window.committor.lots(), None);
         while let Some(lot) = lots.get(self.outcomes.len()) {
-            pace.spend(10);
+            counter.spend(10);
             let known = match &prospect {
                 Some(known) => known,
                 None => {
-                    let known = prospect.insert(prospects.before_start(cells, &self.known, pace));
-                    if !roulette(&mut self.weight, known.hope, window.level, rng) {
+                    let known = prospect.insert(prospects.before_start(cells, &self.known, counter));
+                    if !roulette(&mut self.weight, known.committor, window.level, rng) {
                         return false;
                     }
                     known
@@ -51,7 +51,7 @@ impl Casting {
             let (index, likely) = (self.outcomes.len(), lot.chance > 0.5);
             let (chance, gain) = (lot.chance.min(1.0 - lot.chance), known.gains[index]);
             let (value, is_telling) =
-                (self.weight * gain / window.level, chance * gain > TELLING * known.hope);
+                (self.weight * gain / window.level, chance * gain > TELLING * known.committor);
             let outcome = if value > 1.0 { likely } else { likely != (unit(rng) < chance) };
             self.outcomes.push(outcome);
             if is_telling || outcome != likely {
@@ -64,7 +64,7 @@ impl Casting {
                 if unit(rng) < copies {
                     let mut branch = Casting { weight, ..self.clone() };
                     (branch.outcomes[index], branch.known[index]) = (!likely, Some(!likely));
-                    pace.spend(100 + lots.len() as Work / 4);
+                    counter.spend(100 + lots.len() as Work / 4);
                     pending.extend([self.clone(), branch]);
                     return false;
                 }

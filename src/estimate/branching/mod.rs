@@ -1,20 +1,21 @@
 //! Forced branching: no rare step is left to chance, and none is chosen instead of another.
 //!
-//! Every run is a plain one with a weight. Where a timer's firing would raise weight × [`Hope`] by
+//! Every run is a plain one with a weight. Where a timer's firing would raise weight × [`Committor`] by
 //! more than one *level*, that firing is *forced*: new runs, its *branches*, stand for it, with weights
 //! that sum on average to its true probability. They answer for all that follows until the location
 //! where they began, their *origin*, is reached again. If the run itself happens to take that step,
-//! it is *muted* until then, so nothing counts twice. Runs with little hope play Russian roulette.
+//! it is *muted* until then, so nothing counts twice. Runs with little committor play Russian roulette.
 //!
 //! This is the forced collision and the weight window of particle transport, with the retrials of
-//! RESTART. It is unbiased whatever the hope, and no weight exceeds that of a plain run. Nothing is
-//! normalised, so a hope that is too high costs time and starves no other branch.
+//! RESTART. It is unbiased whatever the committor, and no weight exceeds that of a plain run. Nothing is
+//! normalised, so a committor that is too high costs time and starves no other branch.
 
 mod coins;
 mod lots;
 mod pilot;
 mod prospects;
 mod sampler;
+pub mod setup;
 mod sojourn;
 mod timer;
 
@@ -23,15 +24,15 @@ use std::sync::Arc;
 pub use pilot::{Pilot, tune};
 pub use sampler::Sampler;
 
-use crate::importance::Hope;
+use crate::importance::Committor;
 
-/// An interval allows for ways of failing that no run has met, and whose hope is up to this many
+/// An interval allows for ways of failing that no run has met, and whose committor is up to this many
 /// times too low. More would take more runs on every model.
 const HOPE_MARGIN: f64 = 64.0;
 
 #[derive(Clone)]
 pub struct Window {
-    pub hope: Arc<Hope>,
+    pub committor: Arc<Committor>,
     /// What a branch is meant to contribute to its replication.
     pub level: f64,
 }

@@ -1,21 +1,21 @@
 //! Finds the level: a share of the answer, as pilot runs estimate it. A level that was read off a
-//! hope that is too high would starve branches just as a normalised proposal does.
+//! committor that is too high would starve branches just as a normalised proposal does.
 
 use std::sync::Arc;
 
 use super::{Sampler, Window};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::interval::runs_to_rule_out;
-use crate::estimate::safeguards::FEWEST_TO_STOP;
-use crate::estimate::{Moments, Tally, runs_needed};
-use crate::importance::Hope;
-use crate::pace::{MILLISECOND, Work};
-use crate::sim::{Fault, System};
+use crate::importance::Committor;
+use crate::sim::{RunError, System};
+use crate::stats::FEWEST_TO_STOP;
+use crate::stats::runs_to_rule_out;
+use crate::stats::{Moments, Tally, runs_needed};
+use crate::work::{MILLISECOND, Work};
 
 /// The factor by which the level falls while too few runs hit. More gets there sooner, and overshoots further.
 const DESCENT: f64 = 16.0;
 
-/// The first level is this share of the hope at the start.
+/// The first level is this share of the committor at the start.
 const FIRST_SHARE: f64 = 0.5;
 
 /// The level is at most the estimate over the first of these. The others are tried while they save work,
@@ -58,7 +58,7 @@ impl Pilot {
     }
 
     /// Further replications at its level, until ±1% or for as long as `budget` allows.
-    pub async fn extend(&self, system: &System, seed: u64, budget: Work) -> Result<Moments, Fault> {
+    pub async fn extend(&self, system: &System, seed: u64, budget: Work) -> Result<Moments, RunError> {
         let (streams, mut tally) = (Streams::new(seed, Purpose::CrossCheck), Tally::new(0));
         let mut sampler = Sampler::new(system, &self.window, streams.get(0));
         let runs = runs_needed(self.sample.relative_variance(), 0.95, 0.01).clamp(FEWEST_TO_STOP, 1e9);
@@ -77,8 +77,13 @@ struct Tuner<'a> {
 }
 
 /// The best level that `budget` finds. `system` has no graph.
-pub async fn tune(system: &System, hope: Arc<Hope>, seed: u64, budget: Work) -> Result<Pilot, Fault> {
-    let (window, streams) = (Window { hope, level: 1.0 }, Streams::new(seed, Purpose::Levelling));
+pub async fn tune(
+    system: &System,
+    committor: Arc<Committor>,
+    seed: u64,
+    budget: Work,
+) -> Result<Pilot, RunError> {
+    let (window, streams) = (Window { committor, level: 1.0 }, Streams::new(seed, Purpose::Levelling));
     let sampler = Sampler::new(system, &window, streams.get(0));
     let mut tuner = Tuner { sampler, streams, runs: 0, budget, plain_work: 0.0 };
     tuner.plain_work = tuner.round(1.0, 2).await?.work_per_run;
@@ -88,7 +93,7 @@ pub async fn tune(system: &System, hope: Arc<Hope>, seed: u64, budget: Work) -> 
 
 impl Tuner<'_> {
     fn spent(&self) -> Work {
-        self.sampler.walker.pace.spent()
+        self.sampler.simulator.counter.spent()
     }
 
     /// The lowest level that can be afforded, were the branches' work to grow in proportion.
@@ -97,9 +102,10 @@ impl Tuner<'_> {
     }
 
     /// Lowers the level until runs reach the target.
-    async fn search(&mut self) -> Result<Pilot, Fault> {
-        let hope = Some(self.sampler.first_hope()?).filter(|&hope| hope > 1e-300).unwrap_or(1.0);
-        let mut pilot = self.round(FIRST_SHARE * hope, SEARCH_RUNS).await?;
+    async fn search(&mut self) -> Result<Pilot, RunError> {
+        let committor =
+            Some(self.sampler.first_hope()?).filter(|&committor| committor > 1e-300).unwrap_or(1.0);
+        let mut pilot = self.round(FIRST_SHARE * committor, SEARCH_RUNS).await?;
         while pilot.sample.runs == 0 && pilot.window.level < 1.0 && self.spent() < self.budget {
             pilot = self.round(pilot.window.level * DESCENT, SEARCH_RUNS).await?;
         }
@@ -114,7 +120,7 @@ impl Tuner<'_> {
     }
 
     /// Sets the level by the estimate, and lowers it for as long as that saves more work than it takes to find out.
-    async fn refine(&mut self, found: Pilot) -> Result<Pilot, Fault> {
+    async fn refine(&mut self, found: Pilot) -> Result<Pilot, RunError> {
         let mut best = found;
         for (rank, hits) in HITS_PER_REPLICATION.into_iter().enumerate() {
             let (estimate, level) = (best.sample.mean(), best.window.level);
@@ -136,7 +142,7 @@ impl Tuner<'_> {
     }
 
     /// It ends early at a quarter of the budget. A replication that is cut short counts only as work.
-    async fn round(&mut self, level: f64, runs: u64) -> Result<Pilot, Fault> {
+    async fn round(&mut self, level: f64, runs: u64) -> Result<Pilot, RunError> {
         let (mut tally, before) = (Tally::new(0), self.spent());
         self.sampler.window.level = level;
         self.sampler

@@ -1,13 +1,13 @@
-//! One thread's memory of the hope in the locations that it has met.
+//! One thread's memory of the committor in the locations that it has met.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::importance::{Hope, HopeScratch, Prospect};
+use crate::importance::{Committor, CommittorScratch, Prospect};
 use crate::model::Cell;
-use crate::pace::{Pace, Work};
 use crate::sim::System;
+use crate::work::{Work, WorkCounter};
 
 /// Past this, all is forgotten and worked out again, with the same digits.
 const BYTES: usize = 16 << 20;
@@ -33,43 +33,57 @@ impl Digest {
 
 pub struct Prospects<'a> {
     system: &'a System,
-    hope: &'a Hope,
+    committor: &'a Committor,
     /// By location and period; none for the time before the start.
     known: FxHashMap<(Digest, Option<usize>), Arc<Prospect>>,
     bytes: usize,
-    scratch: HopeScratch,
+    scratch: CommittorScratch,
 }
 
 impl<'a> Prospects<'a> {
-    pub fn new(system: &'a System, hope: &'a Hope) -> Self {
-        Self { system, hope, known: FxHashMap::default(), bytes: 0, scratch: HopeScratch::default() }
+    pub fn new(system: &'a System, committor: &'a Committor) -> Self {
+        Self {
+            system,
+            committor,
+            known: FxHashMap::default(),
+            bytes: 0,
+            scratch: CommittorScratch::default(),
+        }
     }
 
-    pub fn at(&mut self, cells: &[Cell], digest: Digest, period: usize, pace: &mut Pace) -> Arc<Prospect> {
-        let (system, hope) = (self.system, self.hope);
-        pace.spend(30);
-        self.recall((digest, Some(period)), |scratch| hope.prospect(system, cells, period, scratch, pace))
+    pub fn at(
+        &mut self,
+        cells: &[Cell],
+        digest: Digest,
+        period: usize,
+        counter: &mut WorkCounter,
+    ) -> Arc<Prospect> {
+        let (system, committor) = (self.system, self.committor);
+        counter.spend(30);
+        self.recall((digest, Some(period)), |scratch| {
+            committor.prospect(system, cells, period, scratch, counter)
+        })
     }
 
     pub fn before_start(
         &mut self,
         cells: &[Cell],
         fallen: &[Option<bool>],
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Arc<Prospect> {
-        let (system, hope) = (self.system, self.hope);
-        pace.spend(30 + fallen.len() as Work);
+        let (system, committor) = (self.system, self.committor);
+        counter.spend(30 + fallen.len() as Work);
         let digest = Digest::of_values(fallen.iter().map(|lot| lot.map_or(0, |it| 1 + u32::from(it))));
-        self.recall((digest, None), |scratch| hope.before_start(system, cells, fallen, scratch, pace))
+        self.recall((digest, None), |scratch| committor.before_start(system, cells, fallen, scratch, counter))
     }
 
     fn recall(
         &mut self,
         key: (Digest, Option<usize>),
-        make: impl FnOnce(&mut HopeScratch) -> Prospect,
+        make: impl FnOnce(&mut CommittorScratch) -> Prospect,
     ) -> Arc<Prospect> {
         if self.bytes > BYTES {
-            (self.bytes, self.scratch) = (0, HopeScratch::default());
+            (self.bytes, self.scratch) = (0, CommittorScratch::default());
             self.known.clear();
         }
         let made = || {

@@ -9,11 +9,11 @@ use libm::{exp, expm1, log1p};
 use super::timer::{FIRST_HAZARD, Habit, Timer, hazard_until};
 use crate::dist::{Law, Rng, unit};
 use crate::model::Slot;
-use crate::pace::{Pace, Work};
 use crate::sim::{State, System};
+use crate::work::{Work, WorkCounter};
 
-/// The branches of one timer in one stay. More would follow a steep rise of hope sooner, and multiply
-/// the waste where hope is too high.
+/// The branches of one timer in one stay. More would follow a steep rise of committor sooner, and multiply
+/// the waste where committor is too high.
 const MOST_COPIES: f64 = 2.0;
 
 /// The last stratum takes all the time left, once it can hold no more than this share of a branch.
@@ -73,7 +73,7 @@ impl Sojourn {
         state: &State,
         until: f64,
         value: impl Fn(Slot) -> f64,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) {
         (self.now, self.end, self.delay, self.rate) = (state.now, until, None, 0.0);
         self.slow = [(f64::INFINITY, None); 2];
@@ -82,7 +82,7 @@ impl Sojourn {
         self.frequent.clear();
         self.quick.clear();
         self.forced.clear();
-        pace.spend(60 + 10 * system.model.slots() as Work);
+        counter.spend(60 + 10 * system.model.slots() as Work);
         for slot in (0..system.model.slots() as u32).map(Slot) {
             let running = state.running(slot);
             let Some(id) = running.timer else { continue };
@@ -109,7 +109,7 @@ impl Sojourn {
                 }
                 _ if is_quick || timer.value > 1.0 => {
                     timer.hazard = law.hazard(state.now - timer.since);
-                    pace.spend(law.hazard_work());
+                    counter.spend(law.hazard_work());
                 }
                 _ => {}
             }
@@ -127,31 +127,33 @@ impl Sojourn {
     }
 
     /// Finds out whether a valuable timer races others that are likely to stop it, as a battery does a
-    /// repair. Hope cannot see how far such a race has come, so whatever else may fire meanwhile is
+    /// repair. Committor cannot see how far such a race has come, so whatever else may fire meanwhile is
     /// forced too, by the value of the rest of the race. `stops` tells whether one slot's firing stops another.
-    pub fn find_race(&mut self, mut stops: impl FnMut(Slot, Slot) -> bool, pace: &mut Pace) {
+    pub fn find_race(&mut self, mut stops: impl FnMut(Slot, Slot) -> bool, counter: &mut WorkCounter) {
         let Some((awaited, onset)) = self.awaited else { return };
         let others = || self.frequent.iter().chain(&self.quick).filter(|it| it.slot != awaited.slot);
         let is_rival =
-            |it: &&Timer| it.hazard_until(onset, pace) > RACE_HAZARDS.0 && stops(it.slot, awaited.slot);
+            |it: &&Timer| it.hazard_until(onset, counter) > RACE_HAZARDS.0 && stops(it.slot, awaited.slot);
         self.rivals.extend(others().filter(is_rival));
-        if self.race_value(self.now, pace) < NEGLIGIBLE {
+        if self.race_value(self.now, counter) < NEGLIGIBLE {
             return self.rivals.clear();
         }
         for timer in
             others().filter(|it| it.value <= 1.0 && !self.rivals.iter().any(|rival| rival.slot == it.slot))
         {
-            if timer.hazard_until(onset, pace) > RACE_HAZARDS.1 {
+            if timer.hazard_until(onset, counter) > RACE_HAZARDS.1 {
                 self.forced.push(Timer { value: 1.0, ..*timer });
             }
         }
     }
 
     /// The branches for each unit of probability that a race is worth if it lasts until `time`.
-    pub fn race_value(&self, time: f64, pace: &mut Pace) -> f64 {
+    pub fn race_value(&self, time: f64, counter: &mut WorkCounter) -> f64 {
         let Some((awaited, onset)) = self.awaited.filter(|_| !self.rivals.is_empty()) else { return 0.0 };
-        let (passed, all) =
-            (hazard_until(&self.rivals, time.min(onset), pace), hazard_until(&self.rivals, onset, pace));
+        let (passed, all) = (
+            hazard_until(&self.rivals, time.min(onset), counter),
+            hazard_until(&self.rivals, onset, counter),
+        );
         if all.is_finite() { awaited.value * exp(passed - all) } else { 0.0 }
     }
 
@@ -170,24 +172,24 @@ impl Sojourn {
     }
 
     /// The chance that no timer but a fixed delay fires up to `time`, `except` one.
-    fn survival(&self, time: f64, except: Option<&Timer>, pace: &mut Pace) -> f64 {
+    fn survival(&self, time: f64, except: Option<&Timer>, counter: &mut WorkCounter) -> f64 {
         let is_other = |slot: Slot| except.is_none_or(|it| it.slot != slot);
         if self.slow.iter().any(|&(deadline, slot)| deadline < time && slot.is_some_and(is_other)) {
             return 0.0;
         }
         let own = if let Some(&Timer { law: Law::Exponential { rate }, .. }) = except { rate } else { 0.0 };
-        let quick = self.quick.iter().filter(|it| is_other(it.slot)).map(|it| it.hazard_until(time, pace));
+        let quick = self.quick.iter().filter(|it| is_other(it.slot)).map(|it| it.hazard_until(time, counter));
         exp(-(self.rate - own).max(0.0) * (time - self.now) - quick.sum::<f64>())
     }
 
-    fn hazard_until(&self, time: f64, pace: &mut Pace) -> f64 {
-        let quick = hazard_until(&self.quick, time, pace);
+    fn hazard_until(&self, time: f64, counter: &mut WorkCounter) -> f64 {
+        let quick = hazard_until(&self.quick, time, counter);
         quick + if self.rate > 0.0 { self.rate * (time - self.now) } else { 0.0 }
     }
 
     /// The chance of lasting to the end, as far as it can be told without looking at a draw.
-    pub fn chance_to_last(&self, pace: &mut Pace) -> f64 {
-        exp(-self.hazard_until(self.end, pace))
+    pub fn chance_to_last(&self, counter: &mut WorkCounter) -> f64 {
+        exp(-self.hazard_until(self.end, counter))
     }
 
     /// Adds the branches of a run of `weight`. Lasting to the end is worth `at_end`.
@@ -196,13 +198,13 @@ impl Sojourn {
         weight: f64,
         at_end: f64,
         rng: &mut Rng,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
         branches: &mut Vec<Branch>,
     ) {
         // One draw serves all choices, so that the number of branches varies as little as it can.
         let mut owed = unit(rng);
         if at_end > 1.0 {
-            let chance = self.survival(self.end, None, pace);
+            let chance = self.survival(self.end, None, counter);
             let copies = (chance * at_end).min(1.0);
             owed += copies;
             if owed >= 1.0 {
@@ -213,13 +215,13 @@ impl Sojourn {
         if self.forced.is_empty() || self.end <= self.now {
             return;
         }
-        self.stratify(pace);
+        self.stratify(counter);
         for index in 0..self.forced.len() {
             let timer = self.forced[index];
             let ends = self.strata.iter().skip(1).map(|it| it.0).chain([self.end]);
             self.hazards.clear();
             self.hazards.push(0.0);
-            self.hazards.extend(ends.map(|time| timer.hazard_until(time, pace)));
+            self.hazards.extend(ends.map(|time| timer.hazard_until(time, counter)));
             let is_rival = self.rivals.iter().any(|rival| rival.slot == timer.slot);
             let strata = self.strata.iter().zip(self.hazards.windows(2));
             let masses = strata.map(|(&(_, survival, race), hazards)| {
@@ -229,12 +231,12 @@ impl Sojourn {
                 )
             });
             let total: f64 = masses.clone().map(|(mass, value)| mass * value).sum();
-            pace.spend(20 + 12 * self.strata.len() as Work);
+            counter.spend(20 + 12 * self.strata.len() as Work);
             // A lasting failure has all its stays to come in, and shares its branches out among them.
             let mut most = MOST_COPIES;
             if timer.habit.is_lasting && total > 0.0 {
                 let here: f64 = masses.clone().map(|(mass, _)| mass).sum();
-                most *= (2.0 * here / share(timer.hazard_until(self.horizon, pace))).min(1.0);
+                most *= (2.0 * here / share(timer.hazard_until(self.horizon, counter))).min(1.0);
             }
             let shortfall = (total / most).max(1.0);
             for (stratum, (mass, value)) in masses.enumerate() {
@@ -242,7 +244,7 @@ impl Sojourn {
                 owed += mass * value;
                 while owed >= 1.0 {
                     owed -= 1.0;
-                    let (time, factor) = self.draw(&timer, stratum, shortfall, rng, pace);
+                    let (time, factor) = self.draw(&timer, stratum, shortfall, rng, counter);
                     branches.extend((factor > 0.0).then_some(Branch {
                         slot: Some(timer.slot),
                         time,
@@ -253,18 +255,18 @@ impl Sojourn {
         }
     }
 
-    fn stratify(&mut self, pace: &mut Pace) {
+    fn stratify(&mut self, counter: &mut WorkCounter) {
         let ends = self.quick.iter().map(|it| it.since + it.law.support().1);
         self.end = ends.fold(self.end, f64::min).max(self.now);
-        let quickest = self.quick.iter().map(|it| it.first_stratum(self.now, pace));
+        let quickest = self.quick.iter().map(|it| it.first_stratum(self.now, counter));
         let mut length = quickest.fold(FIRST_HAZARD / self.rate, f64::min).max(1e-12 * self.now);
         let most = self.forced.iter().map(|it| it.value).fold(0.0, f64::max);
         self.strata.clear();
-        let race = self.race_value(self.now, pace);
+        let race = self.race_value(self.now, counter);
         self.strata.push((self.now, 1.0, race));
         while self.now + length < self.end && self.strata.len() < MOST_STRATA {
-            let survival = exp(-self.hazard_until(self.now + length, pace));
-            let race = self.race_value(self.now + length, pace);
+            let survival = exp(-self.hazard_until(self.now + length, counter));
+            let race = self.race_value(self.now + length, counter);
             self.strata.push((self.now + length, survival, race));
             length *= 2.0;
             if survival * most.max(race) < NEGLIGIBLE {
@@ -281,7 +283,7 @@ impl Sojourn {
         stratum: usize,
         shortfall: f64,
         rng: &mut Rng,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> (f64, f64) {
         let ((start, survival, _), before) = (self.strata[stratum], self.hazards[stratum]);
         let hazard = self.hazards[stratum + 1] - before;
@@ -291,8 +293,8 @@ impl Sojourn {
             uniform => (-log1p(uniform * expm1(-hazard)), -expm1(-hazard)),
         };
         let end = self.strata.get(stratum + 1).map_or(self.end, |it| it.0);
-        let time = timer.time_at(before + passed, pace).clamp(start, end);
-        (time, factor / density * exp(-before) * self.survival(time, Some(timer), pace) / survival)
+        let time = timer.time_at(before + passed, counter).clamp(start, end);
+        (time, factor / density * exp(-before) * self.survival(time, Some(timer), counter) / survival)
     }
 }
 

@@ -3,10 +3,10 @@
 use libm::{exp, log};
 
 use crate::dist::{Law, Rng, Sampler, unit};
-use crate::importance::Hope;
+use crate::importance::Committor;
 use crate::model::Slot;
-use crate::pace::Pace;
 use crate::sim::{State, System};
+use crate::work::WorkCounter;
 
 /// The first stratum is as long as the quickest timer takes for this cumulative hazard.
 pub const FIRST_HAZARD: f64 = 0.5;
@@ -40,15 +40,15 @@ pub struct Habit {
 
 impl Habit {
     /// By timer.
-    pub fn all(system: &System, hope: &Hope) -> Vec<Self> {
-        let of = |sampler: &Sampler| Self::of(sampler.law, system.horizon, hope.may_need_haste());
+    pub fn all(system: &System, committor: &Committor) -> Vec<Self> {
+        let of = |sampler: &Sampler| Self::of(sampler.law, system.horizon, committor.may_need_haste());
         let mut habits: Vec<Self> = Vec::with_capacity(system.samplers.len());
         for (sampler, alike) in system.samplers.iter().zip(&*system.alike) {
             habits.push(habits.get(alike.index()).copied().unwrap_or_else(|| of(sampler)));
         }
-        hope.lasting_timers().into_iter().for_each(|timer| habits[timer.index()].is_lasting = true);
+        committor.lasting_timers().into_iter().for_each(|timer| habits[timer.index()].is_lasting = true);
         // An event that has outlived its odds is no likelier to fail for it.
-        hope.life_timers().into_iter().for_each(|timer| habits[timer.index()].old = f64::INFINITY);
+        committor.life_timers().into_iter().for_each(|timer| habits[timer.index()].old = f64::INFINITY);
         habits
     }
 
@@ -67,14 +67,20 @@ impl Habit {
     }
 }
 
-/// Hope takes every timer for fresh. This is how much likelier than that the oldest one with a heavy
+/// Committor takes every timer for fresh. This is how much likelier than that the oldest one with a heavy
 /// tail is, at `time`, to run as long again.
-pub fn persistence(system: &System, habits: &[Habit], state: &State, time: f64, pace: &mut Pace) -> f64 {
+pub fn persistence(
+    system: &System,
+    habits: &[Habit],
+    state: &State,
+    time: f64,
+    counter: &mut WorkCounter,
+) -> f64 {
     let running = (0..system.model.slots() as u32).map(|slot| state.running(Slot(slot)));
     let ages = running.filter_map(|it| Some((it.timer?.index(), time - it.since)));
     let factors = ages.filter(|&(timer, age)| age > habits[timer].old).map(|(timer, age)| {
         let law = system.samplers[timer].law;
-        pace.spend(2 * law.hazard_work());
+        counter.spend(2 * law.hazard_work());
         exp(2.0 * law.hazard(age) - law.hazard(2.0 * age))
     });
     factors.fold(1.0, f64::max)
@@ -95,23 +101,23 @@ pub struct Timer {
 
 impl Timer {
     /// From now.
-    pub fn hazard_until(&self, time: f64, pace: &mut Pace) -> f64 {
+    pub fn hazard_until(&self, time: f64, counter: &mut WorkCounter) -> f64 {
         if let Law::Exponential { rate } = self.law {
             return rate * (time - self.since);
         }
-        pace.spend(self.law.hazard_work());
+        counter.spend(self.law.hazard_work());
         (self.law.hazard(time - self.since) - self.hazard).max(0.0)
     }
 
-    pub fn time_at(&self, hazard: f64, pace: &mut Pace) -> f64 {
-        pace.spend(self.law.quantile_work());
+    pub fn time_at(&self, hazard: f64, counter: &mut WorkCounter) -> f64 {
+        counter.spend(self.law.quantile_work());
         self.since + self.law.at_hazard(self.hazard + hazard)
     }
 
-    pub fn first_stratum(&self, now: f64, pace: &mut Pace) -> f64 {
+    pub fn first_stratum(&self, now: f64, counter: &mut WorkCounter) -> f64 {
         match self.habit.first {
             Some(first) => (self.since + first - now).max(first / 2.0),
-            None => self.time_at(FIRST_HAZARD, pace) - now,
+            None => self.time_at(FIRST_HAZARD, counter) - now,
         }
     }
 
@@ -129,6 +135,6 @@ impl Timer {
 }
 
 /// The cumulative hazard of some timers from now until `time`.
-pub fn hazard_until(timers: &[Timer], time: f64, pace: &mut Pace) -> f64 {
-    timers.iter().map(|timer| timer.hazard_until(time, pace)).sum()
+pub fn hazard_until(timers: &[Timer], time: f64, counter: &mut WorkCounter) -> f64 {
+    timers.iter().map(|timer| timer.hazard_until(time, counter)).sum()
 }

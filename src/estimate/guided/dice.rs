@@ -97,7 +97,7 @@ fn normalise(shares: &mut [f64]) {
 }
 
 impl<'a> Dice<'a> {
-    /// The subject of a key for the instant of a firing. Those of timers lie below it.
+    /// The scope of a key for the instant of a firing. Those of timers lie below it.
     pub const INSTANT: u32 = 1 << 24;
 
     pub fn new(proposal: &'a Proposal, rng: Rng) -> Self {
@@ -149,13 +149,9 @@ impl<'a> Dice<'a> {
                 // Choices with the same probabilities tend to be one construct of the model, and learn together.
                 let construct =
                     weights.iter().fold(0u64, |hash, weight| hash.rotate_left(7) ^ weight.to_bits());
-                let subject = 1 << 30 | (construct % 1_000_000_007) as u32;
-                let key = Key {
-                    subject,
-                    period: period as u8,
-                    place: Key::place(graph, edge.to),
-                    ..Key::default()
-                };
+                let scope = 1 << 30 | (construct % 1_000_000_007) as u32;
+                let key =
+                    Key { scope, period: period as u8, place: Key::place(graph, edge.to), ..Key::default() };
                 let (mut odds, Proposal { guide, lessons, .. }) = (Odds::default(), self.proposal);
                 odds.set(key, weights, |branch| guide.after(graph, branches[branch], period), lessons);
                 odds
@@ -175,7 +171,7 @@ impl<'a> Dice<'a> {
 
 impl Chooser for Dice<'_> {
     fn choose(&mut self, weights: &[f64]) -> usize {
-        let key = Key { subject: self.next_choice, place: Key::ANY, ..Key::default() };
+        let key = Key { scope: self.next_choice, place: Key::ANY, ..Key::default() };
         self.next_choice += 1;
         self.odds.set(key, weights, |_| 1.0, &self.proposal.lessons);
         let (chosen, ratio) = self.odds.draw(weights, &mut self.rng, &mut self.trace);

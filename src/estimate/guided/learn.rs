@@ -6,10 +6,10 @@ use super::sampler::Goal;
 use super::trace::Trace;
 use super::{Proposal, Sampler};
 use crate::dist::Streams;
-use crate::estimate::{Moments, runs_needed};
 use crate::importance::Function;
-use crate::pace::{MILLISECOND, Task, Work};
-use crate::sim::{Fault, System};
+use crate::sim::{RunError, System};
+use crate::stats::{Moments, runs_needed};
+use crate::work::{MILLISECOND, Task, Work};
 
 const FIRST_ROUND: u64 = 300;
 
@@ -52,7 +52,7 @@ pub async fn learn(
     nearness: Task<'_, Function>,
     streams: Streams,
     budget: Work,
-) -> Result<Proposal, Fault> {
+) -> Result<Proposal, RunError> {
     let mut pupil = Pupil { system, proposal, streams, runs: 0, work: 0, budget };
     let mut size = FIRST_ROUND;
     let mut round = pupil.round(size, None).await?;
@@ -80,7 +80,7 @@ pub async fn learn(
 
 impl Pupil<'_> {
     /// Learns to reach ever higher importance, until a round hits the target. Returns that round.
-    async fn approach(&mut self, function: &Function) -> Result<Round, Fault> {
+    async fn approach(&mut self, function: &Function) -> Result<Round, RunError> {
         let (mut size, mut reached) = (2 * FIRST_ROUND, f64::MIN);
         loop {
             let mut survey = self.round(size, Some(Goal { function, importance: f64::INFINITY })).await?;
@@ -104,7 +104,7 @@ impl Pupil<'_> {
 
     /// Learns from rounds that exaggerate the advice. The guide takes every timer for exponential,
     /// so it underrates, say, the need for a repair to last very long.
-    async fn venture(&mut self, size: u64, goal: Option<Goal<'_>>) -> Result<(), Fault> {
+    async fn venture(&mut self, size: u64, goal: Option<Goal<'_>>) -> Result<(), RunError> {
         for boldness in BOLDNESS {
             self.proposal.boldness = boldness;
             let round = self.round(size, goal).await?;
@@ -115,15 +115,15 @@ impl Pupil<'_> {
     }
 
     /// It ends early at a quarter of the budget.
-    async fn round(&mut self, size: u64, goal: Option<Goal<'_>>) -> Result<Round, Fault> {
+    async fn round(&mut self, size: u64, goal: Option<Goal<'_>>) -> Result<Round, RunError> {
         let has_goal = goal.is_some();
         let mut sampler = Sampler::pilot(self.system, &self.proposal, self.streams.get(0), goal);
         let (mut sample, mut highest) = (Moments::default(), Vec::new());
-        while sample.runs < size && sampler.pace.spent() <= self.budget / 4 {
+        while sample.runs < size && sampler.counter.spent() <= self.budget / 4 {
             sample.add(sampler.run(self.streams.get(self.runs + sample.runs)).await?);
             highest.extend(has_goal.then_some(sampler.highest));
         }
-        (self.runs, self.work) = (self.runs + sample.runs, self.work + sampler.pace.spent());
+        (self.runs, self.work) = (self.runs + sample.runs, self.work + sampler.counter.spent());
         Ok(Round { sample, trace: sampler.into_trace(), highest })
     }
 

@@ -24,7 +24,7 @@ const MOST_PLACES: usize = 2000;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Key {
     /// A timer, or whatever else is drawn.
-    pub subject: u32,
+    pub scope: u32,
     /// The kind of advice for it, the distance to the target, or the branch of a choice.
     pub kind: u16,
     pub period: u8,
@@ -38,7 +38,7 @@ pub struct Key {
 impl Hash for Key {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         let situation = u32::from(self.kind) << 16 | u32::from(self.period) << 8 | u32::from(self.level);
-        hasher.write_u64(u64::from(self.subject.rotate_left(20) ^ self.place) << 32 | u64::from(situation));
+        hasher.write_u64(u64::from(self.scope.rotate_left(20) ^ self.place) << 32 | u64::from(situation));
     }
 }
 
@@ -53,7 +53,7 @@ impl Key {
     fn lineage(self) -> impl Iterator<Item = Key> {
         let anywhere = Key { place: Key::ANY, ..self };
         let any_time = Key { period: u8::MAX, level: u8::MAX, ..anywhere };
-        let anything = Key { subject: Key::ANY, ..any_time };
+        let anything = Key { scope: Key::ANY, ..any_time };
         [anything, any_time, anywhere].into_iter().chain((self != anywhere).then_some(self))
     }
 }

@@ -3,23 +3,24 @@
 //!
 //! Three things steer a run. Bounded timers are drawn inside the [`Windows`] from which the target
 //! can still be reached. All other timers have their hazard multiplied by about h(next) / h(now),
-//! where h is the rough chance of success that a [`Guide`] gives. [`Lessons`] from pilot runs
+//! where h is the rough chance of success that a [`InitialProposal`] gives. [`Lessons`] from pilot runs
 //! correct both. Nothing that can lead to the target ever gets the chance 0, so poor steering costs
 //! variance but no bias.
 
 mod dice;
-mod guide;
+mod initial;
 mod learn;
 mod lessons;
 mod rows;
 mod sampler;
+pub mod setup;
 #[cfg(test)]
 mod tests;
 mod trace;
 
 use std::sync::Arc;
 
-pub use guide::Guide;
+pub use initial::InitialProposal;
 pub use learn::learn;
 use lessons::Lessons;
 pub use sampler::Sampler;
@@ -34,7 +35,7 @@ use crate::zone::Windows;
 pub struct Proposal {
     /// With the graph whose locations have cells, for replays.
     original: System,
-    guide: Arc<Guide>,
+    guide: Arc<InitialProposal>,
     windows: Option<Arc<Windows>>,
     /// By timer.
     handling: Arc<[Handling]>,
@@ -57,7 +58,7 @@ enum Handling {
 
 impl Proposal {
     /// `guide` and `windows` may be those of a graph reshaped from that of `system`.
-    pub fn new(system: &System, guide: Guide, windows: Option<Arc<Windows>>) -> Self {
+    pub fn new(system: &System, guide: InitialProposal, windows: Option<Arc<Windows>>) -> Self {
         let handling = system.samplers.iter().map(|sampler| match sampler.law {
             Law::Exponential { rate } => Handling::Raced { rate },
             law if system.is_brief(law) => {

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::guide::Advice;
+use super::initial::Advice;
 use super::lessons::Key;
 use super::{Handling, Proposal};
 use crate::model::{Slot, TimerId};
-use crate::pace::{Pace, Work};
 use crate::sim::{State, System};
+use crate::work::{Work, WorkCounter};
 
 /// The least multiplier that advice alone may give, where it is rough and where the model is the
 /// Markov chain that it assumes; and the least of all.
@@ -140,12 +140,12 @@ impl Rows {
         proposal: &Proposal,
         state: &State,
         period: usize,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Row {
         let key = state.location.index() * proposal.guide.periods().len() + period;
         let line = self.origin + (key & self.mask) * self.width;
         if self.words[line] != key as u32 + 1 {
-            let row = self.make(line + HEAD, system, proposal, state, period, pace);
+            let row = self.make(line + HEAD, system, proposal, state, period, counter);
             // Without a graph, locations have no number to be known by.
             self.words[line] = if system.graph.is_some() { key as u32 + 1 } else { 0 };
             self.words[line + 1] = row.pack();
@@ -161,14 +161,14 @@ impl Rows {
         proposal: &Proposal,
         state: &State,
         period: usize,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Row {
         let Self { advice, words, lessons, corrections, .. } = self;
         if corrections.len() > MOST_CORRECTIONS {
             corrections.clear();
         }
-        proposal.guide.advise(system, state, period, advice, pace);
-        pace.spend(100 + 50 * advice.factors.len() as Work);
+        proposal.guide.advise(system, state, period, advice, counter);
+        counter.spend(100 + 50 * advice.factors.len() as Work);
         bound(proposal, proposal.guide.periods().time_left(period), &mut advice.factors);
 
         let level = (-libm::log2(advice.chance) / 2.0).clamp(0.0, 250.0) as u8;
@@ -183,7 +183,7 @@ impl Rows {
                     continue;
                 }
                 let kind = u16::from(base > 0.7) + u16::from(base > 1.5) + if is_raced { 0 } else { 3 };
-                let key = Key { subject: timer.0, kind, period: period as u8, level, place };
+                let key = Key { scope: timer.0, kind, period: period as u8, level, place };
                 let multiplier = match handling {
                     _ if base == 0.0 => 0.0,
                     Handling::Raced { rate } | Handling::Hastened { rate, .. } if rate > 0.0 => {

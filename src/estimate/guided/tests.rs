@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Guide, Proposal, Sampler, learn};
+use super::{InitialProposal, Proposal, Sampler, learn};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::Tally;
 use crate::graph::{Graph, Limits};
 use crate::importance::Function;
 use crate::model;
-use crate::pace::{self, MILLISECOND, Pace};
 use crate::sim::{Query, System};
+use crate::stats::Tally;
+use crate::work::{self, MILLISECOND, WorkCounter};
 
 /// The top event is certain within 1 if `Clock` is due by then.
 const TREE: &str = "toplevel Top; Top or Clock Both; Both and A B C; D pdep=0.3 A C;
@@ -20,17 +20,17 @@ async fn system(due: f64, has_graph: bool) -> (System, Proposal) {
         model::read(&format!("{TREE} Clock fail~dirac({due});")).unwrap().model.into(),
         Query::Within(1.0),
     );
-    let (limits, pace) = (Limits { work: 100 * MILLISECOND, bytes: 1 << 20 }, &mut Pace::default());
-    let graph = Graph::explore(&*system.model, system.query.targets(), limits, pace).await;
+    let (limits, counter) = (Limits { work: 100 * MILLISECOND, bytes: 1 << 20 }, &mut WorkCounter::default());
+    let graph = Graph::explore(&*system.model, system.query.targets(), limits, counter).await;
     system.graph = graph.filter(|_| has_graph).map(Arc::new);
-    let proposal = Proposal::new(&system, Guide::new(&system, pace).await, None);
+    let proposal = Proposal::new(&system, InitialProposal::new(&system, counter).await, None);
     (system, proposal)
 }
 
 #[test]
 fn weights_average_one_on_a_certain_event() {
     for has_graph in [true, false] {
-        let sample = pace::finish(async {
+        let sample = work::finish(async {
             // Runs are steered as if the clock came too late, so that their weights do vary.
             let ((late, first), (certain, plain)) =
                 (system(1.1, has_graph).await, system(1.0, has_graph).await);

@@ -2,7 +2,7 @@
 
 use super::lessons::{Evidence, Key};
 use crate::dist::Law;
-use crate::pace::Work;
+use crate::work::Work;
 
 /// A longer run teaches by its beginning alone.
 const MOST_EXPOSURES: usize = 100_000;

@@ -7,7 +7,7 @@ use super::modules::Module;
 use super::program::Program;
 use super::{Bdd, race, truncate};
 use crate::exact::Bracket;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// What a decision takes at most: in a table that is growing, or finished and being evaluated. A step
 /// of a program takes no more in all orders together.
@@ -31,7 +31,7 @@ pub async fn compile(
     tolerance: f64,
     bytes: usize,
     until: Work,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Vec<Bdd> {
     // Literals have 31 bits for an index.
     let mut entries = (bytes / DECISION_BYTES).min(1 << 30);
@@ -39,7 +39,7 @@ pub async fn compile(
     for (index, module) in modules.iter().enumerate() {
         let work = EASY_PASSES * module.nodes.iter().map(|node| node.work()).sum::<Work>();
         let part = match room(module, entries, work) {
-            Some(room) => race::try_first_order(&module.nodes, room, pace.spent() + work, pace).await,
+            Some(room) => race::try_first_order(&module.nodes, room, counter.spent() + work, counter).await,
             None => None,
         };
         match &part {
@@ -51,20 +51,20 @@ pub async fn compile(
 
     let mut evaluated = 0;
     for (done, &index) in hard.iter().enumerate() {
-        let (module, start, left) = (&modules[index], pace.spent(), hard.len() - done);
+        let (module, start, left) = (&modules[index], counter.spent(), hard.len() - done);
         let work = until.saturating_sub(start) / left as Work;
         // A table is mostly garbage and is gone before the next is made, so it may have more than its share.
         let Some(room) = room(module, entries / left.min(2), work) else { continue };
         let halt = start + (COMPLETE_SHARE * work as f64) as Work;
-        parts[index] = match race::race(&module.nodes, room, halt, pace).await {
+        parts[index] = match race::race(&module.nodes, room, halt, counter).await {
             Some(part) => part,
             None => {
                 for (inner, part) in modules.iter().zip(&parts).take(index).skip(evaluated) {
-                    rough[inner.root] = part.bracket(&rough, pace).await;
+                    rough[inner.root] = part.bracket(&rough, counter).await;
                 }
                 evaluated = index;
                 let tolerance = tolerance / hard.len() as f64;
-                truncate::enclose(&module.nodes, &rough, tolerance, room, start + work, pace).await
+                truncate::enclose(&module.nodes, &rough, tolerance, room, start + work, counter).await
             }
         };
         entries = entries.saturating_sub(parts[index].size());

@@ -12,7 +12,7 @@ use super::Literal;
 use super::evaluate::probability_of;
 use super::table::{BATCH, Exhausted, Table};
 use crate::exact::Probability;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The most pairs in one conjunction. More allow a lower cutoff, but their index grows without a pause.
 const MOST_PAIRS: usize = 800_000;
@@ -80,7 +80,7 @@ fn is_likely(probability: Probability) -> bool {
 }
 
 impl<'a> TruncatingTable<'a> {
-    /// It takes no more memory than a plain table of `entries`, and works until a pace has spent `until`.
+    /// It takes no more memory than a plain table of `entries`, and works until a counter has spent `until`.
     pub fn new(variables: &'a [Probability], entries: usize, until: Work) -> Self {
         // Half of the memory is left for probabilities, pairs, and the caller's result.
         let mut table = Table::new(variables.len(), (entries / 2).max(2 * variables.len() + 1));
@@ -111,15 +111,15 @@ impl<'a> TruncatingTable<'a> {
         self.table.entries.len() + 2 * self.most_pairs > self.table.limit
     }
 
-    pub async fn collect_garbage(&mut self, roots: &mut [Literal], pace: &mut Pace) {
+    pub async fn collect_garbage(&mut self, roots: &mut [Literal], counter: &mut WorkCounter) {
         let mut all = [&self.modes[..], roots].concat();
-        self.table.collect_garbage(&mut all, pace).await;
+        self.table.collect_garbage(&mut all, counter).await;
         roots.copy_from_slice(&all.split_off(self.modes.len()));
         self.modes = all;
         self.probabilities.truncate(1);
         self.holds_in_mode.truncate(1);
         while self.probabilities.len() < self.table.entries.len() {
-            pace.tick(self.evaluate(BATCH)).await;
+            counter.tick(self.evaluate(BATCH)).await;
         }
     }
 
@@ -160,7 +160,7 @@ impl<'a> TruncatingTable<'a> {
         operands: [Literal; 2],
         side: Side,
         mut cutoff: f64,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Result<Literal, Exhausted> {
         let (mut pairs, mut expanded, mut crowd) = (Pairs::default(), Vec::new(), self.most_pairs / 2);
         pairs.reach(operands, 1.0, &self.table);
@@ -181,20 +181,20 @@ impl<'a> TruncatingTable<'a> {
                 cutoff *= 4.0;
                 crowd += 2 + self.most_pairs.saturating_sub(crowd) / 5;
             }
-            pace.tick(PAIR).await;
-            if pace.spent() >= self.until {
+            counter.tick(PAIR).await;
+            if counter.spent() >= self.until {
                 return Err(Exhausted::Work);
             }
         }
         while self.table.entries.len() + expanded.len() > self.table.room() {
-            self.table.grow(pace).await?;
+            self.table.grow(counter).await?;
         }
         for batch in expanded.rchunks(BATCH) {
             for &[place, level, high, low] in batch.iter().rev() {
                 let [high, low] = [high, low].map(|place| pairs.list[place as usize].result);
                 pairs.list[place as usize].result = self.table.decide(level, high, low);
             }
-            pace.tick(self.evaluate(BATCH) + batch.len() as Work * self.table.step_work() / 2).await;
+            counter.tick(self.evaluate(BATCH) + batch.len() as Work * self.table.step_work() / 2).await;
         }
         Ok(pairs.list[0].result)
     }

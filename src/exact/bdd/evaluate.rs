@@ -6,7 +6,7 @@
 use super::table::BATCH;
 use super::{Bdd, Decision, Literal};
 use crate::exact::{Bracket, Probability};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The relative error that a decision adds: its products, its sum, and the last digit of a leaf.
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
@@ -68,7 +68,7 @@ pub(super) fn probability_of(edge: Literal, values: &[Probability]) -> Probabili
 
 impl Bdd {
     /// Bounds that hold for any probabilities within `leaves`, and allow for rounding and truncation.
-    pub async fn bracket(&self, leaves: &[Bracket], pace: &mut Pace) -> Bracket {
+    pub async fn bracket(&self, leaves: &[Bracket], counter: &mut WorkCounter) -> Bracket {
         let unknown = Bracket { lower: Probability::ZERO, upper: Probability::ONE };
         let mut values = Vec::with_capacity(self.first_decision() + self.size());
         values.extend([Bracket::point(Probability::ONE), unknown].map(Bounds::new));
@@ -78,7 +78,7 @@ impl Bdd {
                 let of = |edge| Bounds::of(edge, &values);
                 values.push(of(condition).select(of(high), of(low)));
             }
-            pace.tick(20 * batch.len() as Work).await;
+            counter.tick(20 * batch.len() as Work).await;
         }
         Bounds::of(self.root, &values).rounded_outwards(ROUNDING * self.depth as f64)
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Literal;
 use crate::decompose::{Circuit, Gate};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
@@ -40,7 +40,7 @@ pub struct Formula {
 }
 
 impl Formula {
-    pub async fn new(circuit: &Circuit, pace: &mut Pace) -> Self {
+    pub async fn new(circuit: &Circuit, counter: &mut WorkCounter) -> Self {
         let mut builder = Builder::new();
         let mut names: Vec<Literal> = Vec::with_capacity(circuit.gates.len());
         for gate in &circuit.gates {
@@ -52,20 +52,20 @@ impl Formula {
                 Gate::Xor(inputs) => (builder.xor(renamed(inputs)), inputs.len()),
             };
             names.push(name);
-            pace.tick(100 + 20 * inputs as Work).await;
+            counter.tick(100 + 20 * inputs as Work).await;
         }
         builder.finish(names.last().copied().unwrap_or(Literal::FALSE))
     }
 
     /// By node: how often the root's formula has it as an input. The root itself counts once.
-    pub async fn fanouts(&self, pace: &mut Pace) -> Vec<u32> {
+    pub async fn fanouts(&self, counter: &mut WorkCounter) -> Vec<u32> {
         let mut fanouts = vec![0; self.nodes.len()];
         fanouts[self.root.index()] = 1;
         for (index, node) in self.nodes.iter().enumerate().rev() {
             if fanouts[index] > 0 {
                 node.inputs.iter().for_each(|input| fanouts[input.index()] += 1);
             }
-            pace.tick(node.work() / 8).await;
+            counter.tick(node.work() / 8).await;
         }
         fanouts
     }

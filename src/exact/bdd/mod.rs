@@ -32,7 +32,7 @@ use table::{BATCH, Table};
 use super::{Bracket, Probability};
 use crate::decompose::Circuit;
 use crate::graph::Limits;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// `high` if `condition` holds, and `low` if not. The condition is a leaf or a module.
 #[derive(Clone, Copy, Debug)]
@@ -70,12 +70,12 @@ impl Bdd {
         leaves: &[Probability],
         tolerance: f64,
         limits: Limits,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Self {
-        let until = pace.spent().saturating_add(limits.work);
-        let formula = simplify::simplify(Formula::new(circuit, pace).await, pace).await;
-        let formula = modules::group_inputs(&formula, pace).await;
-        let modules = modules::split(&formula, pace).await;
+        let until = counter.spent().saturating_add(limits.work);
+        let formula = simplify::simplify(Formula::new(circuit, counter).await, counter).await;
+        let formula = modules::group_inputs(&formula, counter).await;
+        let modules = modules::split(&formula, counter).await;
 
         let mut bdd = Self { root: Literal::TRUE, is_complete: true, ..Self::unknown() };
         let mut names = vec![Literal::TRUE; formula.nodes.len()];
@@ -87,10 +87,10 @@ impl Bdd {
                 bdd.leaves.push(leaf);
             }
         }
-        let parts = compile::compile(&modules, rough, tolerance, limits.bytes, until, pace).await;
+        let parts = compile::compile(&modules, rough, tolerance, limits.bytes, until, counter).await;
         bdd.decisions.reserve_exact(parts.iter().map(Self::size).sum());
         for (module, part) in modules.iter().zip(parts) {
-            names[module.root] = bdd.append(&part, &names, pace).await;
+            names[module.root] = bdd.append(&part, &names, counter).await;
         }
         bdd.root = formula.root.renamed(&names);
         bdd
@@ -127,8 +127,13 @@ impl Bdd {
     }
 
     /// A function that lies between two diagrams of `table`, whose levels test `leaves`.
-    async fn from_table(table: &Table, bounds: [Literal; 2], leaves: &[usize], pace: &mut Pace) -> Self {
-        let mut names = table.mark(&bounds, pace).await;
+    async fn from_table(
+        table: &Table,
+        bounds: [Literal; 2],
+        leaves: &[usize],
+        counter: &mut WorkCounter,
+    ) -> Self {
+        let mut names = table.mark(&bounds, counter).await;
         let size = names.iter().filter(|&&name| name != Literal::TRUE).count();
         let mut bdd = Self {
             leaves: leaves.to_vec(),
@@ -141,10 +146,10 @@ impl Bdd {
             if names[index] != Literal::TRUE {
                 let condition = Literal::new(Self::FIRST_LEAF + entry.level as usize);
                 names[index] = bdd.decide(condition, entry.high.renamed(&names), entry.low.renamed(&names));
-                pace.spend(15);
+                counter.spend(15);
             }
             if index % BATCH == 0 {
-                pace.tick(BATCH.min(names.len()) as Work).await;
+                counter.tick(BATCH.min(names.len()) as Work).await;
             }
         }
         bdd.root = bdd.decide(Self::UNKNOWN, bounds[1].renamed(&names), bounds[0].renamed(&names));
@@ -152,7 +157,7 @@ impl Bdd {
     }
 
     /// Copies `part`, whose leaves stand for our values `names`. Returns its root.
-    async fn append(&mut self, part: &Self, names: &[Literal], pace: &mut Pace) -> Literal {
+    async fn append(&mut self, part: &Self, names: &[Literal], counter: &mut WorkCounter) -> Literal {
         let start = self.first_decision() + self.size();
         let renamed = |edge: Literal| match edge.index() {
             ..Self::FIRST_LEAF => edge,
@@ -167,7 +172,7 @@ impl Bdd {
                 high: renamed(high),
                 low: renamed(low),
             }));
-            pace.tick(10 * batch.len() as Work).await;
+            counter.tick(10 * batch.len() as Work).await;
         }
         self.depth += part.depth;
         self.is_complete &= part.is_complete;

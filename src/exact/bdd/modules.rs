@@ -5,7 +5,7 @@
 
 use super::Literal;
 use super::formula::{Builder, Formula, Node, Operator};
-use crate::pace::Pace;
+use crate::work::WorkCounter;
 
 /// The dates of the first and the last of some visits.
 #[derive(Clone, Copy, Default)]
@@ -32,7 +32,7 @@ struct Visits {
     all: Span,
 }
 
-async fn visits(formula: &Formula, pace: &mut Pace) -> Vec<Visits> {
+async fn visits(formula: &Formula, counter: &mut WorkCounter) -> Vec<Visits> {
     let mut visits = vec![Visits::default(); formula.nodes.len()];
     let (mut pending, mut date) = (vec![(formula.root.index(), false)], 0);
     while let Some((index, is_leaving)) = pending.pop() {
@@ -46,19 +46,19 @@ async fn visits(formula: &Formula, pace: &mut Pace) -> Vec<Visits> {
             pending.push((index, true));
             pending.extend(formula.nodes[index].inputs.iter().map(|input| (input.index(), false)));
         }
-        pace.tick(10).await;
+        counter.tick(10).await;
     }
     for (index, node) in formula.nodes.iter().enumerate() {
         visits[index].all =
             node.inputs.iter().fold(visits[index].all, |all, input| all.join(visits[input.index()].all));
-        pace.tick(node.work() / 8).await;
+        counter.tick(node.work() / 8).await;
     }
     visits
 }
 
 /// Gives a gate of their own to those inputs of an `and` that form a module without the others.
-pub async fn group_inputs(formula: &Formula, pace: &mut Pace) -> Formula {
-    let visits = visits(formula, pace).await;
+pub async fn group_inputs(formula: &Formula, counter: &mut WorkCounter) -> Formula {
+    let visits = visits(formula, counter).await;
     let (mut builder, mut names) = (Builder::new(), vec![Literal::TRUE; formula.nodes.len()]);
     for (index, node) in formula.nodes.iter().enumerate().filter(|&(index, _)| visits[index].inside.first > 0)
     {
@@ -78,7 +78,7 @@ pub async fn group_inputs(formula: &Formula, pace: &mut Pace) -> Formula {
             inputs.extend(node.inputs.iter().map(|input| input.renamed(&names)));
         }
         names[index] = builder.add(node.operator, inputs);
-        pace.tick(4 * node.work()).await;
+        counter.tick(4 * node.work()).await;
     }
     builder.finish(formula.root.renamed(&names))
 }
@@ -110,8 +110,8 @@ pub struct Module {
 }
 
 /// Each module comes after those inside it.
-pub async fn split(formula: &Formula, pace: &mut Pace) -> Vec<Module> {
-    let (nodes, visits) = (&formula.nodes, visits(formula, pace).await);
+pub async fn split(formula: &Formula, counter: &mut WorkCounter) -> Vec<Module> {
+    let (nodes, visits) = (&formula.nodes, visits(formula, counter).await);
     let (mut is_variable, mut is_taken) = (vec![false; nodes.len()], vec![false; nodes.len()]);
     let (mut modules, mut names) = (Vec::new(), vec![Literal::TRUE; nodes.len()]);
     for (root, node) in nodes.iter().enumerate() {
@@ -140,7 +140,7 @@ pub async fn split(formula: &Formula, pace: &mut Pace) -> Vec<Module> {
                         pending.extend(inputs.iter().rev().map(|input| (input.index(), false)));
                     }
                 }
-                pace.tick(30).await;
+                counter.tick(30).await;
             }
             modules.push(Module { root, nodes: own });
         }

@@ -2,7 +2,7 @@
 //! differ in which input of a gate the search takes next.
 
 use super::formula::Node;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The bits in a set of variables. Past this many, neighbours share a bit: orders get rougher, and
 /// their cost stays linear.
@@ -32,7 +32,7 @@ struct Supports {
 }
 
 impl Supports {
-    async fn new(nodes: &[Node], pace: &mut Pace) -> Self {
+    async fn new(nodes: &[Node], counter: &mut WorkCounter) -> Self {
         let variables = nodes.iter().filter(|node| node.inputs.is_empty()).count();
         let bits = variables.min(MOST_BITS);
         let words = bits.div_ceil(64);
@@ -50,7 +50,7 @@ impl Supports {
                 occurrences[index] += occurrences[input];
                 fanouts[input] += 1;
             }
-            pace.tick(node.work()).await;
+            counter.tick(node.work()).await;
         }
         Self { words, sets, occurrences, fanouts }
     }
@@ -69,8 +69,8 @@ impl Heuristic {
     pub const ALL: [Self; 3] = [Self::Closest, Self::MostRepetitive, Self::MostShared];
 
     /// Indices into `nodes`, from the top level of the diagram down.
-    pub async fn order(self, nodes: &[Node], pace: &mut Pace) -> Vec<usize> {
-        let supports = Supports::new(nodes, pace).await;
+    pub async fn order(self, nodes: &[Node], counter: &mut WorkCounter) -> Vec<usize> {
+        let supports = Supports::new(nodes, counter).await;
         let (mut order, mut placed) = (Vec::new(), vec![0; supports.words]);
         let mut is_seen = vec![false; nodes.len()];
         // For each gate on the search's path: its inputs that are left, with their merits, the best last.
@@ -81,7 +81,7 @@ impl Heuristic {
                 left.retain(|&(_, index)| !is_seen[index]);
                 left.iter_mut().for_each(|(merit, index)| *merit = self.merit(*index, &supports, &placed));
                 left.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
-                pace.spend((left.len() * (10 + 2 * supports.words)) as Work);
+                counter.spend((left.len() * (10 + 2 * supports.words)) as Work);
             }
             match left.pop() {
                 None => drop(path.pop()),
@@ -95,7 +95,7 @@ impl Heuristic {
                     is_new = true;
                 }
             }
-            pace.tick(30).await;
+            counter.tick(30).await;
         }
         order
     }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::Literal;
 use super::formula::{Node, Operator};
-use crate::pace::Pace;
+use crate::work::WorkCounter;
 
 /// Its values are numbered: the constant, then the variables by level, then the steps.
 pub struct Program {
@@ -28,7 +28,7 @@ impl Program {
         nodes.iter().map(length).sum()
     }
 
-    pub async fn new(nodes: &[Node], order: &[usize], pace: &mut Pace) -> Self {
+    pub async fn new(nodes: &[Node], order: &[usize], counter: &mut WorkCounter) -> Self {
         let length = Self::length(nodes) as usize;
         let mut program = Self {
             variables: Vec::with_capacity(order.len()),
@@ -55,11 +55,11 @@ impl Program {
                 spans.iter().fold((usize::MAX, 0), |all, own| (all.0.min(own.0), all.1.max(own.1)));
             inputs.iter_mut().for_each(|input| *input = input.renamed(&names));
             names[index] = match node.operator {
-                Operator::AtLeast(count) => program.at_least(count, &inputs, pace).await,
+                Operator::AtLeast(count) => program.at_least(count, &inputs, counter).await,
                 Operator::Xor => inputs.iter().fold(Literal::FALSE, |rest, &input| program.xor(input, rest)),
                 _ => program.all(&inputs, &spans),
             };
-            pace.tick(2 * node.work()).await;
+            counter.tick(2 * node.work()).await;
         }
         program.output = names[nodes.len() - 1];
         program.lifetimes[program.output.index()] = u32::MAX;
@@ -107,7 +107,7 @@ impl Program {
         self.and(!both, !neither)
     }
 
-    async fn at_least(&mut self, count: usize, inputs: &[Literal], pace: &mut Pace) -> Literal {
+    async fn at_least(&mut self, count: usize, inputs: &[Literal], counter: &mut WorkCounter) -> Literal {
         // `reached[k]`: at least k of the inputs taken so far, for the k that can still matter.
         let mut reached = vec![Literal::FALSE; count + 1];
         reached[0] = Literal::TRUE;
@@ -115,9 +115,9 @@ impl Program {
             for k in (count.saturating_sub(inputs.len() - taken).max(1)..=count.min(taken)).rev() {
                 let with = self.and(input, reached[k - 1]);
                 reached[k] = !self.and(!with, !reached[k]);
-                pace.spend(20);
+                counter.spend(20);
             }
-            pace.tick(0).await;
+            counter.tick(0).await;
         }
         reached[count]
     }

@@ -5,7 +5,7 @@ use super::order::Heuristic;
 use super::program::Program;
 use super::table::{Exhausted, Table};
 use super::{Bdd, Literal};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// What the first order may spend on each step of its program before others are tried. More saves
 /// setting them up, and wastes more on a bad first order.
@@ -24,8 +24,8 @@ struct Attempt {
 }
 
 impl Attempt {
-    async fn new(nodes: &[Node], heuristic: Heuristic, entries: usize, pace: &mut Pace) -> Self {
-        let program = Program::new(nodes, &heuristic.order(nodes, pace).await, pace).await;
+    async fn new(nodes: &[Node], heuristic: Heuristic, entries: usize, counter: &mut WorkCounter) -> Self {
+        let program = Program::new(nodes, &heuristic.order(nodes, counter).await, counter).await;
         let variables = program.variables.len();
         Self {
             table: Table::new(variables, entries),
@@ -34,19 +34,19 @@ impl Attempt {
         }
     }
 
-    async fn finish(self, pace: &mut Pace) -> Bdd {
+    async fn finish(self, counter: &mut WorkCounter) -> Bdd {
         let root = self.program.output.renamed(&self.values);
-        Bdd::from_table(&self.table, [root; 2], &self.program.variables, pace).await
+        Bdd::from_table(&self.table, [root; 2], &self.program.variables, counter).await
     }
 
     fn steps_done(&self) -> usize {
         self.values.len() - self.program.variables.len() - 1
     }
 
-    async fn advance(&mut self, until: Work, pace: &mut Pace) -> Result<(), Exhausted> {
+    async fn advance(&mut self, until: Work, counter: &mut WorkCounter) -> Result<(), Exhausted> {
         let mut is_collected = false;
         while let Some(step) = self.program.steps.get(self.steps_done()) {
-            match self.table.and(step.map(|operand| operand.renamed(&self.values)), until, pace).await {
+            match self.table.and(step.map(|operand| operand.renamed(&self.values)), until, counter).await {
                 Ok(value) => {
                     self.values.push(value);
                     is_collected = false;
@@ -54,7 +54,7 @@ impl Attempt {
                 Err(Exhausted::Memory) if !is_collected => {
                     let done = self.steps_done();
                     self.program.forget(&mut self.values, done, Literal::TRUE);
-                    self.table.collect_garbage(&mut self.values, pace).await;
+                    self.table.collect_garbage(&mut self.values, counter).await;
                     is_collected = true;
                 }
                 Err(exhausted) => return Err(exhausted),
@@ -64,16 +64,21 @@ impl Attempt {
     }
 }
 
-/// The diagram under the first order alone, if that is done before `pace` has spent `until`.
-pub async fn try_first_order(nodes: &[Node], entries: usize, until: Work, pace: &mut Pace) -> Option<Bdd> {
-    let mut attempt = Attempt::new(nodes, Heuristic::ALL[0], entries, pace).await;
-    attempt.advance(until, pace).await.ok()?;
-    Some(attempt.finish(pace).await)
+/// The diagram under the first order alone, if that is done before `counter` has spent `until`.
+pub async fn try_first_order(
+    nodes: &[Node],
+    entries: usize,
+    until: Work,
+    counter: &mut WorkCounter,
+) -> Option<Bdd> {
+    let mut attempt = Attempt::new(nodes, Heuristic::ALL[0], entries, counter).await;
+    attempt.advance(until, counter).await.ok()?;
+    Some(attempt.finish(counter).await)
 }
 
 /// The diagram under the order that is done first, within `entries` in all tables together.
-pub async fn race(nodes: &[Node], entries: usize, until: Work, pace: &mut Pace) -> Option<Bdd> {
-    let mut attempts = vec![Attempt::new(nodes, Heuristic::ALL[0], entries, pace).await];
+pub async fn race(nodes: &[Node], entries: usize, until: Work, counter: &mut WorkCounter) -> Option<Bdd> {
+    let mut attempts = vec![Attempt::new(nodes, Heuristic::ALL[0], entries, counter).await];
     let mut share = HEAD_START * (1 + attempts[0].program.steps.len() as Work) / LEAD;
     let mut untried = &Heuristic::ALL[1..];
     while !attempts.is_empty() {
@@ -83,16 +88,16 @@ pub async fn race(nodes: &[Node], entries: usize, until: Work, pace: &mut Pace) 
             let attempt = &mut attempts[rank];
             attempt.table.limit = entries.saturating_sub(taken - attempt.table.room());
             let work = if rank == 0 { LEAD * share } else { share };
-            match attempt.advance(until.min(pace.spent() + work), pace).await {
-                Ok(()) => return Some(attempts.swap_remove(rank).finish(pace).await),
+            match attempt.advance(until.min(counter.spent() + work), counter).await {
+                Ok(()) => return Some(attempts.swap_remove(rank).finish(counter).await),
                 Err(Exhausted::Memory) => drop(attempts.pop()),
-                Err(Exhausted::Work) if pace.spent() >= until => return None,
+                Err(Exhausted::Work) if counter.spent() >= until => return None,
                 Err(Exhausted::Work) => rank += 1,
             }
         }
         attempts.sort_by_key(|attempt| std::cmp::Reverse(attempt.steps_done()));
         for &heuristic in std::mem::take(&mut untried) {
-            attempts.push(Attempt::new(nodes, heuristic, 0, pace).await);
+            attempts.push(Attempt::new(nodes, heuristic, 0, counter).await);
         }
         share += share / 2;
     }

@@ -7,24 +7,24 @@ use rustc_hash::FxHashMap;
 
 use super::Literal;
 use super::formula::{Builder, Formula, Operator};
-use crate::pace::Pace;
+use crate::work::WorkCounter;
 
 /// Each round of rewriting can make room for another. Later ones find little, and cost as much.
 const MOST_ROUNDS: usize = 8;
 
-pub async fn simplify(mut formula: Formula, pace: &mut Pace) -> Formula {
-    formula = coalesce(&formula, pace).await;
+pub async fn simplify(mut formula: Formula, counter: &mut WorkCounter) -> Formula {
+    formula = coalesce(&formula, counter).await;
     for _ in 0..MOST_ROUNDS {
         let before = size(&formula);
-        absorb(&mut formula, pace).await;
-        formula = coalesce(&formula, pace).await;
-        formula = factor(&formula, pace).await;
-        formula = coalesce(&formula, pace).await;
+        absorb(&mut formula, counter).await;
+        formula = coalesce(&formula, counter).await;
+        formula = factor(&formula, counter).await;
+        formula = coalesce(&formula, counter).await;
         if size(&formula) >= before {
             break;
         }
     }
-    merge_companions(&formula, pace).await
+    merge_companions(&formula, counter).await
 }
 
 fn size(formula: &Formula) -> usize {
@@ -32,12 +32,12 @@ fn size(formula: &Formula) -> usize {
 }
 
 /// x ∧ f(x) = x ∧ f(true), for the gates f that nothing else uses. Leaves constants among the inputs.
-async fn absorb(formula: &mut Formula, pace: &mut Pace) {
+async fn absorb(formula: &mut Formula, counter: &mut WorkCounter) {
     enum Task {
         Rewrite(usize),
         Forget(usize),
     }
-    let fanouts = formula.fanouts(pace).await;
+    let fanouts = formula.fanouts(counter).await;
     let mut names: Vec<Literal> = (0..fanouts.len()).map(Literal::new).collect();
     let is_start = |&index: &usize| fanouts[index] > 1 || index == formula.root.index();
     let mut pending: Vec<Task> = (0..fanouts.len()).filter(is_start).map(Task::Rewrite).collect();
@@ -55,15 +55,15 @@ async fn absorb(formula: &mut Formula, pace: &mut Pace) {
                 }
                 let inputs = node.inputs.iter().map(|input| input.index());
                 pending.extend(inputs.filter(|&input| fanouts[input] == 1).map(Task::Rewrite));
-                pace.tick(node.work()).await;
+                counter.tick(node.work()).await;
             }
         }
     }
 }
 
 /// (x ∨ a) ∧ (x ∨ b) = x ∨ (a ∧ b), and likewise for a vote whose inputs all have x.
-async fn factor(formula: &Formula, pace: &mut Pace) -> Formula {
-    let fanouts = formula.fanouts(pace).await;
+async fn factor(formula: &Formula, counter: &mut WorkCounter) -> Formula {
+    let fanouts = formula.fanouts(counter).await;
     let (mut builder, mut names) = (Builder::new(), vec![Literal::TRUE; fanouts.len()]);
     for (index, node) in formula.nodes.iter().enumerate().filter(|&(index, _)| fanouts[index] > 0) {
         let mut inputs: Vec<Literal> = node.inputs.iter().map(|input| input.renamed(&names)).collect();
@@ -79,7 +79,7 @@ async fn factor(formula: &Formula, pace: &mut Pace) -> Formula {
                             .inputs
                             .iter()
                             .for_each(|&literal| places.entry(literal).or_default().push(place));
-                        pace.tick(4 * inner.work()).await;
+                        counter.tick(4 * inner.work()).await;
                     }
                 }
                 let mut groups: Vec<_> = places.into_values().filter(|group| group.len() > 1).collect();
@@ -89,7 +89,8 @@ async fn factor(formula: &Formula, pace: &mut Pace) -> Formula {
                     if group.len() > 1 {
                         let taken =
                             group.iter().map(|&place| std::mem::replace(&mut inputs[place], Literal::TRUE));
-                        let factored = factor_out(&mut builder, Operator::And, taken.collect(), pace).await;
+                        let factored =
+                            factor_out(&mut builder, Operator::And, taken.collect(), counter).await;
                         inputs.push(factored);
                     }
                 }
@@ -100,11 +101,11 @@ async fn factor(formula: &Formula, pace: &mut Pace) -> Formula {
                     .iter()
                     .all(|input| is_and(input) && input.is_negated() == inputs[0].is_negated()) =>
             {
-                factor_out(&mut builder, node.operator, inputs, pace).await
+                factor_out(&mut builder, node.operator, inputs, counter).await
             }
             operator => builder.add(operator, inputs),
         };
-        pace.tick(2 * node.work()).await;
+        counter.tick(2 * node.work()).await;
     }
     builder.finish(formula.root.renamed(&names))
 }
@@ -115,29 +116,29 @@ async fn factor_out(
     builder: &mut Builder,
     operator: Operator,
     inputs: Vec<Literal>,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Literal {
     let is_or = inputs[0].is_negated();
     let mut common = builder.nodes[inputs[0].index()].inputs.clone();
     for input in &inputs {
         let node = &builder.nodes[input.index()];
         common.retain(|literal| node.inputs.binary_search(literal).is_ok());
-        pace.tick(node.work()).await;
+        counter.tick(node.work()).await;
     }
     let mut rests = Vec::new();
     for input in inputs {
         let mut rest = builder.nodes[input.index()].inputs.clone();
         rest.retain(|literal| common.binary_search(literal).is_err());
         rests.push(builder.and(rest) ^ is_or);
-        pace.tick(2 * builder.nodes[input.index()].work()).await;
+        counter.tick(2 * builder.nodes[input.index()].work()).await;
     }
     common.push(builder.add(operator, rests) ^ is_or);
     builder.and(common) ^ is_or
 }
 
 /// Gives a gate of their own to literals that only occur together, in several `and`s.
-async fn merge_companions(formula: &Formula, pace: &mut Pace) -> Formula {
-    let fanouts = formula.fanouts(pace).await;
+async fn merge_companions(formula: &Formula, counter: &mut WorkCounter) -> Formula {
+    let fanouts = formula.fanouts(counter).await;
     let live = || formula.nodes.iter().enumerate().filter(|&(index, _)| fanouts[index] > 0);
     // Literals stay in one class for as long as the same gates use them.
     let (mut classes, mut count) = (FxHashMap::<Literal, (u32, u32)>::default(), 0);
@@ -148,7 +149,7 @@ async fn merge_companions(formula: &Formula, pace: &mut Pace) -> Formula {
             count += 1;
             (*class, *uses) = (*successors.entry(*class).or_insert(count), *uses + 1);
         }
-        pace.tick(2 * node.work()).await;
+        counter.tick(2 * node.work()).await;
     }
     let (mut builder, mut names) = (Builder::new(), vec![Literal::TRUE; fanouts.len()]);
     for (index, node) in live() {
@@ -161,15 +162,15 @@ async fn merge_companions(formula: &Formula, pace: &mut Pace) -> Formula {
         }
         inputs.extend(groups.into_values().map(|group| builder.and(group)));
         names[index] = builder.add(node.operator, inputs);
-        pace.tick(4 * node.work()).await;
+        counter.tick(4 * node.work()).await;
     }
     builder.finish(formula.root.renamed(&names))
 }
 
 /// Merges an `and` into the `and` that is its only user.
-async fn coalesce(formula: &Formula, pace: &mut Pace) -> Formula {
+async fn coalesce(formula: &Formula, counter: &mut WorkCounter) -> Formula {
     let Formula { nodes, root } = formula;
-    let fanouts = formula.fanouts(pace).await;
+    let fanouts = formula.fanouts(counter).await;
     let mut is_merged = vec![false; nodes.len()];
     for (node, &fanout) in nodes.iter().zip(&fanouts) {
         if fanout > 0 && node.operator == Operator::And {
@@ -177,7 +178,7 @@ async fn coalesce(formula: &Formula, pace: &mut Pace) -> Formula {
                 is_merged[input] = fanouts[input] == 1 && nodes[input].operator == Operator::And;
             }
         }
-        pace.tick(node.work()).await;
+        counter.tick(node.work()).await;
     }
     let (mut builder, mut names) = (Builder::new(), vec![Literal::TRUE; nodes.len()]);
     for (index, node) in
@@ -192,7 +193,7 @@ async fn coalesce(formula: &Formula, pace: &mut Pace) -> Formula {
             }
         }
         names[index] = builder.add(node.operator, inputs);
-        pace.tick(2 * node.work()).await;
+        counter.tick(2 * node.work()).await;
     }
     builder.finish(root.renamed(&names))
 }

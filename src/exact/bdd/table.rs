@@ -4,9 +4,9 @@
 //! those that it leads to.
 
 use super::Literal;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
-/// Steps or decisions between two looks at the pace: more cost less, and pause later.
+/// Steps or decisions between two looks at the counter: more cost less, and pause later.
 pub const BATCH: usize = 2048;
 
 #[derive(Clone, Copy)]
@@ -134,25 +134,25 @@ impl Table {
         Literal::new(index)
     }
 
-    /// Stops once `pace` has spent `until`. Asked again, it goes on from there.
+    /// Stops once `counter` has spent `until`. Asked again, it goes on from there.
     pub async fn and(
         &mut self,
         operands: [Literal; 2],
         until: Work,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Result<Literal, Exhausted> {
         loop {
-            if pace.spent() >= until {
+            if counter.spent() >= until {
                 return Err(Exhausted::Work);
             }
             // Each frame, whether old or new, ends in at most one new entry.
             while self.entries.len() + self.stack.len() >= self.room() {
-                self.grow(pace).await?;
+                self.grow(counter).await?;
             }
             let allowed = BATCH.min(self.room() - self.entries.len() - self.stack.len());
             let operands = self.interrupted.take().unwrap_or(operands);
             let (result, steps) = self.apply(operands, allowed);
-            pace.tick(10 + steps as Work * self.step_work()).await;
+            counter.tick(10 + steps as Work * self.step_work()).await;
             if let Some(result) = result {
                 return Ok(result);
             }
@@ -192,7 +192,7 @@ impl Table {
         }
     }
 
-    pub async fn grow(&mut self, pace: &mut Pace) -> Result<(), Exhausted> {
+    pub async fn grow(&mut self, counter: &mut WorkCounter) -> Result<(), Exhausted> {
         let room = (4 * self.room()).min(self.limit);
         if room <= self.room() {
             return Err(Exhausted::Memory);
@@ -202,25 +202,25 @@ impl Table {
             batch
                 .iter()
                 .for_each(|&entry| _ = self.push(slot(entry.high, entry.low, entry.level, room), entry));
-            pace.tick(batch.len() as Work * self.step_work() / 4).await;
+            counter.tick(batch.len() as Work * self.step_work() / 4).await;
         }
         for batch in std::mem::replace(&mut self.computed, vec![[0; 3]; room.div_ceil(2)]).chunks(BATCH) {
             for &[a, b, result] in batch {
                 self.computed[slot(Literal(a), Literal(b), 0, room.div_ceil(2))] = [a, b, result];
             }
-            pace.tick(batch.len() as Work * self.step_work() / 4).await;
+            counter.tick(batch.len() as Work * self.step_work() / 4).await;
         }
         Ok(())
     }
 
     /// Drops the entries that no root leads to, and any interrupted conjunction. Renames the roots.
-    pub async fn collect_garbage(&mut self, roots: &mut [Literal], pace: &mut Pace) {
-        let mut names = self.mark(roots, pace).await;
+    pub async fn collect_garbage(&mut self, roots: &mut [Literal], counter: &mut WorkCounter) {
+        let mut names = self.mark(roots, counter).await;
         let (room, length) = (self.room(), self.entries.len());
         self.stack.clear();
         self.interrupted = None;
-        clear(&mut self.buckets, 0, pace).await;
-        clear(&mut self.computed, [0; 3], pace).await;
+        clear(&mut self.buckets, 0, counter).await;
+        clear(&mut self.computed, [0; 3], counter).await;
         let mut kept = 1;
         for index in 1..length {
             if names[index] != Literal::TRUE {
@@ -229,10 +229,10 @@ impl Table {
                 let next = std::mem::replace(&mut self.buckets[slot(high, low, level, room)], kept as u32);
                 (self.entries[kept], names[index]) = (Entry { level, high, low, next }, Literal::new(kept));
                 kept += 1;
-                pace.spend(self.step_work() / 4);
+                counter.spend(self.step_work() / 4);
             }
             if index % BATCH == 0 {
-                pace.tick(BATCH as Work).await;
+                counter.tick(BATCH as Work).await;
             }
         }
         self.entries.truncate(kept);
@@ -240,7 +240,7 @@ impl Table {
     }
 
     /// By entry: its own literal if a root leads to it, and otherwise the constant.
-    pub async fn mark(&self, roots: &[Literal], pace: &mut Pace) -> Vec<Literal> {
+    pub async fn mark(&self, roots: &[Literal], counter: &mut WorkCounter) -> Vec<Literal> {
         let mut names = vec![Literal::TRUE; self.entries.len()];
         roots.iter().for_each(|root| names[root.index()] = Literal::new(root.index()));
         for (index, entry) in self.entries.iter().enumerate().rev() {
@@ -250,16 +250,16 @@ impl Table {
                 }
             }
             if index % BATCH == 0 {
-                pace.tick(4 * BATCH.min(names.len()) as Work).await;
+                counter.tick(4 * BATCH.min(names.len()) as Work).await;
             }
         }
         names
     }
 }
 
-async fn clear<T: Copy>(list: &mut [T], blank: T, pace: &mut Pace) {
+async fn clear<T: Copy>(list: &mut [T], blank: T, counter: &mut WorkCounter) {
     for batch in list.chunks_mut(BATCH) {
         batch.fill(blank);
-        pace.tick(batch.len() as Work).await;
+        counter.tick(batch.len() as Work).await;
     }
 }

@@ -3,17 +3,17 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
 use super::*;
 use crate::decompose::Gate;
-use crate::pace::{MILLISECOND, Task, finish, resume};
+use crate::work::{MILLISECOND, Task, finish, resume};
 
 const AMPLE: Limits = Limits { work: 20_000 * MILLISECOND, bytes: 256 << 20 };
 
 fn build(circuit: &Circuit, leaves: &[Probability], limits: Limits) -> Bdd {
-    finish(Bdd::build(circuit, leaves, 0.0, limits, &mut Pace::default()))
+    finish(Bdd::build(circuit, leaves, 0.0, limits, &mut WorkCounter::default()))
 }
 
 fn bracket(bdd: &Bdd, leaves: &[Probability]) -> Bracket {
     let leaves: Vec<_> = leaves.iter().copied().map(Bracket::point).collect();
-    finish(bdd.bracket(&leaves, &mut Pace::default()))
+    finish(bdd.bracket(&leaves, &mut WorkCounter::default()))
 }
 
 /// Gate `i` is leaf `i`.
@@ -141,7 +141,7 @@ fn a_bracket_holds_whatever_the_leaves_are_within_theirs() {
         let circuit = random_circuit(6, 10, rng);
         let middles: Vec<_> = (0..6).map(|_| random_probability(rng)).collect();
         let leaves: Vec<_> = middles.iter().map(|&middle| Bracket::point(middle).widened(0.3)).collect();
-        let bounds = finish(build(&circuit, &middles, AMPLE).bracket(&leaves, &mut Pace::default()));
+        let bounds = finish(build(&circuit, &middles, AMPLE).bracket(&leaves, &mut WorkCounter::default()));
         let table = truth_table(&circuit, 6);
         for corner in 0..64 {
             let end =
@@ -211,9 +211,9 @@ fn only_what_is_certain_is_called_so() {
 
 /// The result, which must take at most `work`.
 fn probability_within(circuit: &Circuit, leaves: &[Probability], work: Work) -> Probability {
-    let mut pace = Pace::default();
-    let bdd = finish(Bdd::build(circuit, leaves, 0.0, AMPLE, &mut pace));
-    assert!(pace.spent() <= work, "{}", pace.spent());
+    let mut counter = WorkCounter::default();
+    let bdd = finish(Bdd::build(circuit, leaves, 0.0, AMPLE, &mut counter));
+    assert!(counter.spent() <= work, "{}", counter.spent());
     bdd.probability(leaves)
 }
 
@@ -269,12 +269,12 @@ fn random_pairs(leaves: usize) -> Circuit {
 #[test]
 fn a_circuit_that_blows_up_keeps_to_its_limits_and_pauses() {
     let (circuit, leaves) = (random_pairs(100), vec![Probability::new(1e-5); 100]);
-    let (limits, mut pace) = (Limits { work: 500 * MILLISECOND, bytes: 8 << 20 }, Pace::default());
-    let mut task: Task<Bdd> = Box::pin(Bdd::build(&circuit, &leaves, 1e-9, limits, &mut pace));
+    let (limits, mut counter) = (Limits { work: 500 * MILLISECOND, bytes: 8 << 20 }, WorkCounter::default());
+    let mut task: Task<Bdd> = Box::pin(Bdd::build(&circuit, &leaves, 1e-9, limits, &mut counter));
     let (pauses, bdd) = (0..).find_map(|pauses| Some((pauses, resume(&mut task, 1)?))).unwrap();
     drop(task);
     assert!(!bdd.is_complete() && bdd.size() * 48 <= limits.bytes);
-    assert!(pace.spent() <= limits.work + 10 * MILLISECOND && pauses + 1 >= pace.spent() / MILLISECOND);
+    assert!(counter.spent() <= limits.work + 10 * MILLISECOND && pauses + 1 >= counter.spent() / MILLISECOND);
 
     // The first two terms of inclusion and exclusion enclose the truth.
     let pairs: std::collections::HashSet<_> = circuit.gates[100..400].iter().collect();
@@ -286,17 +286,17 @@ fn a_circuit_that_blows_up_keeps_to_its_limits_and_pauses() {
 #[test]
 fn one_large_conjunction_stops_at_its_limits() {
     // Every x before every y is the worst order for (x₁ ∧ y₁) ∨ (x₂ ∧ y₂) ∨ …
-    let (mut table, mut pace) = (Table::new(48, 1 << 20), Pace::default());
-    let mut and = |a, b| finish(table.and([a, b], Work::MAX, &mut pace)).unwrap();
+    let (mut table, mut counter) = (Table::new(48, 1 << 20), WorkCounter::default());
+    let mut and = |a, b| finish(table.and([a, b], Work::MAX, &mut counter)).unwrap();
     let halves = [1..13, 13..25].map(|half| {
         half.fold(Literal::TRUE, |none, x| {
             let both = and(Literal::new(x), Literal::new(24 + x));
             and(none, !both)
         })
     });
-    let until = pace.spent() + MILLISECOND;
-    assert_eq!(finish(table.and(halves, until, &mut pace)), Err(table::Exhausted::Work));
-    assert!(pace.spent() < until + 5 * MILLISECOND);
-    assert_eq!(finish(table.and(halves, Work::MAX, &mut pace)), Err(table::Exhausted::Memory));
+    let until = counter.spent() + MILLISECOND;
+    assert_eq!(finish(table.and(halves, until, &mut counter)), Err(table::Exhausted::Work));
+    assert!(counter.spent() < until + 5 * MILLISECOND);
+    assert_eq!(finish(table.and(halves, Work::MAX, &mut counter)), Err(table::Exhausted::Memory));
     assert!(table.entries.capacity() <= 1 << 20);
 }

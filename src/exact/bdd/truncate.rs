@@ -12,7 +12,7 @@ use super::program::Program;
 use super::table::Exhausted;
 use super::{Bdd, Literal};
 use crate::exact::{Bracket, Probability};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// A lower one saves a cheap run or two, and may be too costly to give any bounds at all.
 const FIRST_CUTOFF: f64 = 1e-3;
@@ -29,7 +29,7 @@ const STRIDES: [f64; 2] = [0.2, 1.5];
 /// apart for longer.
 const LEAST_INFLUENCE: f64 = 1e-30;
 
-/// The narrowest enclosure found until its precision is `tolerance` or `pace` has spent `until`. `rough`
+/// The narrowest enclosure found until its precision is `tolerance` or `counter` has spent `until`. `rough`
 /// is by node of the whole formula.
 pub async fn enclose(
     nodes: &[Node],
@@ -37,19 +37,19 @@ pub async fn enclose(
     tolerance: f64,
     entries: usize,
     until: Work,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Bdd {
-    let program = Program::new(nodes, &Heuristic::ALL[0].order(nodes, pace).await, pace).await;
+    let program = Program::new(nodes, &Heuristic::ALL[0].order(nodes, counter).await, counter).await;
     let variables: Vec<_> = program.variables.iter().map(|&node| rough[node].middle()).collect();
     let mut influences = vec![1.0; program.steps.len()];
     let (mut best, mut least_width, mut cutoff) = (Bdd::unknown(), f64::INFINITY, FIRST_CUTOFF);
     while cutoff > f64::MIN_POSITIVE {
-        let start = pace.spent();
+        let start = counter.spent();
         let mut table = TruncatingTable::new(&variables, entries, until);
-        let Ok((roots, estimates)) = run(&program, &mut table, cutoff, &influences, pace).await else {
+        let Ok((roots, estimates)) = run(&program, &mut table, cutoff, &influences, counter).await else {
             break;
         };
-        estimate_influences(&program, &estimates, &mut influences, pace).await;
+        estimate_influences(&program, &estimates, &mut influences, counter).await;
 
         // Either the module or its negation may be the rare event that the circuit is about.
         let [lower, upper] = roots.map(|root| table.probability(root));
@@ -62,10 +62,10 @@ pub async fn enclose(
         if width <= least_width {
             drop(best);
             (best, least_width) =
-                (Bdd::from_table(&table.table, roots, &program.variables, pace).await, width);
+                (Bdd::from_table(&table.table, roots, &program.variables, counter).await, width);
         }
 
-        let (cost, left) = (pace.spent() - start, until.saturating_sub(pace.spent()));
+        let (cost, left) = (counter.spent() - start, until.saturating_sub(counter.spent()));
         let affordable = libm::log(left as f64 / cost as f64) / libm::log(GROWTH);
         if rare.precision() <= tolerance || affordable < STRIDES[0] {
             break;
@@ -83,7 +83,7 @@ async fn run(
     table: &mut TruncatingTable<'_>,
     cutoff: f64,
     influences: &[f64],
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Result<([Literal; 2], Vec<Probability>), Exhausted> {
     let sides = |value: Literal, values: &[[Literal; 2]]| {
         let [lower, upper] = values[value.index()];
@@ -97,11 +97,11 @@ async fn run(
     for (done, (step, influence)) in program.steps.iter().zip(influences).enumerate() {
         if table.is_crowded() {
             program.forget(&mut values, done, [Literal::TRUE; 2]);
-            table.collect_garbage(values.as_flattened_mut(), pace).await;
+            table.collect_garbage(values.as_flattened_mut(), counter).await;
         }
         let ([a, b], cutoff) = (step.map(|operand| sides(operand, &values)), cutoff / influence);
-        let lower = table.and([a[0], b[0]], Side::Lower, cutoff, pace).await?;
-        let upper = table.and([a[1], b[1]], Side::Upper, cutoff, pace).await?;
+        let lower = table.and([a[0], b[0]], Side::Lower, cutoff, counter).await?;
+        let upper = table.and([a[1], b[1]], Side::Upper, cutoff, counter).await?;
         values.push([lower, upper]);
         estimates.push(Bracket { lower: table.probability(lower), upper: table.probability(upper) }.middle());
     }
@@ -113,7 +113,7 @@ async fn estimate_influences(
     program: &Program,
     estimates: &[Probability],
     influences: &mut [f64],
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) {
     let first_step = estimates.len() - program.steps.len();
     influences.fill(0.0);
@@ -132,6 +132,6 @@ async fn estimate_influences(
             };
             influences[earlier] += influences[step] * conditional.max(other.value).min(1.0);
         }
-        pace.tick(30).await;
+        counter.tick(30).await;
     }
 }

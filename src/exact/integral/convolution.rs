@@ -7,7 +7,7 @@ use super::polynomial::Rule;
 use super::tabulate::{Density, Resolution, Tabulator};
 use super::time::Time;
 use crate::dist::snapped;
-use crate::pace::Work;
+use crate::work::Work;
 
 /// Smoother breakpoints are left to bisection. More would multiply in long sums of uniform times,
 /// and fewer would each cost a cascade of panels.

@@ -5,7 +5,7 @@ use super::tabulate::{Density, Tabulator};
 use super::time::Time;
 use crate::dist::Law;
 use crate::exact::{Bracket, Probability};
-use crate::pace::Work;
+use crate::work::Work;
 
 /// The relative error of a distribution function, allowing for logarithms as large as 700.
 const FUNCTION_ERROR: f64 = 1e-12;

@@ -4,7 +4,7 @@ use super::measure::{Atom, Breakpoint, Curve, Measure, distinct, merged};
 use super::tabulate::Tabulator;
 use super::time::Time;
 use crate::exact::{Bdd, Probability};
-use crate::pace::Work;
+use crate::work::Work;
 
 /// The work of evaluating one measure at one time.
 const LOOKUP_WORK: Work = 100;

@@ -28,7 +28,7 @@ use super::{Bdd, Bracket, Probability};
 use crate::decompose::Lifetime;
 use crate::dist::{Law, snapped};
 use crate::graph::Limits;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The work of [`Event::down_by`].
 const CLOSED_FORM_WORK: Work = 200;
@@ -46,23 +46,24 @@ pub async fn solve(
     bound: f64,
     points: usize,
     limits: Limits,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Option<Vec<Bracket>> {
     let times = |end: f64| {
         (1..=points).map(move |point| if point == points { end } else { end * point as f64 / points as f64 })
     };
     if let Lifetime::Event { law, born_broken, prone } = *lifetime {
-        pace.tick(CLOSED_FORM_WORK * points as Work).await;
+        counter.tick(CLOSED_FORM_WORK * points as Work).await;
         return Some(times(bound).map(|time| event(law, born_broken, prone).down_by(time)).collect());
     }
-    let deadline = pace.spent().saturating_add(limits.work);
-    let left = |bytes, pace: &Pace| Limits { work: deadline.saturating_sub(pace.spent()), bytes };
+    let deadline = counter.spent().saturating_add(limits.work);
+    let left =
+        |bytes, counter: &WorkCounter| Limits { work: deadline.saturating_sub(counter.spent()), bytes };
     let (mut steps, mut bytes) = (Vec::new(), limits.bytes);
     for lifetime in lifetime.bottom_up() {
         let mut diagram = None;
         if let Lifetime::Static { circuit, parts } = lifetime {
             let leaves = vec![Probability::new(0.5); parts.len()];
-            let bdd = Bdd::build(circuit, &leaves, 0.0, left(bytes, pace), pace).await;
+            let bdd = Bdd::build(circuit, &leaves, 0.0, left(bytes, counter), counter).await;
             bytes = bytes.checked_sub(bdd.size() * NODE_BYTES).filter(|_| bdd.is_complete())?;
             diagram = Some(bdd);
         }
@@ -74,9 +75,9 @@ pub async fn solve(
     // The early points of a curve can be far smaller than the last, and far dearer. They get what
     // work is left, so that asking for them does not change the last.
     let last = points.checked_sub(1)?;
-    let mut brackets = refine(&steps, horizon, &times, last, left(bytes, pace), pace).await?;
+    let mut brackets = refine(&steps, horizon, &times, last, left(bytes, counter), counter).await?;
     if !brackets[..last].iter().all(is_precise) {
-        let finer = refine(&steps, horizon, &times[..last], 0, left(bytes, pace), pace).await;
+        let finer = refine(&steps, horizon, &times[..last], 0, left(bytes, counter), counter).await;
         for (bracket, finer) in brackets.iter_mut().zip(finer.into_iter().flatten()) {
             if finer.upper.value - finer.lower.value < bracket.upper.value - bracket.lower.value {
                 *bracket = finer;
@@ -97,10 +98,10 @@ async fn refine(
     times: &[Time],
     first_target: usize,
     limits: Limits,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Option<Vec<Bracket>> {
-    let mut refinement = Refinement::new(first_target, limits, pace);
-    while let Some(mut tabulator) = refinement.next_pass(horizon, pace) {
+    let mut refinement = Refinement::new(first_target, limits, counter);
+    while let Some(mut tabulator) = refinement.next_pass(horizon, counter) {
         let measure = tabulate(steps, &mut tabulator).await;
         refinement.record(measure.map(|measure| times.iter().map(|&time| measure.by(time)).collect()));
     }

@@ -8,7 +8,7 @@ use super::tabulate::{Resolution, Tabulator};
 use super::time::Horizon;
 use crate::exact::{Bracket, Probability};
 use crate::graph::Limits;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The passes, for a result of size 1. Longer steps make the bound safer, and the last pass dearer. Each
 /// has the nodes to meet its tolerance on a panel twice as far from a singularity at one end as at the other.
@@ -59,17 +59,17 @@ pub struct Refinement {
 }
 
 impl Refinement {
-    pub fn new(first_target: usize, limits: Limits, pace: &Pace) -> Self {
-        let started = pace.spent();
+    pub fn new(first_target: usize, limits: Limits, counter: &WorkCounter) -> Self {
+        let started = counter.spent();
         Self { level: 0, scale: FIRST_SCALE, first_target, previous: None, brackets: None, limits, started }
     }
 
     /// The next pass, if one is needed.
-    pub fn next_pass<'a>(&self, horizon: Horizon, pace: &'a mut Pace) -> Option<Tabulator<'a>> {
+    pub fn next_pass<'a>(&self, horizon: Horizon, counter: &'a mut WorkCounter) -> Option<Tabulator<'a>> {
         let is_repeat = self.level == 0 && self.previous.is_some();
         let budget = if is_repeat { self.limits.work / SEARCH_SHARE } else { self.limits.work };
-        let limits = Limits { work: budget.saturating_sub(pace.spent() - self.started), ..self.limits };
-        (self.level < LEVELS.len()).then(|| Tabulator::new(horizon, self.resolution(), limits, pace))
+        let limits = Limits { work: budget.saturating_sub(counter.spent() - self.started), ..self.limits };
+        (self.level < LEVELS.len()).then(|| Tabulator::new(horizon, self.resolution(), limits, counter))
     }
 
     /// Takes the `results` of that pass; none if it reached the limits.

@@ -6,7 +6,7 @@ use super::measure::Panel;
 use super::polynomial::{MOST_NODES, Polynomial, Rule};
 use super::time::{Horizon, Time};
 use crate::graph::Limits;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// How finely one pass works.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +48,7 @@ pub struct Tabulator<'a> {
     pub resolution: Resolution,
     pub rule: Rule,
     limits: Limits,
-    pace: &'a mut Pace,
+    counter: &'a mut WorkCounter,
 }
 
 /// The work of fitting one panel, besides that of its values.
@@ -65,14 +65,19 @@ const TAIL_ROUNDING: f64 = 1e-13;
 const INSTANT_POWER: f64 = 6.0;
 
 impl<'a> Tabulator<'a> {
-    pub fn new(horizon: Horizon, resolution: Resolution, limits: Limits, pace: &'a mut Pace) -> Self {
-        let limits = Limits { work: limits.work.saturating_add(pace.spent()), ..limits };
-        Self { horizon, resolution, rule: Rule::new(resolution.nodes), limits, pace }
+    pub fn new(
+        horizon: Horizon,
+        resolution: Resolution,
+        limits: Limits,
+        counter: &'a mut WorkCounter,
+    ) -> Self {
+        let limits = Limits { work: limits.work.saturating_add(counter.spent()), ..limits };
+        Self { horizon, resolution, rule: Rule::new(resolution.nodes), limits, counter }
     }
 
     pub async fn spend(&mut self, work: Work) -> Option<()> {
-        self.pace.tick(work).await;
-        (self.pace.spent() <= self.limits.work).then_some(())
+        self.counter.tick(work).await;
+        (self.counter.spent() <= self.limits.work).then_some(())
     }
 
     /// Accounts for `count` items in a vector, which may be half empty.

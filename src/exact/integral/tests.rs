@@ -5,7 +5,7 @@ use libm::{erfc, exp, expm1, sqrt};
 use super::*;
 use crate::decompose::{Circuit, Gate};
 use crate::dist::{Purpose, Rng, Streams, unit};
-use crate::pace::{MILLISECOND, Task, finish, resume};
+use crate::work::{MILLISECOND, Task, finish, resume};
 
 const LIMITS: Limits = Limits { work: 300 * MILLISECOND, bytes: 64 << 20 };
 
@@ -33,7 +33,7 @@ fn at_least(count: usize, parts: Vec<Lifetime>) -> Lifetime {
 }
 
 fn curve(lifetime: &Lifetime, bound: f64, points: usize) -> Vec<Bracket> {
-    finish(solve(lifetime, bound, points, LIMITS, &mut Pace::default())).unwrap()
+    finish(solve(lifetime, bound, points, LIMITS, &mut WorkCounter::default())).unwrap()
 }
 
 #[track_caller]
@@ -152,8 +152,8 @@ fn deep_nesting_needs_no_stack() {
 fn a_long_computation_pauses_and_stops_at_either_limit() {
     let sum = Lifetime::Sum(vec![plain("weibull", &[0.2, 1.0]); 200]);
     for limits in [Limits { work: 10 * MILLISECOND, ..LIMITS }, Limits { bytes: 1 << 20, ..LIMITS }] {
-        let mut pace = Pace::default();
-        let mut task: Task<_> = Box::pin(solve(&sum, 1000.0, 1, limits, &mut pace));
+        let mut counter = WorkCounter::default();
+        let mut task: Task<_> = Box::pin(solve(&sum, 1000.0, 1, limits, &mut counter));
         assert_eq!(resume(&mut task, 1), None);
         assert_eq!(resume(&mut task, 50), Some(None));
     }

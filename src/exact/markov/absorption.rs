@@ -7,7 +7,7 @@ use super::chain::{Chain, FAILED, FIRST, ROUNDING, UNEXPLORED, sum};
 use super::distribution::{Error, NEGLIGIBLE, Totals, flushed};
 use super::{AIM, Allowance};
 use crate::exact::Bracket;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// What an entry takes in its row and among the sources of its column, with room to grow.
 const ENTRY_BYTES: usize = 40;
@@ -19,12 +19,12 @@ const STATE_BYTES: usize = 200;
 const MOST_FILL: usize = 8;
 
 /// None if the allowance does not do.
-pub async fn solve(chain: &Chain, allowance: Allowance, pace: &mut Pace) -> Option<Bracket> {
+pub async fn solve(chain: &Chain, allowance: Allowance, counter: &mut WorkCounter) -> Option<Bracket> {
     let room = allowance.bytes.checked_sub(least_bytes(chain))? / ENTRY_BYTES;
-    let mut embedded = Embedded::new(chain, pace).await;
-    let end = pace.spent() + allowance.left(pace) / 2;
-    embedded.eliminate(room.min(MOST_FILL * embedded.entries), end, pace).await;
-    Some(embedded.iterate(allowance, pace).await)
+    let mut embedded = Embedded::new(chain, counter).await;
+    let end = counter.spent() + allowance.left(counter) / 2;
+    embedded.eliminate(room.min(MOST_FILL * embedded.entries), end, counter).await;
+    Some(embedded.iterate(allowance, counter).await)
 }
 
 /// The memory that iteration alone takes.
@@ -45,7 +45,7 @@ struct Embedded {
 }
 
 impl Embedded {
-    async fn new(chain: &Chain, pace: &mut Pace) -> Self {
+    async fn new(chain: &Chain, counter: &mut WorkCounter) -> Self {
         let count = chain.len() + 2;
         let mut this = Self {
             rows: vec![Vec::new(); count],
@@ -56,7 +56,7 @@ impl Embedded {
         };
         for state in 0..chain.len() {
             this.set_row(state, chain.rates.row(state).map(|(to, rate)| (to as u32, rate)).collect());
-            pace.tick(50 + 30 * this.rows[state].len() as Work).await;
+            counter.tick(50 + 30 * this.rows[state].len() as Work).await;
         }
         this.set_row(count - 1, (0..).zip(chain.initial.iter().copied()).filter(|it| it.1 > 0.0).collect());
 
@@ -65,12 +65,12 @@ impl Embedded {
             let sources = &this.sources[state as usize];
             pending
                 .extend(sources.iter().filter(|&&it| !std::mem::replace(&mut is_hopeful[it as usize], true)));
-            pace.tick(10 + 5 * sources.len() as Work).await;
+            counter.tick(10 + 5 * sources.len() as Work).await;
         }
         for state in (FIRST as usize..chain.len()).filter(|&state| !is_hopeful[state]) {
             this.take_row(state);
             this.set_row(state, vec![(this.never() as u32, 1.0)]);
-            pace.tick(100).await;
+            counter.tick(100).await;
         }
         this
     }
@@ -103,19 +103,19 @@ impl Embedded {
 
     /// Bypasses one state after another, as Grassmann, Taksar and Heyman (1985) do: a row is divided by
     /// its sum, never by 1 less its diagonal.
-    async fn eliminate(&mut self, room: usize, end: Work, pace: &mut Pace) {
+    async fn eliminate(&mut self, room: usize, end: Work, counter: &mut WorkCounter) {
         let most_entries = self.entries + room;
         let states = FIRST as usize..self.never();
         let mut queue: BinaryHeap<_> =
             states.map(|state| Reverse((self.fill(state), state as u32))).collect();
         while let Some(Reverse((fill, state))) = queue.pop() {
-            pace.tick(100).await;
+            counter.tick(100).await;
             let state = state as usize;
             if self.fill(state) > fill {
                 queue.push(Reverse((self.fill(state), state as u32)));
                 continue;
             }
-            if room == 0 || self.entries as u64 + fill > most_entries as u64 || pace.spent() > end {
+            if room == 0 || self.entries as u64 + fill > most_entries as u64 || counter.spent() > end {
                 return;
             }
             let mut row = self.take_row(state);
@@ -123,7 +123,7 @@ impl Embedded {
             self.entries -= row.len();
             for source in std::mem::take(&mut self.sources[state]) {
                 self.bypass(source as usize, state as u32, &row);
-                pace.tick(60 + 8 * self.rows[source as usize].len() as Work).await;
+                counter.tick(60 + 8 * self.rows[source as usize].len() as Work).await;
             }
         }
     }
@@ -165,13 +165,13 @@ impl Embedded {
 
     /// Pushes the probability of the start through the states that are left, in Gauss–Seidel sweeps.
     /// What has not been absorbed when they stop is unknown.
-    async fn iterate(mut self, allowance: Allowance, pace: &mut Pace) -> Bracket {
+    async fn iterate(mut self, allowance: Allowance, counter: &mut WorkCounter) -> Bracket {
         let (never, start) = (self.never(), self.never() + 1);
         let left: Vec<usize> =
             [start].into_iter().chain(0..never).filter(|&it| !self.rows[it].is_empty()).collect();
         for &state in &left {
             normalise(&mut self.rows[state]);
-            pace.tick(5 * self.rows[state].len() as Work).await;
+            counter.tick(5 * self.rows[state].len() as Work).await;
         }
         let mut masses = vec![0.0; self.rows.len()];
         masses[start] = 1.0;
@@ -187,19 +187,19 @@ impl Embedded {
                 self.rows[state]
                     .iter()
                     .for_each(|&(to, chance)| masses[to as usize] += flushed(mass) * chance);
-                pace.tick(8 + 2 * self.rows[state].len() as Work).await;
+                counter.tick(8 + 2 * self.rows[state].len() as Work).await;
             }
             error.relative += sweep_error;
             let moving = sum(left.iter().map(|&state| masses[state]));
             let [down, up, unknown] =
                 [FAILED as usize, never, UNEXPLORED as usize].map(|state| masses[state]);
-            let is_modest = pace.spent() <= allowance.modest;
+            let is_modest = counter.spent() <= allowance.modest;
             let wanted = if is_modest {
                 AIM * (down.min(up) + unknown)
             } else {
                 allowance.tolerance * (down + unknown)
             };
-            if moving <= (wanted / 8.0).max(NEGLIGIBLE) || allowance.left(pace) == 0 {
+            if moving <= (wanted / 8.0).max(NEGLIGIBLE) || allowance.left(counter) == 0 {
                 return Totals { masses: [down, up, unknown + moving], error }.bracket();
             }
         }

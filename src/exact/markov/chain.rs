@@ -1,6 +1,6 @@
 //! A continuous-time Markov chain, with jumps on fixed dates.
 
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The relative error of one operation.
 pub const ROUNDING: f64 = f64::EPSILON / 2.0;
@@ -95,14 +95,14 @@ impl Matrix {
     }
 
     /// The same rows, with each column renumbered.
-    pub async fn renumbered(&self, number: impl Fn(usize) -> u32, pace: &mut Pace) -> Self {
+    pub async fn renumbered(&self, number: impl Fn(usize) -> u32, counter: &mut WorkCounter) -> Self {
         let (mut matrix, mut entries) = (Self::new(), Vec::new());
         matrix.rows.reserve_exact(self.entries());
         matrix.columns.reserve_exact(self.entries());
         matrix.values.reserve_exact(self.entries());
         for row in 0..self.rows() {
             entries.extend(self.row(row).map(|(column, value)| (number(column), value)));
-            pace.tick(20 + 25 * entries.len() as Work).await;
+            counter.tick(20 + 25 * entries.len() as Work).await;
             matrix.push(&mut entries);
         }
         matrix
@@ -116,28 +116,34 @@ impl Matrix {
     }
 
     /// The columns of these rows.
-    pub async fn image(&self, rows: &[usize], pace: &mut Pace) -> Vec<usize> {
+    pub async fn image(&self, rows: &[usize], counter: &mut WorkCounter) -> Vec<usize> {
         let (mut image, mut is_in) = (Vec::new(), vec![false; self.rows()]);
         for &row in rows {
-            self.add_columns(row, &mut image, &mut is_in, pace).await;
+            self.add_columns(row, &mut image, &mut is_in, counter).await;
         }
         image
     }
 
     /// These rows, and all that they lead to.
-    pub async fn closure(&self, mut rows: Vec<usize>, pace: &mut Pace) -> Vec<usize> {
+    pub async fn closure(&self, mut rows: Vec<usize>, counter: &mut WorkCounter) -> Vec<usize> {
         let (mut is_in, mut next) = (vec![false; self.rows()], 0);
         rows.iter().for_each(|&row| is_in[row] = true);
         while let Some(&row) = rows.get(next) {
-            self.add_columns(row, &mut rows, &mut is_in, pace).await;
+            self.add_columns(row, &mut rows, &mut is_in, counter).await;
             next += 1;
         }
         rows
     }
 
-    async fn add_columns(&self, row: usize, set: &mut Vec<usize>, is_in: &mut [bool], pace: &mut Pace) {
+    async fn add_columns(
+        &self,
+        row: usize,
+        set: &mut Vec<usize>,
+        is_in: &mut [bool],
+        counter: &mut WorkCounter,
+    ) {
         set.extend(self.row(row).map(|(to, _)| to).filter(|&to| !std::mem::replace(&mut is_in[to], true)));
-        pace.tick(5 + 2 * self.row(row).len() as Work).await;
+        counter.tick(5 + 2 * self.row(row).len() as Work).await;
     }
 
     /// The work of [`Self::add_product`].
@@ -146,15 +152,21 @@ impl Matrix {
     }
 
     /// Adds `scale` × `vector` × this matrix to `result`.
-    pub async fn add_product(&self, scale: f64, vector: &[f64], result: &mut [f64], pace: &mut Pace) {
-        /// Entries between two looks at the pace.
+    pub async fn add_product(
+        &self,
+        scale: f64,
+        vector: &[f64],
+        result: &mut [f64],
+        counter: &mut WorkCounter,
+    ) {
+        /// Entries between two looks at the counter.
         const BLOCK: usize = 1 << 16;
         let blocks = self.rows.chunks(BLOCK).zip(self.columns.chunks(BLOCK)).zip(self.values.chunks(BLOCK));
         for ((rows, columns), values) in blocks {
             for ((&row, &column), value) in rows.iter().zip(columns).zip(values) {
                 result[column as usize] += vector[row as usize] * (scale * value);
             }
-            pace.tick(10 + rows.len() as Work).await;
+            counter.tick(10 + rows.len() as Work).await;
         }
     }
 }

@@ -8,7 +8,7 @@ use super::chain::{Chain, FAILED, FIRST, Jump, Label, Matrix, ROUNDING, UNEXPLOR
 use super::outcomes::Outcomes;
 use super::steps::Steps;
 use crate::model::Slot;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The outcomes of one step after time 0 may take this much to list, and the rest stay unexplored.
 /// More would narrow the bracket of a step with dozens of coins, at that cost in every state.
@@ -100,44 +100,47 @@ impl<'a> Explorer<'a> {
     }
 
     /// Goes on for about this much work.
-    pub async fn explore(&mut self, work: Work, pace: &mut Pace) -> Result<(), Obstacle> {
-        let (began, end) = (pace.spent(), pace.spent().saturating_add(work));
-        while self.can_grow() && pace.spent() <= end {
+    pub async fn explore(&mut self, work: Work, counter: &mut WorkCounter) -> Result<(), Obstacle> {
+        let (began, end) = (counter.spent(), counter.spent().saturating_add(work));
+        while self.can_grow() && counter.spent() <= end {
             let weight = self.queue.peek().map_or(0.0, |&(bits, _)| f64::from_bits(bits));
             if self.starts.peek().is_some_and(|chance| chance >= weight) {
                 self.starts.advance();
                 self.started += 1;
-                let state = self.steps.start(&mut self.starts, pace)?;
+                let state = self.steps.start(&mut self.starts, counter)?;
                 self.reach(state, self.starts.chance(), 0);
                 self.found[state as usize].initial += self.starts.chance();
             } else if let Some((_, Reverse(state))) = self.queue.pop()
                 && self.found[state as usize].number == UNEXPLORED
             {
-                self.expand(state, end.saturating_add(work), pace).await?;
+                self.expand(state, end.saturating_add(work), counter).await?;
             }
-            pace.tick(50).await;
+            counter.tick(50).await;
         }
-        self.work += pace.spent() - began;
+        self.work += counter.spent() - began;
         Ok(())
     }
 
-    pub async fn chain(&mut self, pace: &mut Pace) -> Chain {
+    pub async fn chain(&mut self, counter: &mut WorkCounter) -> Chain {
         let found = &self.found;
         let number = |state: usize| found[state].number;
         let mut initial = vec![0.0; self.labels.len()];
         initial[UNEXPLORED as usize] = self.starts.rest();
         found.iter().for_each(|found| initial[found.number as usize] += found.initial);
-        pace.tick((2 * found.len() + self.starts.bytes() / 8) as Work).await;
+        counter.tick((2 * found.len() + self.starts.bytes() / 8) as Work).await;
         let mut jumps = Vec::new();
         for (periodic, jump) in self.steps.periodics.iter().zip(&self.jumps) {
-            jumps.push(Jump { period: periodic.period, probabilities: jump.renumbered(number, pace).await });
+            jumps.push(Jump {
+                period: periodic.period,
+                probabilities: jump.renumbered(number, counter).await,
+            });
         }
         // A choice is a sum, a quotient and a product. An entry is a rate times those, summed twice.
         let error = |outcomes: &Outcomes| (8.0 + 5.0 * f64::from(outcomes.most_choices())) * ROUNDING;
         Chain {
             labels: self.labels.clone(),
             initial,
-            rates: self.rates.renumbered(number, pace).await,
+            rates: self.rates.renumbered(number, counter).await,
             jumps,
             initial_error: error(&self.starts) + 2.0 * f64::from(self.started) * ROUNDING,
             entry_error: error(&self.outcomes),
@@ -146,21 +149,21 @@ impl<'a> Explorer<'a> {
     }
 
     /// Gives a state its rows. Past the work `end` or the memory, its other steps stay unexplored.
-    async fn expand(&mut self, state: u32, end: Work, pace: &mut Pace) -> Result<(), Obstacle> {
+    async fn expand(&mut self, state: u32, end: Work, counter: &mut WorkCounter) -> Result<(), Obstacle> {
         self.found[state as usize].number = self.labels.len() as u32;
-        self.labels.push(self.steps.load(state, pace));
+        self.labels.push(self.steps.load(state, counter));
         for slot in self.steps.slots() {
             let Some(exits) = self.steps.exits(slot) else { continue };
-            if self.is_spent(end, pace) {
+            if self.is_spent(end, counter) {
                 self.leave_unexplored(exits.fire + exits.advance);
                 continue;
             }
             if exits.advance > 0.0 {
-                self.row.push((self.steps.advance(slot, pace), exits.advance));
-                pace.tick(0).await;
+                self.row.push((self.steps.advance(slot, counter), exits.advance));
+                counter.tick(0).await;
             }
             if exits.fire > 0.0 {
-                self.fire(slot, exits.fire, end, pace).await?;
+                self.fire(slot, exits.fire, end, counter).await?;
             }
         }
         self.row.retain(|&(to, _)| to != state);
@@ -171,7 +174,7 @@ impl<'a> Explorer<'a> {
         for jump in 0..self.jumps.len() {
             let periodic = self.steps.periodics[jump];
             if self.steps.is_running(periodic) {
-                self.fire(periodic.slot, 1.0, end, pace).await?;
+                self.fire(periodic.slot, 1.0, end, counter).await?;
                 self.spread(state, 1.0);
             } else {
                 self.row.push((state, 1.0));
@@ -181,8 +184,8 @@ impl<'a> Explorer<'a> {
         Ok(())
     }
 
-    fn is_spent(&self, end: Work, pace: &Pace) -> bool {
-        pace.spent() > end || self.bytes() > self.most_bytes / 8 * 7
+    fn is_spent(&self, end: Work, counter: &WorkCounter) -> bool {
+        counter.spent() > end || self.bytes() > self.most_bytes / 8 * 7
     }
 
     fn leave_unexplored(&mut self, rate: f64) {
@@ -193,15 +196,21 @@ impl<'a> Explorer<'a> {
     }
 
     /// Adds to the row the outcomes of firing `slot`. Their entries are positive even where they underflow.
-    async fn fire(&mut self, slot: Slot, rate: f64, end: Work, pace: &mut Pace) -> Result<(), Obstacle> {
+    async fn fire(
+        &mut self,
+        slot: Slot,
+        rate: f64,
+        end: Work,
+        counter: &mut WorkCounter,
+    ) -> Result<(), Obstacle> {
         let share = |chance: f64| (rate * chance).max(f64::MIN_POSITIVE);
         self.outcomes.begin();
         while self.outcomes.advance() {
-            let to = self.steps.fire(slot, &mut self.outcomes, pace)?;
+            let to = self.steps.fire(slot, &mut self.outcomes, counter)?;
             self.row.push((to, share(self.outcomes.chance())));
-            pace.tick(50).await;
+            counter.tick(50).await;
             let has_more = self.outcomes.peek().is_some();
-            if has_more && (self.outcomes.bytes() > OUTCOME_BYTES || self.is_spent(end, pace)) {
+            if has_more && (self.outcomes.bytes() > OUTCOME_BYTES || self.is_spent(end, counter)) {
                 self.leave_unexplored(share(self.outcomes.rest()));
                 break;
             }

@@ -26,8 +26,8 @@ use libm::log;
 use super::Bracket;
 use crate::graph::Limits;
 use crate::model::{Model, TimerId};
-use crate::pace::{Pace, Work};
 use crate::query::Query;
+use crate::work::{Work, WorkCounter};
 use explore::Explorer;
 use steps::Steps;
 
@@ -99,7 +99,7 @@ impl Obstacle {
     }
 }
 
-/// A budget as a solver sees it, with work as readings of [`Pace::spent`].
+/// A budget as a solver sees it, with work as readings of [`WorkCounter::spent`].
 #[derive(Clone, Copy)]
 struct Allowance {
     /// From here on, an answer within the tolerance will do.
@@ -110,8 +110,8 @@ struct Allowance {
 }
 
 impl Allowance {
-    fn left(&self, pace: &Pace) -> Work {
-        self.end.saturating_sub(pace.spent())
+    fn left(&self, counter: &WorkCounter) -> Work {
+        self.end.saturating_sub(counter.spent())
     }
 }
 
@@ -121,11 +121,11 @@ pub async fn solve(
     query: Query,
     points: usize,
     budget: Budget,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Result<Solution, Obstacle> {
     let mut steps = Steps::new(model, query)?;
-    steps.lump(pace);
-    refine(steps, query, points, budget, pace).await
+    steps.lump(counter);
+    refine(steps, query, points, budget, counter).await
 }
 
 /// Explores and solves in turn.
@@ -134,31 +134,33 @@ async fn refine(
     query: Query,
     points: usize,
     budget: Budget,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Result<Solution, Obstacle> {
-    let (start, Budget { limits, tolerance }) = (pace.spent(), budget);
+    let (start, Budget { limits, tolerance }) = (counter.spent(), budget);
     let mut explorer = Explorer::new(steps, query.bound(), limits.bytes);
     let (modest, end) = (start + limits.work / MODEST_PARTS, start.saturating_add(limits.work));
     let mut exploring = limits.work / FIRST_PARTS;
     let mut best: Option<(Solution, Round)> = None;
     loop {
-        explorer.explore(exploring, pace).await?;
-        let explored_at = pace.spent();
-        let chain = explorer.chain(pace).await;
+        explorer.explore(exploring, counter).await?;
+        let explored_at = counter.spent();
+        let chain = explorer.chain(counter).await;
         let bytes = limits.bytes.saturating_sub(explorer.bytes());
         let allowance = Allowance { modest, end, bytes, tolerance };
         let brackets = match query {
-            Query::Eventually => absorption::solve(&chain, allowance, pace).await.map(|it| vec![it; points]),
-            _ => transient::solve(&chain, query.bound(), points, allowance, pace).await,
+            Query::Eventually => {
+                absorption::solve(&chain, allowance, counter).await.map(|it| vec![it; points])
+            }
+            _ => transient::solve(&chain, query.bound(), points, allowance, counter).await,
         };
         let Some(brackets) = brackets else { return best.map(|(it, _)| it).ok_or(Obstacle::TooLarge) };
-        let round = Round::new(&brackets, pace.spent() - start);
+        let round = Round::new(&brackets, counter.spent() - start);
         let solution = Solution { brackets, states: chain.explored(), is_truncated: chain.is_truncated };
 
         // Solving is taken to grow as exploring does, so that much of the budget is kept back for it.
-        let solving = (pace.spent() - explored_at) as f64;
+        let solving = (counter.spent() - explored_at) as f64;
         let share = 1.0 / (1.0 + solving / explorer.work().max(1) as f64);
-        let affordable = ((allowance.left(pace) as f64 - solving) * share.max(0.25)) as Work;
+        let affordable = ((allowance.left(counter) as f64 - solving) * share.max(0.25)) as Work;
         exploring = ((GROWTH - 1) * round.work).min(affordable);
         let is_final = if round.width <= tolerance {
             round.width <= AIM || start + GROWTH * round.work > modest

@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use super::chain::sum;
 use crate::model::Chooser;
-use crate::pace::Work;
+use crate::work::Work;
 
 /// An outcome takes the likeliest answer to each choice, but for a chain of these.
 #[derive(Clone, Copy)]

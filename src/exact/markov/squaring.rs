@@ -7,7 +7,7 @@ use super::chain::ROUNDING;
 use super::distribution::{Distribution, Error, NEGLIGIBLE, flushed};
 use super::poisson::Poisson;
 use super::uniformisation::Uniformised;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The expected steps in the shortest time are at most a share of all that are to come, within these
 /// ends. More cost steps on the first matrix; fewer raise the bound on rounding, which counts that
@@ -86,14 +86,14 @@ pub struct Powers {
 
 impl Powers {
     /// Each matrix loses about `cut` at most.
-    pub async fn new(uniformised: &Uniformised<'_>, plan: Plan, cut: f64, pace: &mut Pace) -> Self {
+    pub async fn new(uniformised: &Uniformised<'_>, plan: Plan, cut: f64, counter: &mut WorkCounter) -> Self {
         let states = plan.states;
         let cut = (cut / libm::exp2(plan.squarings.into())).max(NEGLIGIBLE);
         let mut matrix = Dense { entries: Vec::with_capacity(states * states), error: Error::default() };
         for state in 0..states {
             let mut row = Distribution { masses: vec![0.0; states], error: Error::default() };
             row.masses[state] = 1.0;
-            uniformised.sweep(&mut row, plan.time, &[], cut, &mut Vec::new(), pace).await;
+            uniformised.sweep(&mut row, plan.time, &[], cut, &mut Vec::new(), counter).await;
             matrix.entries.extend(row.masses.into_iter().map(flushed));
             matrix.error = row.error + Error { relative: 0.0, ..plan.product_error() };
         }
@@ -102,7 +102,7 @@ impl Powers {
             let mut entries = vec![0.0; states * states];
             for (row, result) in matrix.entries.chunks(states).zip(entries.chunks_mut(states)) {
                 matrix.multiply(row, result);
-                pace.tick(plan.product_work() as Work).await;
+                counter.tick(plan.product_work() as Work).await;
             }
             let error = matrix.error + matrix.error + plan.product_error();
             matrices.push(std::mem::replace(&mut matrix, Dense { entries, error }));
@@ -117,7 +117,7 @@ impl Powers {
         uniformised: &Uniformised<'_>,
         distribution: &mut Distribution,
         ticks: u64,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) {
         // Both numbers are whole multiples of a power of two, so each subtraction is exact.
         let (mut rest, mut length) = (ticks as f64, self.plan.ticks * libm::exp2(self.plan.squarings.into()));
@@ -127,13 +127,13 @@ impl Powers {
                 matrix.multiply(&masses, &mut distribution.masses);
                 distribution.error = distribution.error + matrix.error + self.plan.product_error();
                 rest -= length;
-                pace.tick(self.plan.product_work() as Work).await;
+                counter.tick(self.plan.product_work() as Work).await;
             }
             length /= 2.0;
         }
         if rest > 0.0 {
             let time = self.plan.time * (rest / self.plan.ticks);
-            uniformised.sweep(distribution, time, &[], self.cut, &mut Vec::new(), pace).await;
+            uniformised.sweep(distribution, time, &[], self.cut, &mut Vec::new(), counter).await;
         }
     }
 }

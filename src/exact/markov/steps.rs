@@ -8,8 +8,8 @@ use super::clocks::{Clock, Exits};
 use super::outcomes::Outcomes;
 use crate::graph::{Interner, Location};
 use crate::model::{Cell, Change, Model, Reducer, Slot, Status, Stepper, TimerId};
-use crate::pace::{Pace, Work};
 use crate::query::Query;
+use crate::work::{Work, WorkCounter};
 
 /// A timer that runs from time 0, and is drawn again only when it has fired.
 #[derive(Clone, Copy)]
@@ -92,8 +92,8 @@ impl<'a> Steps<'a> {
     }
 
     /// Lets the model merge states that are alike.
-    pub fn lump(&mut self, pace: &mut Pace) {
-        self.reducer = self.model.reducer(pace);
+    pub fn lump(&mut self, counter: &mut WorkCounter) {
+        self.reducer = self.model.reducer(counter);
     }
 
     pub fn bytes(&self) -> usize {
@@ -104,12 +104,12 @@ impl<'a> Steps<'a> {
         (0..self.copies.len() as u32).map(Slot)
     }
 
-    pub fn load(&mut self, state: u32, pace: &mut Pace) -> Label {
+    pub fn load(&mut self, state: u32, counter: &mut WorkCounter) -> Label {
         self.interner.unpack(Location(state - FIRST), &mut self.source);
         if let Some(reducer) = &mut self.reducer {
-            reducer.count_copies(&self.source, &mut self.copies, pace);
+            reducer.count_copies(&self.source, &mut self.copies, counter);
         }
-        pace.spend(100 + 4 * self.source.len() as Work);
+        counter.spend(100 + 4 * self.source.len() as Work);
         match self.model.status(&self.source[..self.phases]) {
             Status::Target => Label::Down,
             Status::Open => Label::Up,
@@ -133,32 +133,37 @@ impl<'a> Steps<'a> {
         Some(Exits { fire: copies * fire, advance: copies * advance })
     }
 
-    pub fn start(&mut self, outcomes: &mut Outcomes, pace: &mut Pace) -> Result<u32, Obstacle> {
+    pub fn start(&mut self, outcomes: &mut Outcomes, counter: &mut WorkCounter) -> Result<u32, Obstacle> {
         self.changes.clear();
         self.state.fill(0);
         let step = self.stepper.start(&mut self.state[..self.phases], outcomes, &mut self.changes);
         step.map_err(|_| Obstacle::Faulty)?;
         self.check_dates(|_| true)?;
-        pace.spend(self.stepper.take_work() + 15 * self.state.len() as Work + outcomes.work());
-        Ok(self.intern(pace))
+        counter.spend(self.stepper.take_work() + 15 * self.state.len() as Work + outcomes.work());
+        Ok(self.intern(counter))
     }
 
-    pub fn fire(&mut self, slot: Slot, outcomes: &mut Outcomes, pace: &mut Pace) -> Result<u32, Obstacle> {
+    pub fn fire(
+        &mut self,
+        slot: Slot,
+        outcomes: &mut Outcomes,
+        counter: &mut WorkCounter,
+    ) -> Result<u32, Obstacle> {
         self.changes.clear();
         self.state.copy_from_slice(&self.source);
         let (location, phases) = self.state.split_at_mut(self.phases);
         self.stepper.fire(location, slot, outcomes, &mut self.changes).map_err(|_| Obstacle::Faulty)?;
         self.changes.iter().for_each(|change| phases[change.slot.index()] = 0);
         self.check_dates(|timer| Some(timer) == self.running(slot))?;
-        pace.spend(self.stepper.take_work() + 100 + outcomes.work());
-        Ok(self.intern(pace))
+        counter.spend(self.stepper.take_work() + 100 + outcomes.work());
+        Ok(self.intern(counter))
     }
 
     /// Moves the timer in `slot` to its next phase.
-    pub fn advance(&mut self, slot: Slot, pace: &mut Pace) -> u32 {
+    pub fn advance(&mut self, slot: Slot, counter: &mut WorkCounter) -> u32 {
         self.state.copy_from_slice(&self.source);
         self.state[self.phases + slot.index()] += 1;
-        self.intern(pace)
+        self.intern(counter)
     }
 
     /// Refuses a step that draws a fixed delay out of turn, since its dates then depend on the run.
@@ -173,14 +178,14 @@ impl<'a> Steps<'a> {
         Ok(())
     }
 
-    fn intern(&mut self, pace: &mut Pace) -> u32 {
+    fn intern(&mut self, counter: &mut WorkCounter) -> u32 {
         if self.absorbs && self.model.status(&self.state[..self.phases]) == Status::Target {
             return FAILED;
         }
         if let Some(reducer) = &mut self.reducer {
-            reducer.reduce(&mut self.state, pace);
+            reducer.reduce(&mut self.state, counter);
         }
-        pace.spend(120 + 2 * self.state.len() as Work);
+        counter.spend(120 + 2 * self.state.len() as Work);
         self.interner.intern(&self.state).0 + FIRST
     }
 }

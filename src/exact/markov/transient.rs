@@ -8,7 +8,7 @@ use super::squaring::{Plan, Powers};
 use super::uniformisation::Uniformised;
 use super::{AIM, Allowance};
 use crate::exact::Bracket;
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The probability that the first attempt may lose in Poisson tails. Less makes every attempt
 /// longer, and more makes a second one necessary for more answers.
@@ -24,20 +24,20 @@ pub async fn solve(
     bound: f64,
     points: usize,
     allowance: Allowance,
-    pace: &mut Pace,
+    counter: &mut WorkCounter,
 ) -> Option<Vec<Bracket>> {
     if bound == 0.0 {
         return Some(vec![initial(chain).totals(&chain.labels).bracket(); points]);
     }
     let (calendar, uniformised) =
-        (Calendar::new(&chain.jumps, bound, points), Uniformised::new(chain, pace).await);
+        (Calendar::new(&chain.jumps, bound, points), Uniformised::new(chain, counter).await);
     let tick = uniformised.rate * calendar.tick;
     let solver = Solver { chain, calendar, uniformised, tick };
-    let began = pace.spent();
-    let mut totals = solver.attempt(FIRST_CUT, allowance, pace).await?;
-    let work = pace.spent() - began;
+    let began = counter.spent();
+    let mut totals = solver.attempt(FIRST_CUT, allowance, counter).await?;
+    let work = counter.spent() - began;
     if totals.iter().any(|it| it.masses[..2].contains(&0.0)) {
-        solver.confirm_zeros(&mut totals, pace).await;
+        solver.confirm_zeros(&mut totals, counter).await;
     }
 
     // The tails must be small beside each probability and its complement, or what is unknown of them.
@@ -45,9 +45,9 @@ pub async fn solve(
     let excess = |it: &Totals| if it.error.lost > 0.0 { it.error.lost / least(it) } else { 0.0 };
     let worst = totals.iter().map(excess).fold(0.0, f64::max);
     let is_tolerable = totals.last().is_some_and(|it| it.bracket().precision() <= allowance.tolerance);
-    if worst > AIM / 16.0 && (!is_tolerable || pace.spent() + work <= allowance.modest) {
+    if worst > AIM / 16.0 && (!is_tolerable || counter.spent() + work <= allowance.modest) {
         let cut = (FIRST_CUT * AIM / 64.0 / worst).max(NEGLIGIBLE);
-        let finer = solver.attempt(cut, allowance, pace).await.unwrap_or_default();
+        let finer = solver.attempt(cut, allowance, counter).await.unwrap_or_default();
         totals
             .iter_mut()
             .zip(finer)
@@ -71,7 +71,12 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     /// Solves by the cheaper method, losing about `cut` in all.
-    async fn attempt(&self, cut: f64, allowance: Allowance, pace: &mut Pace) -> Option<Vec<Totals>> {
+    async fn attempt(
+        &self,
+        cut: f64,
+        allowance: Allowance,
+        counter: &mut WorkCounter,
+    ) -> Option<Vec<Totals>> {
         let Self { chain, calendar, uniformised, tick } = self;
         let (pieces, time) = (calendar.most_pieces(), calendar.end as f64 * tick);
         if time * ROUNDING >= 1.0 {
@@ -83,20 +88,20 @@ impl Solver<'_> {
         let stepping = |time: f64| pieces * Poisson::reach(time, cut) * uniformised.step_work();
         let plan = Plan::new(chain.len(), calendar, *tick);
         let squaring = plan.work(uniformised, cut, pieces + (calendar.end / calendar.spacing) as f64);
-        let left = allowance.left(pace) as f64 - jumping;
+        let left = allowance.left(counter) as f64 - jumping;
         let settling = stepping((time / pieces).min(SETTLING_STEPS));
         if squaring > stepping(time / pieces).min(left) || plan.bytes() > allowance.bytes as f64 {
             let is_affordable = stepping((time / pieces).min(SETTLING_STEPS / 8.0)) <= left;
-            return if is_affordable { self.run(None, cut, allowance, pace).await } else { None };
+            return if is_affordable { self.run(None, cut, allowance, counter).await } else { None };
         }
         if squaring > settling {
-            let end = pace.spent() + (squaring / 2.0).min(left - squaring) as Work;
-            if let Some(totals) = self.run(None, cut, Allowance { end, ..allowance }, pace).await {
+            let end = counter.spent() + (squaring / 2.0).min(left - squaring) as Work;
+            if let Some(totals) = self.run(None, cut, Allowance { end, ..allowance }, counter).await {
                 return Some(totals);
             }
         }
-        let powers = Powers::new(uniformised, plan, cut, pace).await;
-        self.run(Some(&powers), cut, allowance, pace).await
+        let powers = Powers::new(uniformised, plan, cut, counter).await;
+        self.run(Some(&powers), cut, allowance, counter).await
     }
 
     async fn run(
@@ -104,7 +109,7 @@ impl Solver<'_> {
         powers: Option<&Powers>,
         cut: f64,
         allowance: Allowance,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Option<Vec<Totals>> {
         let Self { chain, calendar, uniformised, tick } = self;
         let (mut distribution, mut totals) = (initial(chain), Vec::new());
@@ -117,22 +122,22 @@ impl Solver<'_> {
             if let Some(powers) = powers {
                 let mut now = from;
                 for date in calendar.observations(from, to) {
-                    powers.advance(uniformised, &mut distribution, date - now, pace).await;
+                    powers.advance(uniformised, &mut distribution, date - now, counter).await;
                     totals.push(distribution.totals(&chain.labels));
                     now = date;
                 }
-                powers.advance(uniformised, &mut distribution, to - now, pace).await;
+                powers.advance(uniformised, &mut distribution, to - now, counter).await;
             } else {
                 let since = |date: u64| (date - from) as f64 * tick;
                 let observed: Vec<f64> = calendar.observations(from, to).map(since).collect();
                 let times = (since(to), &observed[..]);
-                uniformised.advance(&mut distribution, times, (cut, allowance), &mut totals, pace).await?;
+                uniformised.advance(&mut distribution, times, (cut, allowance), &mut totals, counter).await?;
             }
             for jump in calendar.jumps(to) {
                 let masses = std::mem::replace(&mut distribution.masses, vec![0.0; chain.len()]);
                 chain.jumps[jump]
                     .probabilities
-                    .add_product(1.0, &masses, &mut distribution.masses, pace)
+                    .add_product(1.0, &masses, &mut distribution.masses, counter)
                     .await;
                 let relative = f64::from(degrees[jump] + 1) * ROUNDING + chain.entry_error;
                 distribution.error = distribution.error + Error { relative, lost: NEGLIGIBLE };
@@ -140,8 +145,8 @@ impl Solver<'_> {
             if calendar.is_observed(to) {
                 totals.push(distribution.totals(&chain.labels));
             }
-            pace.tick(50 + 10 * chain.jumps.len() as Work).await;
-            if to < calendar.end && allowance.left(pace) == 0 {
+            counter.tick(50 + 10 * chain.jumps.len() as Work).await;
+            if to < calendar.end && allowance.left(counter) == 0 {
                 return None;
             }
         }
@@ -149,7 +154,7 @@ impl Solver<'_> {
     }
 
     /// Where all states that are possible have one label, nothing lost can have another.
-    async fn confirm_zeros(&self, totals: &mut [Totals], pace: &mut Pace) {
+    async fn confirm_zeros(&self, totals: &mut [Totals], counter: &mut WorkCounter) {
         let Self { chain, calendar, .. } = self;
         let mut possible: Vec<usize> = (0..chain.len()).filter(|&state| chain.initial[state] > 0.0).collect();
         let mut totals = totals.iter_mut();
@@ -159,10 +164,10 @@ impl Solver<'_> {
             totals.by_ref().take(count).filter(|_| is_certain).for_each(|it| it.error.lost = 0.0);
         };
         for (from, to) in calendar.pieces() {
-            possible = chain.rates.closure(possible, pace).await;
+            possible = chain.rates.closure(possible, counter).await;
             observe(&possible, calendar.observations(from, to).count());
             for jump in calendar.jumps(to) {
-                possible = chain.jumps[jump].probabilities.image(&possible, pace).await;
+                possible = chain.jumps[jump].probabilities.image(&possible, counter).await;
             }
             observe(&possible, calendar.is_observed(to).into());
         }

@@ -8,7 +8,7 @@ use super::chain::{Chain, ROUNDING, sum};
 use super::distribution::{Distribution, Error, NEGLIGIBLE, Totals, by_label, flushed};
 use super::poisson::Poisson;
 use super::{AIM, Allowance};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// The least and the most steps between two tests for geometric decay. Each test costs the tail of a
 /// Poisson distribution, and a late one costs the steps that it would have saved.
@@ -40,11 +40,11 @@ struct Decay {
 }
 
 impl<'a> Uniformised<'a> {
-    pub async fn new(chain: &'a Chain, pace: &mut Pace) -> Self {
+    pub async fn new(chain: &'a Chain, counter: &mut WorkCounter) -> Self {
         let mut exits = Vec::with_capacity(chain.len());
         for state in 0..chain.len() {
             exits.push(sum(chain.rates.row(state).map(|(_, rate)| rate)));
-            pace.tick(10 + 5 * chain.rates.row(state).len() as Work).await;
+            counter.tick(10 + 5 * chain.rates.row(state).len() as Work).await;
         }
         // The margin keeps P aperiodic, so that its powers can settle.
         let rate = (1.02 * exits.iter().copied().fold(0.0, f64::max)).max(f64::MIN_POSITIVE);
@@ -77,39 +77,39 @@ impl<'a> Uniformised<'a> {
         (time, mut observed): (f64, &[f64]),
         (cut, allowance): (f64, Allowance),
         totals: &mut Vec<Totals>,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) -> Option<()> {
         let (mut now, mut last_spread) = (0.0, f64::INFINITY);
         loop {
             let usual = (now / 2.0f64).floor().clamp(SWEEPS.0, SWEEPS.1);
             let is_last = time - now <= 2.0 * usual;
             let length = if is_last { time - now } else { usual };
-            if length * self.step_work() > allowance.left(pace) as f64 {
+            if length * self.step_work() > allowance.left(counter) as f64 {
                 return None;
             }
             let count = observed.partition_point(|&it| is_last || it <= now + length);
             let offsets: Vec<f64> = observed[..count].iter().map(|it| it - now).collect();
-            self.sweep(distribution, length, &offsets, cut, totals, pace).await;
+            self.sweep(distribution, length, &offsets, cut, totals, counter).await;
             if is_last {
                 return Some(());
             }
             (now, observed) = (now + length, &observed[count..]);
 
-            let (decay, rest) = (self.decay(&distribution.masses, pace).await, time - now);
-            let is_modest = pace.spent() <= allowance.modest;
+            let (decay, rest) = (self.decay(&distribution.masses, counter).await, time - now);
+            let is_modest = counter.spent() <= allowance.modest;
             let wanted = if is_modest { AIM } else { allowance.tolerance.max(AIM) } / 8.0 / rest;
             let wanted = wanted.max(2.0 * self.step_error);
             if decay.spread <= wanted {
                 for &time in observed {
                     totals.push(self.decayed(distribution, &decay, time - now).totals(&self.chain.labels));
-                    pace.tick(5 * self.chain.len() as Work).await;
+                    counter.tick(5 * self.chain.len() as Work).await;
                 }
                 *distribution = self.decayed(distribution, &decay, rest);
                 return Some(());
             }
             let gain = log(last_spread / decay.spread);
             let steps = if gain > 0.0 { rest.min(length * log(decay.spread / wanted) / gain) } else { rest };
-            if !is_modest && steps * self.step_work() > allowance.left(pace) as f64 {
+            if !is_modest && steps * self.step_work() > allowance.left(counter) as f64 {
                 return None;
             }
             last_spread = decay.spread;
@@ -124,11 +124,11 @@ impl<'a> Uniformised<'a> {
         observed: &[f64],
         cut: f64,
         totals: &mut Vec<Totals>,
-        pace: &mut Pace,
+        counter: &mut WorkCounter,
     ) {
         let (whole, states) = (Poisson::new(time, cut), self.chain.len());
         let windows: Vec<Poisson> = observed.iter().map(|&time| Poisson::new(time, cut)).collect();
-        pace.spend(
+        counter.spend(
             100 + 10 * windows.iter().chain([&whole]).map(|it| it.weights.len() as Work).sum::<Work>(),
         );
         let last = windows.iter().map(Poisson::last).fold(whole.last(), usize::max);
@@ -139,7 +139,7 @@ impl<'a> Uniformised<'a> {
         let (mut inflows, mut seen) = (vec![0.0; states], Vec::new());
         for (step, is_seen) in is_seen.into_iter().enumerate() {
             if step > 0 {
-                self.chain.rates.add_product(1.0 / self.rate, &masses, &mut inflows, pace).await;
+                self.chain.rates.add_product(1.0 / self.rate, &masses, &mut inflows, counter).await;
                 for ((mass, inflow), stay) in masses.iter_mut().zip(&mut inflows).zip(&self.stays) {
                     *mass = flushed(*mass * stay + std::mem::take(inflow));
                 }
@@ -150,7 +150,7 @@ impl<'a> Uniformised<'a> {
             if !windows.is_empty() {
                 seen.push(if is_seen { by_label(&masses, &self.chain.labels) } else { [0.0; 3] });
             }
-            pace.tick(20 + states as Work * if is_seen { 2 } else { 1 }).await;
+            counter.tick(20 + states as Work * if is_seen { 2 } else { 1 }).await;
         }
 
         let stepping = |steps: usize| Error {
@@ -169,16 +169,16 @@ impl<'a> Uniformised<'a> {
         distribution.error = distribution.error + whole.error + stepping(whole.last());
     }
 
-    async fn decay(&self, masses: &[f64], pace: &mut Pace) -> Decay {
+    async fn decay(&self, masses: &[f64], counter: &mut WorkCounter) -> Decay {
         let mut inflows = vec![0.0; masses.len()];
-        self.chain.rates.add_product(1.0 / self.rate, masses, &mut inflows, pace).await;
+        self.chain.rates.add_product(1.0 / self.rate, masses, &mut inflows, counter).await;
         let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
         for state in (0..masses.len()).filter(|&it| !self.is_absorbing[it] && masses[it] + inflows[it] > 0.0)
         {
             let growth = inflows[state] / masses[state] - (1.0 - self.stays[state]);
             (least, most) = (least.min(growth), most.max(growth));
         }
-        pace.tick(5 * masses.len() as Work).await;
+        counter.tick(5 * masses.len() as Work).await;
         if least > most {
             return Decay { growth: 0.0, spread: 0.0, inflows };
         }

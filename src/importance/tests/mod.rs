@@ -5,12 +5,12 @@ mod running_example;
 
 use std::sync::Arc;
 
-use super::meter::Probe;
-use super::{Meter, Metric, Subject};
+use super::distance::Probe;
+use super::{DistanceFunction, Metric, Scope};
 use crate::graph::{Distance, Graph, Limits, Targets};
 use crate::model;
-use crate::pace::{MILLISECOND, Pace, finish};
 use crate::sim::{Query, State, System};
+use crate::work::{MILLISECOND, WorkCounter, finish};
 use crate::zone::{Age, ClassGraph, ClassIndex, Extent, Frame, Instants, Search, Tracking};
 
 const LIMITS: Limits = Limits { work: 100 * MILLISECOND, bytes: 16 << 20 };
@@ -18,29 +18,37 @@ const LIMITS: Limits = Limits { work: 100 * MILLISECOND, bytes: 16 << 20 };
 /// The graph passes through targets, so that it serves both queries.
 fn system(text: &str, query: Query) -> System {
     let mut system = System::new(model::read(text).unwrap().model.into(), query);
-    system.graph = finish(Graph::explore(&*system.model, Targets::PassThrough, LIMITS, &mut Pace::default()))
-        .map(Arc::new);
+    system.graph =
+        finish(Graph::explore(&*system.model, Targets::PassThrough, LIMITS, &mut WorkCounter::default()))
+            .map(Arc::new);
     system
 }
 
-fn meter(system: &System, metric: Metric, depth: Option<Distance>) -> Meter {
-    finish(Meter::build(system, Subject::whole(system).unwrap(), metric, depth, LIMITS, &mut Pace::default()))
-        .unwrap()
+fn build(system: &System, metric: Metric, depth: Option<Distance>) -> DistanceFunction {
+    finish(DistanceFunction::build(
+        system,
+        Scope::whole(system).unwrap(),
+        metric,
+        depth,
+        LIMITS,
+        &mut WorkCounter::default(),
+    ))
+    .unwrap()
 }
 
-fn distance(system: &System, meter: &Meter, state: &State) -> Distance {
-    meter.distance(system, state, &mut Probe::default(), &mut Pace::default())
+fn distance(system: &System, function: &DistanceFunction, state: &State) -> Distance {
+    function.at(system, state, &mut Probe::default(), &mut WorkCounter::default())
 }
 
-/// A distance that bypasses the short cuts of [`Meter`]: zones over all timers, with no forward search.
+/// A distance that bypasses the short cuts of [`DistanceFunction`]: zones over all timers, with no forward search.
 fn by_zones(system: &System, age: Age, tracking: Tracking, resampled: bool) -> impl Fn(&State) -> Distance {
     let graph = system.graph.clone().unwrap();
     let targets: Vec<bool> = graph.locations().map(|location| graph.is_target(location)).collect();
     let frame = Frame::new(system, &*system.model, graph, age, tracking).unwrap();
     let search = Search { targets: &targets, reach: None, depth: None, limits: LIMITS };
-    let classes = finish(ClassGraph::search(frame, search, &mut Pace::default()));
+    let classes = finish(ClassGraph::search(frame, search, &mut WorkCounter::default()));
     assert_eq!(classes.extent, Extent::Complete);
-    let index = finish(ClassIndex::new(&classes, None, resampled, &mut Pace::default()));
+    let index = finish(ClassIndex::new(&classes, None, resampled, &mut WorkCounter::default()));
     move |state| {
         let expiry = |slot| match state.deadline(slot).time() {
             _ if resampled => system.possible_expiry(state, slot),

@@ -3,12 +3,12 @@
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::{LIMITS, by_zones, distance, meter, system};
+use super::{LIMITS, build, by_zones, distance, system};
 use crate::dist::{Purpose, Rng, Streams};
 use crate::graph::Distance;
-use crate::importance::{Function, Gauge, Meter, Metric, PRUNED, Sight, combine};
-use crate::pace::{Pace, finish};
-use crate::sim::{Query, State, Step, System, Walker};
+use crate::importance::{DistanceFunction, Evaluator, Function, Metric, PRUNED, Sight, combine};
+use crate::sim::{Query, Simulator, State, Step, System};
+use crate::work::{WorkCounter, finish};
 use crate::zone::{Age, Tracking};
 
 const AGES: [Age; 3] = [Age::Ignored, Age::Within, Age::Exact];
@@ -62,13 +62,13 @@ fn for_systems(count: u64, laws: Laws, query: Query, check: impl Fn(&System, &st
 
 /// The states of plain runs, and whether each run hit.
 fn runs(system: &System, count: usize) -> Vec<(Vec<State>, bool)> {
-    let mut walker = Walker::new(system, Streams::new(1, Purpose::Estimate).get(0));
+    let mut simulator = Simulator::new(system, Streams::new(1, Purpose::Estimate).get(0));
     let mut run = || {
         let (mut state, mut states) = (State::default(), Vec::new());
-        let mut step = walker.start(&mut state).unwrap();
+        let mut step = simulator.start(&mut state).unwrap();
         while step == Step::Moved {
             states.push(state.clone());
-            step = walker.step(&mut state).unwrap();
+            step = simulator.step(&mut state).unwrap();
         }
         if step == Step::Hit && matches!(system.query, Query::Within(_)) {
             states.push(state);
@@ -81,7 +81,7 @@ fn runs(system: &System, count: usize) -> Vec<(Vec<State>, bool)> {
 #[test]
 fn resampled_orders_see_only_the_location() {
     for_systems(30, Laws::Unbounded, Query::At(BOUND), |system, text| {
-        let location = meter(system, Metric::LOCATION, None);
+        let location = build(system, Metric::LOCATION, None);
         for age in AGES {
             let resampled = by_zones(system, age, Tracking::OrderOnly, true);
             for state in runs(system, 10).iter().flat_map(|run| &run.0) {
@@ -95,7 +95,7 @@ fn resampled_orders_see_only_the_location() {
 fn lehmer_arrays_agree_with_unbounded_zones() {
     for_systems(30, Laws::Continuous, Query::At(BOUND), |system, text| {
         for age in AGES {
-            let orders = meter(system, Metric::new(Sight::Order, age, false), None);
+            let orders = build(system, Metric::new(Sight::Order, age, false), None);
             let zones = by_zones(system, age, Tracking::OrderOnly, false);
             for state in runs(system, 20).iter().flat_map(|run| &run.0) {
                 assert_eq!(distance(system, &orders, state), zones(state), "{age:?} {text}");
@@ -108,7 +108,7 @@ fn lehmer_arrays_agree_with_unbounded_zones() {
 fn short_cuts_change_no_distance() {
     for_systems(30, Laws::Continuous, Query::At(BOUND), |system, text| {
         for (age, resampled) in [(Age::Within, false), (Age::Within, true), (Age::Exact, true)] {
-            let quick = meter(system, Metric::new(Sight::Timed, age, resampled), None);
+            let quick = build(system, Metric::new(Sight::Timed, age, resampled), None);
             let plain = by_zones(system, age, Tracking::All, resampled);
             for state in runs(system, 20).iter().flat_map(|run| &run.0) {
                 assert_eq!(distance(system, &quick, state), plain(state), "{age:?} {resampled} {text}");
@@ -122,7 +122,7 @@ fn finer_distances_are_never_shorter() {
     const DEPTH: Distance = 9;
     for_systems(30, Laws::Continuous, Query::At(BOUND), |system, text| {
         let family =
-            |sight, resampled| AGES.map(|age| meter(system, Metric::new(sight, age, resampled), Some(DEPTH)));
+            |sight, resampled| AGES.map(|age| build(system, Metric::new(sight, age, resampled), Some(DEPTH)));
         let families = [
             family(Sight::Location, false),
             family(Sight::Order, false),
@@ -132,7 +132,7 @@ fn finer_distances_are_never_shorter() {
         for state in runs(system, 20).iter().flat_map(|run| &run.0) {
             let [location, order, resampled, timed] = families
                 .each_ref()
-                .map(|family| family.each_ref().map(|meter| distance(system, meter, state).min(DEPTH)));
+                .map(|family| family.each_ref().map(|function| distance(system, function, state).min(DEPTH)));
             assert!(order.is_sorted() && resampled.is_sorted() && timed.is_sorted(), "{text}");
             for age in 0..3 {
                 assert!([location[age], order[age], timed[age]].is_sorted(), "{text}");
@@ -156,12 +156,16 @@ fn metrics(query: Query) -> Vec<Metric> {
 fn no_run_beats_its_distance() {
     for query in [Query::Within(BOUND), Query::At(BOUND)] {
         for_systems(40, Laws::WithFixedDelays, query, |system, text| {
-            let meters: Vec<Meter> =
-                metrics(query).into_iter().map(|metric| meter(system, metric, None)).collect();
+            let distances: Vec<DistanceFunction> =
+                metrics(query).into_iter().map(|metric| build(system, metric, None)).collect();
             for (states, _) in runs(system, 100).iter().filter(|run| run.1) {
                 for (steps, state) in (0..).zip(states.iter().rev()) {
-                    for meter in &meters {
-                        assert!(distance(system, meter, state) <= steps, "{} {query:?} {text}", meter.metric);
+                    for function in &distances {
+                        assert!(
+                            distance(system, function, state) <= steps,
+                            "{} {query:?} {text}",
+                            function.metric
+                        );
                     }
                 }
             }
@@ -177,12 +181,13 @@ fn subtrees_prune_no_state_of_a_successful_run() {
         for_systems(30, laws, query, |system, text| {
             for metric in metrics(query) {
                 let outline = system.model.outline().unwrap();
-                let structure = finish(combine(system, outline, metric, None, LIMITS, &mut Pace::default()));
+                let structure =
+                    finish(combine(system, outline, metric, None, LIMITS, &mut WorkCounter::default()));
                 let function = Function::Structure { structure, prune: true };
-                let mut gauge = Gauge::new(system, &function);
+                let mut evaluator = Evaluator::new(system, &function);
                 for (states, hit) in runs(system, 60) {
                     let is_pruned =
-                        states.iter().any(|state| gauge.of(state, &mut Pace::default()) == PRUNED);
+                        states.iter().any(|state| evaluator.of(state, &mut WorkCounter::default()) == PRUNED);
                     assert!(!(hit && is_pruned), "{metric} {query:?} {text}");
                     pruned.set(pruned.get() + usize::from(is_pruned));
                 }

@@ -1,25 +1,26 @@
 //! The UPS example of Dengler, Budde and Carnevali, with u and a the failure timers of the UPS and
 //! the grid, and r the repair timer of the UPS.
 
-use super::{by_zones, distance, meter, system};
+use super::{build, by_zones, distance, system};
+use crate::analysis::zones::{ZoneListing, list_zones};
 use crate::dist::{Purpose, Streams};
 use crate::graph::{Distance, UNREACHABLE};
 use crate::importance::{Metric, Sight};
-use crate::job::{Atlas, Importance, Settings, atlas};
+use crate::job::{Importance, Settings};
 use crate::model::Slot;
-use crate::sim::{Query, State, Walker};
+use crate::sim::{Query, Simulator, State};
 use crate::zone::{Age, Tracking};
 
 const UPS: &str = include_str!("../../../examples/ups.dft");
 
-fn timed() -> Atlas {
-    atlas(UPS, &Settings { importance: Importance::Timed, ..Settings::default() }, None).unwrap()
+fn timed() -> ZoneListing {
+    list_zones(UPS, &Settings { importance: Importance::Timed, ..Settings::default() }, None).unwrap()
 }
 
 /// The ranges of the first timer, of the second, and of their difference.
-fn ranges(atlas: &Atlas, timers: [&str; 2], distance: Distance) -> [(f64, f64); 3] {
+fn ranges(listing: &ZoneListing, timers: [&str; 2], distance: Distance) -> [(f64, f64); 3] {
     let location =
-        atlas.locations.iter().find(|location| !location.target && location.timers == timers).unwrap();
+        listing.locations.iter().find(|location| !location.target && location.timers == timers).unwrap();
     let class = location.classes.iter().find(|class| class.distance == distance).unwrap();
     [(1, 0), (2, 0), (1, 2)].map(|(i, j)| (-class.bounds[j][i].unwrap(), class.bounds[i][j].unwrap()))
 }
@@ -27,31 +28,31 @@ fn ranges(atlas: &Atlas, timers: [&str; 2], distance: Distance) -> [(f64, f64); 
 /// The distance after `steps` steps from the start with these values of u and a.
 fn after(steps: usize, (u, a): (f64, f64), bound: f64, age: Age, resampled: bool) -> Distance {
     let system = system(UPS, Query::Within(bound));
-    let mut walker = Walker::new(&system, Streams::new(1, Purpose::Estimate).get(0));
+    let mut simulator = Simulator::new(&system, Streams::new(1, Purpose::Estimate).get(0));
     let mut state = State::default();
-    walker.start(&mut state).unwrap();
+    simulator.start(&mut state).unwrap();
     state.reschedule(Slot(0), u * system.ticks);
     state.reschedule(Slot(1), a * system.ticks);
     for _ in 0..steps {
-        walker.step(&mut state).unwrap();
+        simulator.step(&mut state).unwrap();
     }
-    distance(&system, &meter(&system, Metric::new(Sight::Timed, age, resampled), None), &state)
+    distance(&system, &build(&system, Metric::new(Sight::Timed, age, resampled), None), &state)
 }
 
 #[test]
 fn zones() {
-    let atlas = timed();
-    assert_eq!(ranges(&atlas, ["UPS.fail", "AC.fail"], 2), [(0.0, 12.0), (0.0, 12.1), (-0.1, 0.0)]);
-    assert_eq!(ranges(&atlas, ["UPS.repair", "AC.fail"], 3), [(0.0, 0.1), (9.8, 12.2), (-12.1, -9.8)]);
-    assert_eq!(ranges(&atlas, ["UPS.fail", "AC.fail"], 4), [(0.0, 10.2), (9.8, 20.0), (-12.2, -9.8)]);
+    let listing = timed();
+    assert_eq!(ranges(&listing, ["UPS.fail", "AC.fail"], 2), [(0.0, 12.0), (0.0, 12.1), (-0.1, 0.0)]);
+    assert_eq!(ranges(&listing, ["UPS.repair", "AC.fail"], 3), [(0.0, 0.1), (9.8, 12.2), (-12.1, -9.8)]);
+    assert_eq!(ranges(&listing, ["UPS.fail", "AC.fail"], 4), [(0.0, 10.2), (9.8, 20.0), (-12.2, -9.8)]);
 }
 
 #[test]
 fn size_with_instantaneous_steps_folded_in() {
-    let atlas = timed();
-    let classes: usize = atlas.locations.iter().map(|location| location.classes.len()).sum();
-    assert!(atlas.complete);
-    assert_eq!(atlas.locations.len(), 5);
+    let listing = timed();
+    let classes: usize = listing.locations.iter().map(|location| location.classes.len()).sum();
+    assert!(listing.complete);
+    assert_eq!(listing.locations.len(), 5);
     assert!((30..=36).contains(&classes), "{classes}");
 }
 
@@ -68,7 +69,7 @@ fn the_time_left() {
     let at_start = |bound| {
         let system = system(UPS, Query::Within(bound));
         let mut state = State::default();
-        Walker::new(&system, Streams::new(1, Purpose::Estimate).get(0)).start(&mut state).unwrap();
+        Simulator::new(&system, Streams::new(1, Purpose::Estimate).get(0)).start(&mut state).unwrap();
         by_zones(&system, Age::Within, Tracking::All, true)(&state)
     };
     assert_eq!([19.6, 19.5].map(at_start), [4, UNREACHABLE]);

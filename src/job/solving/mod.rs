@@ -5,18 +5,18 @@ mod tests;
 
 use std::sync::Arc;
 
-use super::board::Board;
 use super::modular::{Modular, Simulated};
-use super::plan::{self, Plan};
 use super::{CurvePoint, Method, ModuleResult, Phase, Settings, Snapshot};
 use crate::decompose::{Decomposition, Leaf, Module};
 use crate::diagnostic::Diagnostic;
 use crate::dist::{Purpose, Streams};
-use crate::estimate::{Interval, PERIODS};
+use crate::estimate::auto::{self as plan, Plan};
+use crate::estimate::log::Board;
 use crate::exact::{self, Answer, Bracket, Combination, Probability, Solver};
-use crate::pace::{self, MILLISECOND, Pace, Work};
-use crate::sim::{Fault, Query, System};
+use crate::sim::{Query, RunError, System};
+use crate::stats::{Interval, PERIODS};
 use crate::syntax::text::{count, quote};
+use crate::work::{self, MILLISECOND, Work, WorkCounter};
 
 /// What `auto` may waste on Markov chains that turn out too large. More would solve more, and keep
 /// the first simulated estimate waiting.
@@ -45,14 +45,14 @@ pub struct Solution {
 
 impl Solution {
     pub fn curve(&self, bound: f64) -> Vec<CurvePoint> {
-        let (combination, pace) = (&self.combination, &mut Pace::default());
-        let last = pace::finish(combination.leaves_at(combination.points() - 1, pace));
+        let (combination, counter) = (&self.combination, &mut WorkCounter::default());
+        let last = work::finish(combination.leaves_at(combination.points() - 1, counter));
         let point = |period| {
-            let leaves = pace::finish(combination.leaves_at(period, pace));
+            let leaves = work::finish(combination.leaves_at(period, counter));
             let bracket = if leaves == last {
                 self.bracket
             } else {
-                pace::finish(combination.diagram.bracket(&leaves, pace))
+                work::finish(combination.diagram.bracket(&leaves, counter))
             };
             let interval = Interval { lower: bracket.lower.value, upper: bracket.upper.value };
             CurvePoint::new(bound, period, bracket.estimate(), Some(interval))
@@ -70,13 +70,13 @@ impl Solution {
     }
 }
 
-pub async fn prepare(system: System, board: Board) -> Result<Plan, Fault> {
+pub async fn prepare(system: System, board: Board) -> Result<Plan, RunError> {
     let asked = board.report().settings.clone();
-    let (goal, pace) = (asked.goal().unwrap_or(1.0), &mut Pace::default());
+    let (goal, counter) = (asked.goal().unwrap_or(1.0), &mut WorkCounter::default());
     board.announce("Finding modules", 0.0);
-    let mut decomposition = Decomposition::of(&system.model, system.query, pace).await;
+    let mut decomposition = Decomposition::of(&system.model, system.query, counter).await;
     let points = if let Query::Within(_) = system.query { PERIODS } else { 1 };
-    let outcomes = solve_modules(&decomposition.modules, points, &asked, &board, pace).await?;
+    let outcomes = solve_modules(&decomposition.modules, points, &asked, &board, counter).await?;
     if let ([Err(reason)], true) = (&outcomes[..], decomposition.is_trivial()) {
         board.note(format!("The model is simulated, since {reason}."));
         return plan::prepare(system, board).await;
@@ -113,7 +113,7 @@ pub async fn prepare(system: System, board: Board) -> Result<Plan, Fault> {
     board.announce("Building a decision diagram", 0.9);
     let tolerance = if simulated.is_empty() { goal } else { 0.0 };
     let combination =
-        Combination::new(decomposition, answers, (system.query.bound(), points), tolerance, pace).await;
+        Combination::new(decomposition, answers, (system.query.bound(), points), tolerance, counter).await;
     let diagram = &combination.diagram;
     (results[0].size, results[0].truncated) = (Some(diagram.size()), !diagram.is_complete());
     if !simulated.is_empty() {
@@ -132,7 +132,7 @@ pub async fn prepare(system: System, board: Board) -> Result<Plan, Fault> {
         return Ok(Plan::Modular(Box::new(Modular::new(combination, simulated))));
     }
 
-    let bracket = diagram.bracket(&combination.leaves_at(points - 1, pace).await, pace).await;
+    let bracket = diagram.bracket(&combination.leaves_at(points - 1, counter).await, counter).await;
     if bracket.precision() > goal && bracket.upper.value < UNDERFLOW {
         board
             .warn("The probability is too small for a floating-point number, so it only has an upper bound.");
@@ -171,20 +171,20 @@ async fn solve_modules(
     points: usize,
     asked: &Settings,
     board: &Board,
-    pace: &mut Pace,
-) -> Result<Vec<Result<Answer, String>>, Fault> {
+    counter: &mut WorkCounter,
+) -> Result<Vec<Result<Answer, String>>, RunError> {
     let (tolerance, mut left) = (MODULE_SHARE * asked.goal().unwrap_or(1.0), CHAIN_WORK);
     let mut outcomes = Vec::new();
     for (index, module) in modules.iter().enumerate() {
         board.announce("Solving modules", 0.3 * index as f64 / modules.len() as f64);
-        let before = pace.spent();
-        let mut outcome = exact::solve(module, points, tolerance, left.max(LEAST_CHAIN_WORK), pace).await;
+        let before = counter.spent();
+        let mut outcome = exact::solve(module, points, tolerance, left.max(LEAST_CHAIN_WORK), counter).await;
         if outcome.is_err() {
-            left = left.saturating_sub(pace.spent() - before);
+            left = left.saturating_sub(counter.spent() - before);
         }
         // A second try, so that what `auto` solves has the same digits when it is demanded.
         if outcome.is_err() && asked.method == Method::Exact {
-            outcome = exact::solve(module, points, tolerance, DEMANDED_CHAIN_WORK, pace).await;
+            outcome = exact::solve(module, points, tolerance, DEMANDED_CHAIN_WORK, counter).await;
             if let Err(reason) = &outcome {
                 let subject = if module.events == 0 {
                     module.name.clone()
@@ -206,7 +206,7 @@ async fn set_up(
     module: &Module,
     asked: &Settings,
     board: &Board,
-) -> Result<Option<Simulated>, Fault> {
+) -> Result<Option<Simulated>, RunError> {
     let seed = Streams::new(asked.seed, Purpose::Modules).seed(index as u64);
     let own = Board::new(Settings { seed, ..asked.clone() }, Vec::new());
     let plan = plan::prepare(System::new(Arc::clone(&module.model), module.query), own.clone()).await?;

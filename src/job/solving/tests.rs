@@ -12,8 +12,8 @@ use crate::exact::markov::{self, Budget};
 use crate::graph::Limits;
 use crate::job::{Job, Method, Settings, Snapshot, Stop};
 use crate::model;
-use crate::pace::{self, LONGEST_STRETCH, MILLISECOND, Pace};
 use crate::query::Query;
+use crate::work::{self, LONGEST_STRETCH, MILLISECOND, WorkCounter};
 
 /// Mostly a tree, so that it has modules, with a few shared nodes and ties that spoil some of them.
 fn tree(rng: &mut Rng, lifetime: impl Fn(&mut Rng) -> String) -> String {
@@ -82,7 +82,8 @@ fn modules_agree_with_the_chain_of_the_whole_tree() {
         for query in [Query::Within(1.0), Query::At(1.0)] {
             let budget =
                 Budget { limits: Limits { work: 2000 * MILLISECOND, bytes: 64 << 20 }, tolerance: 1e-7 };
-            let whole = pace::finish(markov::solve(&*loaded.model, query, 1, budget, &mut Pace::default()));
+            let whole =
+                work::finish(markov::solve(&*loaded.model, query, 1, budget, &mut WorkCounter::default()));
             let expected = whole.ok().unwrap().brackets[0].middle().value;
             let result = run(&text, query, |it| (it.method, it.precision) = (Method::Exact, Some(1e-5)));
             // The chain of the whole tree has an error of its own.
@@ -130,7 +131,7 @@ fn integrals_are_not_offered_a_dependent_that_fails_after_its_trigger() {
         {"data": {"id": "C", "name": "C", "type": "be", "distribution": "probability", "prob": 0.5}}]}"#;
     let is_lifetime = [kepler, storm].map(|text| {
         let model = model::read(text).unwrap().model.into();
-        let found = pace::finish(Decomposition::of(&model, Query::Within(1.0), &mut Pace::default()));
+        let found = work::finish(Decomposition::of(&model, Query::Within(1.0), &mut WorkCounter::default()));
         matches!(found.modules[0].form, Form::Unrepaired(_))
     });
     assert_eq!(is_lifetime, [true, false]);

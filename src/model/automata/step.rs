@@ -7,8 +7,8 @@ use super::network::{Assignment, Branch, Edge, Rules, Trigger, UNDATED, Variable
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::formula::{Array, Effects, Fault};
 use crate::model::{Cell, Change, Chooser, Formula, Model, Slot, Stepper, TimerId};
-use crate::pace::Work;
 use crate::syntax::text::quote;
+use crate::work::Work;
 
 /// More edges than this in one instant count as endless.
 const MOST_URGENT: usize = 100_000;

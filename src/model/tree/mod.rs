@@ -46,7 +46,7 @@ use super::{
     Cell, Description, Diagram, Divider, Dynamics, Model, Outline, OutlineNode, Part, Reducer, Role, Slot,
     Status, Stepper, Timer, TimerId, Vocabulary,
 };
-use crate::pace::Pace;
+use crate::work::WorkCounter;
 use crew::Crew;
 use definition::{Definition, NodeId};
 use lists::Lists;
@@ -328,7 +328,7 @@ impl Model for FaultTree {
         Box::new(step::TreeStepper::new(self))
     }
 
-    fn reducer(&self, pace: &mut Pace) -> Option<Box<dyn Reducer + '_>> {
-        Some(Box::new(lumping::Lumping::new(self, pace)?))
+    fn reducer(&self, counter: &mut WorkCounter) -> Option<Box<dyn Reducer + '_>> {
+        Some(Box::new(lumping::Lumping::new(self, counter)?))
     }
 }

@@ -4,7 +4,7 @@ use super::settle::{Settler, Tails, Worklist, toss};
 use super::{CellId, Effects, Element, FaultTree, Inspection, Occupant, value};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Cell, Change, Chooser, Model, Slot, Stepper};
-use crate::pace::Work;
+use crate::work::Work;
 
 pub struct TreeStepper<'a> {
     tree: &'a FaultTree,

@@ -14,12 +14,12 @@ use super::prospects::{Digest, Prospects};
 use super::sojourn::{Branch, Sojourn};
 use super::timer::Habit;
 use crate::dist::{Purpose, Rng, Streams, unit};
-use crate::estimate::tally::{PERIODS, Tally, period};
 use crate::model::{Cell, Change, Stepper};
-use crate::pace::Work;
-use crate::sim::{Fault, State, System, Walker};
+use crate::sim::{RunError, Simulator, State, System};
+use crate::stats::{PERIODS, Tally, period};
+use crate::work::Work;
 
-/// A run whose weight × hope falls below the first share of the level plays for the second. Higher
+/// A run whose weight × committor falls below the first share of the level plays for the second. Higher
 /// shares save work, and add variance.
 const ROULETTE: (f64, f64) = (0.125, 0.5);
 
@@ -43,14 +43,14 @@ struct Run {
     is_forced: Option<bool>,
     branches: Vec<Branch>,
     /// Whether it is in a race against the odds, or has just come from one. It is then further on than
-    /// hope can see, and roulette goes by its best step.
+    /// committor can see, and roulette goes by its best step.
     is_racing: bool,
 }
 
 /// One thread's means of making replications.
 pub struct Sampler<'a> {
     pub window: Window,
-    pub walker: Walker<'a>,
+    pub simulator: Simulator<'a>,
     system: &'a System,
     stepper: Box<dyn Stepper + 'a>,
     prospects: Prospects<'a>,
@@ -71,13 +71,13 @@ pub struct Sampler<'a> {
     hits: [f64; PERIODS],
 }
 
-/// Whether a run goes on, and if so with what weight. That never exceeds 1, so a run whose hope is far
+/// Whether a run goes on, and if so with what weight. That never exceeds 1, so a run whose committor is far
 /// too low is still no worse than a plain one.
-pub(super) fn roulette(weight: &mut f64, hope: f64, level: f64, rng: &mut Rng) -> bool {
-    if *weight * hope >= ROULETTE.0 * level {
+pub(super) fn roulette(weight: &mut f64, committor: f64, level: f64, rng: &mut Rng) -> bool {
+    if *weight * committor >= ROULETTE.0 * level {
         return true;
     }
-    let survives = (*weight * hope / (ROULETTE.1 * level)).max(*weight).min(1.0);
+    let survives = (*weight * committor / (ROULETTE.1 * level)).max(*weight).min(1.0);
     *weight /= survives;
     unit(rng) < survives
 }
@@ -85,23 +85,23 @@ pub(super) fn roulette(weight: &mut f64, hope: f64, level: f64, rng: &mut Rng) -
 impl<'a> Sampler<'a> {
     /// `system` has no graph.
     pub fn new(system: &'a System, window: &'a Window, rng: Rng) -> Self {
-        let walker = Walker::new(system, rng);
+        let simulator = Simulator::new(system, rng);
         Self {
             window: window.clone(),
             system,
             stepper: system.model.stepper(),
-            prospects: Prospects::new(system, &window.hope),
+            prospects: Prospects::new(system, &window.committor),
             sojourn: Sojourn::default(),
-            habits: Habit::all(system, &window.hope),
+            habits: Habit::all(system, &window.committor),
             runs: Vec::new(),
             spare: Vec::new(),
-            most_runs: STACK_BYTES / (walker.state_bytes() + 64 * system.model.slots()),
+            most_runs: STACK_BYTES / (simulator.state_bytes() + 64 * system.model.slots()),
             cells: vec![0; system.model.cells().len()],
             changes: Vec::new(),
             lots: Vec::new(),
             initial: Vec::new(),
             hits: [0.0; PERIODS],
-            walker,
+            simulator,
         }
     }
 
@@ -113,9 +113,9 @@ impl<'a> Sampler<'a> {
         indices: Range<u64>,
         tally: &mut Tally,
         limit: Work,
-    ) -> Result<bool, Fault> {
+    ) -> Result<bool, RunError> {
         for index in indices {
-            (self.walker.rng, self.hits) = (streams.get(index), [0.0; PERIODS]);
+            (self.simulator.rng, self.hits) = (streams.get(index), [0.0; PERIODS]);
             self.spare.append(&mut self.runs);
             let mut castings = vec![Casting::new(&self.window)];
             while !(castings.is_empty() && self.runs.is_empty()) {
@@ -123,9 +123,9 @@ impl<'a> Sampler<'a> {
                     Some(run) => self.go_on(run)?,
                     None => self.cast(&mut castings)?,
                 }
-                if self.walker.pace.is_due() {
-                    self.walker.pace.tick(0).await;
-                    if self.walker.pace.spent() >= limit {
+                if self.simulator.counter.is_due() {
+                    self.simulator.counter.tick(0).await;
+                    if self.simulator.counter.spent() >= limit {
                         return Ok(false);
                     }
                 }
@@ -136,37 +136,37 @@ impl<'a> Sampler<'a> {
         Ok(true)
     }
 
-    /// The hope before time 0.
-    pub fn first_hope(&mut self) -> Result<f64, Fault> {
+    /// The committor before time 0.
+    pub fn first_hope(&mut self) -> Result<f64, RunError> {
         self.find_initial()?;
-        let (pace, lots) = (&mut self.walker.pace, self.window.hope.lots().len());
+        let (counter, lots) = (&mut self.simulator.counter, self.window.committor.lots().len());
         Ok(match lots {
-            0 => self.prospects.at(&self.initial, Digest::of(&self.initial), 0, pace).hope,
-            _ => self.prospects.before_start(&self.initial, &vec![None; lots], pace).hope,
+            0 => self.prospects.at(&self.initial, Digest::of(&self.initial), 0, counter).committor,
+            _ => self.prospects.before_start(&self.initial, &vec![None; lots], counter).committor,
         })
     }
 
-    fn find_initial(&mut self) -> Result<(), Fault> {
+    fn find_initial(&mut self) -> Result<(), RunError> {
         if self.initial.is_empty() {
-            self.lots = vec![false; self.window.hope.lots().len()];
+            self.lots = vec![false; self.window.committor.lots().len()];
             // With a stream of its own, so that it is the same on every thread.
-            let own = std::mem::replace(&mut self.walker.rng, Streams::new(0, Purpose::Scouting).get(0));
+            let own = std::mem::replace(&mut self.simulator.rng, Streams::new(0, Purpose::Scouting).get(0));
             let tried = self.try_step(&[], None, Answers::new(), 1.0, false, &mut Vec::new());
-            self.walker.rng = own;
+            self.simulator.rng = own;
             tried?;
             self.initial = self.cells.clone();
         }
         Ok(())
     }
 
-    fn cast(&mut self, castings: &mut Vec<Casting>) -> Result<(), Fault> {
+    fn cast(&mut self, castings: &mut Vec<Casting>) -> Result<(), RunError> {
         self.find_initial()?;
         let Some(mut casting) = castings.pop() else { return Ok(()) };
-        let Walker { rng, pace, .. } = &mut self.walker;
-        if casting.go_on(&self.window, &mut self.prospects, &self.initial, rng, pace, castings) {
+        let Simulator { rng, counter, .. } = &mut self.simulator;
+        if casting.go_on(&self.window, &mut self.prospects, &self.initial, rng, counter, castings) {
             self.lots = casting.outcomes;
             let mut run = self.spare.pop().unwrap_or_default();
-            self.walker.reset(&mut run.state);
+            self.simulator.reset(&mut run.state);
             (run.weight, run.period, run.muted, run.is_forced) = (casting.weight, 0, None, None);
             run.is_racing = false;
             run.origins.clear();
@@ -177,8 +177,8 @@ impl<'a> Sampler<'a> {
     }
 
     /// Surveys a run's stay, then begins one of its branches at a time, and last lets it move.
-    fn go_on(&mut self, mut run: Run) -> Result<(), Fault> {
-        let end = self.window.hope.ends[run.period];
+    fn go_on(&mut self, mut run: Run) -> Result<(), RunError> {
+        let end = self.window.committor.ends[run.period];
         let next = run.state.next_until(end);
         let is_forced = match run.is_forced {
             Some(is_forced) => is_forced,
@@ -197,8 +197,8 @@ impl<'a> Sampler<'a> {
             let mut branch = self.copy(&run, weight);
             run.is_forced = Some(is_forced);
             self.runs.push(run);
-            self.walker.wait(&mut branch.state, time, false)?;
-            self.walker.resample(&mut branch.state);
+            self.simulator.wait(&mut branch.state, time, false)?;
+            self.simulator.resample(&mut branch.state);
             let Some(slot) = slot else {
                 self.end_period(branch);
                 return Ok(());
@@ -214,7 +214,7 @@ impl<'a> Sampler<'a> {
                 return Ok(());
             }
         }
-        self.walker.wait(&mut run.state, next.map_or(end, |(time, _)| time), next.is_some())?;
+        self.simulator.wait(&mut run.state, next.map_or(end, |(time, _)| time), next.is_some())?;
         match next {
             Some((_, slot)) => self.step(run, Some(slot)),
             None => {
@@ -226,7 +226,7 @@ impl<'a> Sampler<'a> {
 
     fn copy(&mut self, run: &Run, weight: f64) -> Run {
         let mut copy = self.spare.pop().unwrap_or_default();
-        self.walker.split(&mut copy.state, &run.state, false);
+        self.simulator.split(&mut copy.state, &run.state, false);
         (copy.digest, copy.weight, copy.period, copy.muted, copy.is_forced) =
             (run.digest, weight, run.period, run.muted, None);
         copy.is_racing = run.is_racing;
@@ -237,7 +237,7 @@ impl<'a> Sampler<'a> {
 
     fn end_period(&mut self, mut run: Run) {
         run.period += 1;
-        if run.period < self.window.hope.ends.len() {
+        if run.period < self.window.committor.ends.len() {
             return self.runs.push(run);
         }
         self.finish(run);
@@ -246,7 +246,7 @@ impl<'a> Sampler<'a> {
     fn finish(&mut self, run: Run) {
         if run.state.is_target && run.muted.is_none() {
             self.hits[period(run.state.now, self.system.horizon)] += run.weight;
-            self.walker.journal.iter_mut().for_each(|journal| journal.hit(&run.state, run.weight));
+            self.simulator.history.iter_mut().for_each(|history| history.hit(&run.state, run.weight));
         }
         self.spare.push(run);
     }

@@ -5,8 +5,8 @@ use crate::estimate::branching::Window;
 use crate::estimate::branching::coins::Likeliest;
 use crate::estimate::branching::timer::persistence;
 use crate::model::Slot;
-use crate::pace::{Pace, Work};
-use crate::sim::{Query, Walker};
+use crate::sim::{Query, Simulator};
+use crate::work::{Work, WorkCounter};
 
 /// Lasting to the end of a period is forced if it has less chance than the first, where a likely timer
 /// may have to stay silent, or else than the second. Each such branch is one more long run.
@@ -18,26 +18,37 @@ const NEGLIGIBLE: f64 = 1e-4;
 impl Sampler<'_> {
     /// Lists a run's branches, and tells whether its own step, by `next`, is forced. None if it loses at roulette.
     pub(super) fn survey(&mut self, run: &mut Run, next: Option<Slot>) -> Option<bool> {
-        let (Window { hope, level }, Walker { rng, pace, .. }) = (&self.window, &mut self.walker);
-        let prospect = self.prospects.at(&run.state.cells, run.digest, run.period, pace);
+        let (Window { committor, level }, Simulator { rng, counter, .. }) =
+            (&self.window, &mut self.simulator);
+        let prospect = self.prospects.at(&run.state.cells, run.digest, run.period, counter);
         let best = prospect.gains.iter().copied().fold(0.0, f64::max);
-        let persists = |time, pace: &mut Pace| persistence(self.system, &self.habits, &run.state, time, pace);
-        let boost = persists(run.state.now, pace);
-        let worth = (boost * if run.is_racing { best.max(prospect.hope) } else { prospect.hope }).min(1.0);
+        let persists = |time, counter: &mut WorkCounter| {
+            persistence(self.system, &self.habits, &run.state, time, counter)
+        };
+        let boost = persists(run.state.now, counter);
+        let worth =
+            (boost * if run.is_racing { best.max(prospect.committor) } else { prospect.committor }).min(1.0);
         if !roulette(&mut run.weight, worth, *level, rng) {
             return None;
         }
         let scale = run.weight / level;
         let value = |slot: Slot| scale * (boost * prospect.gains[slot.index()]).min(1.0);
         let (is_instant, is_last) =
-            (matches!(self.system.query, Query::At(_)), run.period + 1 == hope.ends.len());
-        let may_last = is_instant || !is_last && (hope.may_need_survival() || scale * best > 1.0);
-        pace.spend(3 * prospect.gains.len() as Work);
+            (matches!(self.system.query, Query::At(_)), run.period + 1 == committor.ends.len());
+        let may_last = is_instant || !is_last && (committor.may_need_survival() || scale * best > 1.0);
+        counter.spend(3 * prospect.gains.len() as Work);
         if self.runs.len() >= self.most_runs || !may_last && scale * boost * best <= 1.0 {
             run.is_racing = false;
             return Some(false);
         }
-        self.sojourn.survey(self.system, &self.habits, &run.state, hope.ends[run.period], value, pace);
+        self.sojourn.survey(
+            self.system,
+            &self.habits,
+            &run.state,
+            committor.ends[run.period],
+            value,
+            counter,
+        );
         let (cells, changes) = (&mut self.cells, &mut self.changes);
         let stops = |slot, stopped| {
             cells.copy_from_slice(&run.state.cells);
@@ -45,30 +56,33 @@ impl Sampler<'_> {
             self.stepper.fire(cells, slot, &mut Likeliest, changes).is_ok()
                 && changes.iter().any(|it| it.slot == stopped)
         };
-        self.sojourn.find_race(stops, pace);
+        self.sojourn.find_race(stops, counter);
         run.is_racing = self.sojourn.is_race();
 
         let ((delay, end), mut at_end) = (self.sojourn.end(), 0.0);
         if let Some(delay) = delay {
-            at_end = value(delay).max(self.sojourn.race_value(end, pace));
+            at_end = value(delay).max(self.sojourn.race_value(end, counter));
         } else if may_last || run.is_racing && !is_last {
-            let chance = self.sojourn.chance_to_last(pace);
+            let chance = self.sojourn.chance_to_last(counter);
             if scale * chance > NEGLIGIBLE {
                 let later = match is_last {
                     true => f64::from(run.state.is_target),
-                    false => self.prospects.at(&run.state.cells, run.digest, run.period + 1, pace).hope,
+                    false => {
+                        self.prospects.at(&run.state.cells, run.digest, run.period + 1, counter).committor
+                    }
                 };
-                let later = (later * persists(end, pace)).min(1.0);
-                let unlikely = match hope.may_need_survival() {
+                let later = (later * persists(end, counter)).min(1.0);
+                let unlikely = match committor.may_need_survival() {
                     true => UNLIKELY_SURVIVAL.0,
-                    false if is_instant || persists(end, pace) > 2.0 * boost => UNLIKELY_SURVIVAL.1,
+                    false if is_instant || persists(end, counter) > 2.0 * boost => UNLIKELY_SURVIVAL.1,
                     false => 0.0,
                 };
-                let gain = if chance < unlikely { later / 2.0 } else { later - 2.0 * boost * prospect.hope };
-                at_end = (scale * gain).max(self.sojourn.race_value(end, pace));
+                let gain =
+                    if chance < unlikely { later / 2.0 } else { later - 2.0 * boost * prospect.committor };
+                at_end = (scale * gain).max(self.sojourn.race_value(end, counter));
             }
         }
-        self.sojourn.branch(run.weight, at_end, rng, pace, &mut run.branches);
+        self.sojourn.branch(run.weight, at_end, rng, counter, &mut run.branches);
         Some(next.filter(|&slot| Some(slot) != delay).map_or(at_end > 1.0, |slot| self.sojourn.forces(slot)))
     }
 }

@@ -13,12 +13,12 @@ use super::rows::{Entry, Row, Rows};
 use super::trace::{Exposure, Trace};
 use super::{Handling, Proposal};
 use crate::dist::{Rng, Streams, exponential};
-use crate::estimate::tally::{Tally, period};
 use crate::graph::{Edge, EdgeKind, Graph, Location};
-use crate::importance::{Function, Gauge};
+use crate::importance::{Evaluator, Function};
 use crate::model::{Change, Slot, Status, Stepper, TimerId};
-use crate::pace::{Pace, Work};
-use crate::sim::{Fault, Journal, Query, State, System, Watchdog};
+use crate::sim::{History, Query, RunError, State, System, Watchdog};
+use crate::stats::{Tally, period};
+use crate::work::{Work, WorkCounter};
 use crate::zone::{FEWEST_INSTANTS, HORIZON, NOW, Windows, deadline_of};
 
 /// A deadline is kept until the wanted multiplier is this many times larger or smaller.
@@ -53,8 +53,8 @@ enum Progress {
 
 /// One thread's means of making guided runs.
 pub struct Sampler<'a> {
-    pub pace: Pace,
-    pub journal: Option<Journal>,
+    pub counter: WorkCounter,
+    pub history: Option<History>,
     /// Only its location and time are kept up; timers are in the fields below.
     state: State,
     /// The highest importance of the last run, where there is a goal.
@@ -62,7 +62,7 @@ pub struct Sampler<'a> {
     system: &'a System,
     proposal: &'a Proposal,
     windows: Option<&'a Windows>,
-    goal: Option<(Gauge<'a>, f64)>,
+    goal: Option<(Evaluator<'a>, f64)>,
     dice: Dice<'a>,
     rows: Rows,
     stepper: Box<dyn Stepper + 'a>,
@@ -75,7 +75,7 @@ pub struct Sampler<'a> {
     /// The likelihood ratio is `dice.weight` times the exponential of this.
     exponent: f64,
     period: usize,
-    /// The original graph's location, while there is a journal.
+    /// The original graph's location, while there is a history.
     recorded: Location,
     watchdog: Watchdog,
 }
@@ -88,8 +88,8 @@ impl<'a> Sampler<'a> {
     fn with_rows(system: &'a System, proposal: &'a Proposal, rng: Rng, rows: Rows) -> Self {
         let slots = system.model.slots();
         Self {
-            pace: Pace::default(),
-            journal: None,
+            counter: WorkCounter::default(),
+            history: None,
             state: State::default(),
             highest: 0.0,
             system,
@@ -118,7 +118,7 @@ impl<'a> Sampler<'a> {
         goal: Option<Goal<'a>>,
     ) -> Self {
         let mut sampler = Self::with_rows(system, proposal, rng, Rows::new(system, proposal, true));
-        sampler.goal = goal.map(|goal| (Gauge::new(system, goal.function), goal.importance));
+        sampler.goal = goal.map(|goal| (Evaluator::new(system, goal.function), goal.importance));
         sampler.dice.trace = Some(Trace::default());
         sampler
     }
@@ -133,53 +133,53 @@ impl<'a> Sampler<'a> {
         streams: Streams,
         indices: Range<u64>,
         tally: &mut Tally,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), RunError> {
         tally.total.runs += indices.end - indices.start;
         for index in indices {
             let weight = self.run(streams.get(index)).await?;
             if weight > 0.0 {
                 tally.add_hit(index, period(self.state.now, self.system.horizon), weight);
-                self.journal.iter_mut().for_each(|journal| journal.hit(&self.state, weight));
+                self.history.iter_mut().for_each(|history| history.hit(&self.state, weight));
             }
         }
         Ok(())
     }
 
     /// The weight of a run on the stream `rng`: its likelihood ratio if it hits, and else 0.
-    pub(super) async fn run(&mut self, rng: Rng) -> Result<f64, Fault> {
+    pub(super) async fn run(&mut self, rng: Rng) -> Result<f64, RunError> {
         self.dice.rng = rng;
         let mut progress = self.start()?;
         while let Progress::Going = progress {
             progress = self.stride()?;
-            if self.pace.is_due() {
-                self.pace.tick(0).await;
+            if self.counter.is_due() {
+                self.counter.tick(0).await;
             }
         }
         let weight = if let Progress::Hit = progress { self.weight() } else { 0.0 };
         if let Some(trace) = &mut self.dice.trace {
-            self.pace.spend(trace.close(weight, |timer| self.system.samplers[timer as usize].law));
+            self.counter.spend(trace.close(weight, |timer| self.system.samplers[timer as usize].law));
         }
-        if self.pace.is_due() {
-            self.pace.tick(0).await;
+        if self.counter.is_due() {
+            self.counter.tick(0).await;
         }
         Ok(weight)
     }
 
-    fn stride(&mut self) -> Result<Progress, Fault> {
+    fn stride(&mut self) -> Result<Progress, RunError> {
         loop {
             match self.step()? {
-                Progress::Going if !self.pace.is_due() => {}
+                Progress::Going if !self.counter.is_due() => {}
                 progress => return Ok(progress),
             }
         }
     }
 
-    fn start(&mut self) -> Result<Progress, Fault> {
+    fn start(&mut self) -> Result<Progress, RunError> {
         (self.dice.weight, self.exponent, self.period, self.highest) = (1.0, 0.0, 0, f64::MIN);
         (self.state.now, self.state.entry, self.instants[NOW], self.watchdog) =
             (0.0, None, 0.0, Watchdog::default());
         self.hastened.iter_mut().for_each(|hastened| hastened.timer = None);
-        self.pace.spend(30 + 2 * self.hastened.len() as Work);
+        self.counter.spend(30 + 2 * self.hastened.len() as Work);
         self.take(None, self.system.graph.as_ref().map_or(Edge::ABSENT, |graph| graph.entry()))
     }
 
@@ -190,7 +190,7 @@ impl<'a> Sampler<'a> {
 
     /// Lets time pass until a timer fires or the period ends.
     #[inline]
-    fn step(&mut self) -> Result<Progress, Fault> {
+    fn step(&mut self) -> Result<Progress, RunError> {
         let (now, periods) = (self.instants[NOW], self.proposal.guide.periods());
         while periods.end(self.period) <= now && self.period + 1 < periods.len() {
             self.period += 1;
@@ -198,8 +198,8 @@ impl<'a> Sampler<'a> {
         let edges = self.system.graph.as_ref().map_or(&[][..], |graph| graph.edges(self.state.location));
         // One of them is needed last. Touching them now overlaps that cache miss with the row's.
         black_box((edges.first().copied(), edges.last().copied()));
-        let row = self.rows.get(self.system, self.proposal, &self.state, self.period, &mut self.pace);
-        self.pace.spend(40 + 3 * (row.held().end - row.raced().start) as Work);
+        let row = self.rows.get(self.system, self.proposal, &self.state, self.period, &mut self.counter);
+        self.counter.spend(40 + 3 * (row.held().end - row.raced().start) as Work);
 
         if !row.has_way && !self.state.is_target {
             return Ok(Progress::Miss);
@@ -265,10 +265,10 @@ impl<'a> Sampler<'a> {
         }
         let sampler = &self.system.samplers[timer.index()];
         let (multiplier, hazard, delay) = if multiplier.is_nan() && (wanted - 1.0).abs() < NEGLIGIBLE {
-            self.pace.spend(30);
+            self.counter.spend(30);
             (1.0, 0.0, sampler.draw(&mut self.dice.rng))
         } else {
-            self.pace.spend(sampler.law.quantile_work());
+            self.counter.spend(sampler.law.quantile_work());
             let (hazard, further) = (self.settle(slot, timer), exponential(&mut self.dice.rng) / wanted);
             (
                 wanted,
@@ -289,7 +289,7 @@ impl<'a> Sampler<'a> {
         let law = &self.system.samplers[timer.index()].law;
         let hazard = law.hazard(self.instants[NOW] - since).min(1e6);
         self.exponent += (multiplier - 1.0) * (hazard - before);
-        self.pace.spend(law.hazard_work());
+        self.counter.spend(law.hazard_work());
         hazard
     }
 
@@ -305,17 +305,17 @@ impl<'a> Sampler<'a> {
 
     /// Fires the timer in `slot`, or starts the model.
     #[inline]
-    fn take(&mut self, slot: Option<Slot>, edge: Edge) -> Result<Progress, Fault> {
+    fn take(&mut self, slot: Option<Slot>, edge: Edge) -> Result<Progress, RunError> {
         let system = self.system;
         let is_alive = match &system.graph {
             Some(graph) => self.follow(graph, edge),
             None => self.simulate(slot)?,
         };
-        if self.journal.is_some() {
+        if self.history.is_some() {
             self.record(slot);
         }
-        if let Some((gauge, goal)) = &mut self.goal {
-            self.highest = self.highest.max(gauge.of(&self.state, &mut self.pace));
+        if let Some((evaluator, goal)) = &mut self.goal {
+            self.highest = self.highest.max(evaluator.of(&self.state, &mut self.counter));
             if is_alive && self.highest >= *goal {
                 return Ok(Progress::Hit);
             }
@@ -327,7 +327,7 @@ impl<'a> Sampler<'a> {
         })
     }
 
-    /// A graph without choices may have been reshaped, so the journal follows the original one.
+    /// A graph without choices may have been reshaped, so the history follows the original one.
     #[cold]
     fn record(&mut self, slot: Option<Slot>) {
         let (original, location) = (&self.proposal.original, self.state.location);
@@ -335,7 +335,7 @@ impl<'a> Sampler<'a> {
             self.recorded = slot.map_or(graph.entry(), |slot| graph.edge(self.recorded, slot)).to;
             self.state.location = self.recorded;
         }
-        self.journal.iter_mut().for_each(|journal| journal.enter(original, &mut self.state));
+        self.history.iter_mut().for_each(|history| history.enter(original, &mut self.state));
         self.state.location = location;
     }
 
@@ -355,7 +355,7 @@ impl<'a> Sampler<'a> {
             let Some((timer, mut from, mut to)) = self.restart(change) else { continue };
             let mut key = self.key(timer);
             if let Some(window) = windows.as_mut().and_then(Iterator::next) {
-                self.pace.spend(8 * window.len() as Work);
+                self.counter.spend(8 * window.len() as Work);
                 let Some((low, high, class)) = window.within(&self.instants, from, to) else { return false };
                 if from < to {
                     self.dice.weight *= (high - low) / (to - from);
@@ -367,7 +367,7 @@ impl<'a> Sampler<'a> {
         true
     }
 
-    fn simulate(&mut self, slot: Option<Slot>) -> Result<bool, Fault> {
+    fn simulate(&mut self, slot: Option<Slot>) -> Result<bool, RunError> {
         let Self { state, stepper, dice, changes, system, .. } = self;
         state.cells.resize(system.model.cells().len(), 0);
         changes.clear();
@@ -377,7 +377,7 @@ impl<'a> Sampler<'a> {
             None => stepper.start(&mut state.cells, dice, changes)?,
         }
         state.is_target = system.model.status(&state.cells) == Status::Target;
-        self.pace.spend(120 + 10 * changes.len() as Work);
+        self.counter.spend(120 + 10 * changes.len() as Work);
         for index in 0..self.changes.len() {
             let change = self.changes[index];
             if let Some((timer, from, to)) = self.restart(change) {
@@ -407,12 +407,12 @@ impl<'a> Sampler<'a> {
     }
 
     fn key(&self, timer: TimerId) -> Key {
-        Key { subject: timer.0, kind: 0, period: self.period as u8, level: 0, place: Key::ANY }
+        Key { scope: timer.0, kind: 0, period: self.period as u8, level: 0, place: Key::ANY }
     }
 
     #[inline(always)]
     fn draw(&mut self, slot: Slot, key: Key, from: f64, to: f64) {
-        self.pace.spend(25);
+        self.counter.spend(25);
         self.instants[deadline_of(slot)] =
             if from < to { from + (to - from) * self.dice.quantile(key) } else { from };
     }

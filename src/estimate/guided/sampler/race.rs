@@ -5,7 +5,7 @@ use libm::{expm1, log1p};
 use super::{Dice, Entry, Exposure, Key, Row, Sampler};
 use crate::dist::{exponential, unit};
 use crate::graph::{Edge, EdgeKind};
-use crate::pace::Work;
+use crate::work::Work;
 use crate::zone::{NOW, Windows};
 
 impl Sampler<'_> {
@@ -64,7 +64,7 @@ impl Sampler<'_> {
                 (rate, open) = (rate + entry.value(), open | 1 << bit);
             }
         }
-        self.pace.spend(8 * tried as Work);
+        self.counter.spend(8 * tried as Work);
         let is_open = |bit: usize| open >> bit & 1 == 1;
 
         let (instant, exposure) = if rate == 0.0 {
@@ -78,7 +78,7 @@ impl Sampler<'_> {
             (instant, exposure)
         } else {
             let (kind, place) = class.map_or((0, Key::ANY), |class| (class.distance, class.id));
-            let key = Key { subject: Dice::INSTANT, kind, period: self.period as u8, level: 0, place };
+            let key = Key { scope: Dice::INSTANT, kind, period: self.period as u8, level: 0, place };
             let mass = -expm1(-true_rate * (to - from));
             let instant = from - log1p(-self.dice.quantile(key) * mass) / true_rate;
             self.dice.weight *= mass * rate / true_rate;

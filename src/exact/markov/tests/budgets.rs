@@ -1,7 +1,7 @@
 use super::*;
 use crate::exact::markov::explore::Explorer;
 use crate::exact::markov::{Allowance, Steps, absorption};
-use crate::pace::{Task, Work, resume};
+use crate::work::{Task, Work, resume};
 
 fn budget(work: Work, bytes: usize) -> Budget {
     Budget { limits: Limits { work, bytes }, tolerance: 1e-7 }
@@ -37,15 +37,15 @@ fn a_truncated_chain_brackets_the_whole() {
 
 #[test]
 fn iteration_takes_over_where_elimination_has_no_room() {
-    let (model, mut pace) = (model(&walk(3.0, 30)), Pace::default());
+    let (model, mut counter) = (model(&walk(3.0, 30)), WorkCounter::default());
     let bracket = finish(async {
         let mut explorer =
             Explorer::new(Steps::new(&*model, Query::Eventually).unwrap(), f64::INFINITY, 1 << 20);
-        explorer.explore(MILLISECOND, &mut pace).await.unwrap();
-        let chain = explorer.chain(&mut pace).await;
+        explorer.explore(MILLISECOND, &mut counter).await.unwrap();
+        let chain = explorer.chain(&mut counter).await;
         let bytes = absorption::least_bytes(&chain);
         let allowance = Allowance { modest: Work::MAX, end: Work::MAX, bytes, tolerance: 1e-7 };
-        absorption::solve(&chain, allowance, &mut pace).await.unwrap()
+        absorption::solve(&chain, allowance, &mut counter).await.unwrap()
     });
     assert_exact(bracket, 2.0 / (libm::pow(3.0, 30.0) - 1.0));
     assert!(bracket.precision() > 1e-10, "elimination alone would be narrower");
@@ -54,21 +54,21 @@ fn iteration_takes_over_where_elimination_has_no_room() {
 #[test]
 fn a_chain_that_blows_up_stays_within_its_memory() {
     for text in [vote(30, 60, 1.0, "repair=1"), vote(30, 60, 1.0, "prob=0.5")] {
-        let (model, mut pace, bytes) = (model(&text), Pace::default(), 4 << 20);
+        let (model, mut counter, bytes) = (model(&text), WorkCounter::default(), 4 << 20);
         finish(async {
             let mut explorer = Explorer::new(Steps::new(&*model, Query::Within(1.0)).unwrap(), 1.0, bytes);
-            explorer.explore(Work::MAX, &mut pace).await.unwrap();
+            explorer.explore(Work::MAX, &mut counter).await.unwrap();
             assert!((bytes / 2..=bytes).contains(&explorer.bytes()));
-            assert!(explorer.chain(&mut pace).await.is_truncated);
+            assert!(explorer.chain(&mut counter).await.is_truncated);
         });
     }
 }
 
 #[test]
 fn a_chain_that_blows_up_pauses_and_is_given_up_early() {
-    let (model, mut pace) = (model(&vote(30, 60, 1.0, "repair=1")), Pace::default());
+    let (model, mut counter) = (model(&vote(30, 60, 1.0, "repair=1")), WorkCounter::default());
     let budget = budget(1000 * MILLISECOND, 256 << 20);
-    let mut task: Task<_> = Box::pin(solve(&*model, Query::Within(1.0), 40, budget, &mut pace));
+    let mut task: Task<_> = Box::pin(solve(&*model, Query::Within(1.0), 40, budget, &mut counter));
     let mut pauses = 0;
     let solution = loop {
         match resume(&mut task, 1) {
@@ -78,14 +78,14 @@ fn a_chain_that_blows_up_pauses_and_is_given_up_early() {
     };
     drop(task);
     assert!(solution.is_truncated && solution.brackets[39].precision() > 0.9);
-    assert!(pauses + 1 >= pace.spent() / MILLISECOND);
-    assert!(pace.spent() < budget.limits.work / 3);
+    assert!(pauses + 1 >= counter.spent() / MILLISECOND);
+    assert!(counter.spent() < budget.limits.work / 3);
 }
 
 #[test]
 fn countless_inspections_are_not_begun() {
-    let (model, mut pace) = (model("toplevel A; A lambda=1; I insp0.000001 A;"), Pace::default());
-    let outcome = finish(solve(&*model, Query::Within(1e6), 40, AMPLE, &mut pace));
+    let (model, mut counter) = (model("toplevel A; A lambda=1; I insp0.000001 A;"), WorkCounter::default());
+    let outcome = finish(solve(&*model, Query::Within(1e6), 40, AMPLE, &mut counter));
     assert_eq!(outcome.unwrap_err(), Obstacle::TooLarge);
-    assert!(pace.spent() < MILLISECOND);
+    assert!(counter.spent() < MILLISECOND);
 }

@@ -61,10 +61,11 @@ fn ten_years_with_repairs_of_a_minute() {
 fn a_large_stiff_chain_stops_when_it_has_settled() {
     let rate = |unit: usize| 1e-3 * (unit + 1) as f64;
     let (elements, names) = units(11, |unit| format!("lambda={} repair=1", rate(unit)));
-    let (model, mut pace) = (model(&format!("toplevel T; T and{names}; {elements}")), Pace::default());
-    let solution = finish(solve(&*model, Query::At(1e5), 1, AMPLE, &mut pace)).unwrap();
+    let (model, mut counter) =
+        (model(&format!("toplevel T; T and{names}; {elements}")), WorkCounter::default());
+    let solution = finish(solve(&*model, Query::At(1e5), 1, AMPLE, &mut counter)).unwrap();
     assert_exact(solution.brackets[0], (0..11).map(|unit| rate(unit) / (1.0 + rate(unit))).product());
-    assert!(pace.spent() < 100 * MILLISECOND);
+    assert!(counter.spent() < 100 * MILLISECOND);
 }
 
 #[test]

@@ -6,8 +6,8 @@ use super::{Budget, Obstacle, Solution, solve};
 use crate::exact::Bracket;
 use crate::graph::Limits;
 use crate::model::{Model, read};
-use crate::pace::{MILLISECOND, Pace, finish};
 use crate::query::Query;
+use crate::work::{MILLISECOND, WorkCounter, finish};
 
 const AMPLE: Budget =
     Budget { limits: Limits { work: 20_000 * MILLISECOND, bytes: 256 << 20 }, tolerance: 1e-7 };
@@ -17,7 +17,7 @@ fn model(text: &str) -> Box<dyn Model> {
 }
 
 fn attempt(text: &str, query: Query, points: usize, budget: Budget) -> Result<Solution, Obstacle> {
-    finish(solve(&*model(text), query, points, budget, &mut Pace::default()))
+    finish(solve(&*model(text), query, points, budget, &mut WorkCounter::default()))
 }
 
 fn answer(text: &str, query: Query) -> Bracket {

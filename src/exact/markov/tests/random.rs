@@ -184,7 +184,7 @@ fn lumping_changes_no_answer() {
     let (mut compared, mut lumped) = (0, 0);
     for (text, model, query) in random_cases(2, false).take(1500) {
         let Ok(steps) = Steps::new(&*model, query) else { continue };
-        let whole = finish(refine(steps, query, 2, budget, &mut Pace::default()));
+        let whole = finish(refine(steps, query, 2, budget, &mut WorkCounter::default()));
         let Some(whole) = whole.ok().filter(|it| !it.is_truncated) else { continue };
         let small = attempt(&text, query, 2, AMPLE).unwrap();
         for (small, whole) in small.brackets.iter().zip(&whole.brackets) {

@@ -4,7 +4,7 @@
 //! so a poor guess costs states and never correctness.
 
 use super::structure::{Edge, Structure, Vertex};
-use crate::pace::{MILLISECOND, Pace, Work};
+use crate::work::{MILLISECOND, Work, WorkCounter};
 
 /// The search cannot pause, so it keeps what it has found after this much work.
 const MOST_WORK: Work = 20 * MILLISECOND;
@@ -15,9 +15,9 @@ const ROUNDS: usize = 6;
 pub type Unit = Vec<usize>;
 
 /// Those with the smallest units first, so that a class comes before any whose units contain it.
-pub fn find(structure: &Structure, pace: &mut Pace) -> Vec<Vec<Unit>> {
-    let (end, count) = (pace.spent() + MOST_WORK, structure.vertices.len());
-    let colours = refined_colours(structure, pace);
+pub fn find(structure: &Structure, counter: &mut WorkCounter) -> Vec<Vec<Unit>> {
+    let (end, count) = (counter.spent() + MOST_WORK, structure.vertices.len());
+    let colours = refined_colours(structure, counter);
     let mut nodes: Vec<usize> =
         (0..count).filter(|&it| matches!(structure.vertices[it], Vertex::Node)).collect();
     nodes.sort_by_key(|&node| colours[node]);
@@ -32,11 +32,11 @@ pub fn find(structure: &Structure, pace: &mut Pace) -> Vec<Vec<Unit>> {
         for (index, &first) in group.iter().enumerate() {
             let known = classes.classes.len();
             for &other in &group[index + 1..] {
-                pace.spend(10);
-                if pace.spent() > end {
+                counter.spend(10);
+                if counter.spent() > end {
                     return classes.sorted();
                 }
-                if !classes.are_apart(first, other) && matcher.exchange(first, other, pace) {
+                if !classes.are_apart(first, other) && matcher.exchange(first, other, counter) {
                     classes.add(known, &matcher.pairs);
                 }
             }
@@ -86,7 +86,7 @@ impl Classes {
 }
 
 /// Vertices that an automorphism can exchange get the same colour, and most others do not.
-fn refined_colours(structure: &Structure, pace: &mut Pace) -> Vec<u64> {
+fn refined_colours(structure: &Structure, counter: &mut WorkCounter) -> Vec<u64> {
     // SplitMix64's finaliser, which unlike a table's hash is the same on every platform.
     let mix = |a: u64, b: u64| {
         let x = a.wrapping_add(b.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
@@ -97,7 +97,7 @@ fn refined_colours(structure: &Structure, pace: &mut Pace) -> Vec<u64> {
     let mut colours = structure.colours.clone();
     for _ in 0..ROUNDS {
         let refined = |(edges, &colour): (&Vec<Edge>, &u64)| {
-            pace.spend(5 + 3 * edges.len() as Work);
+            counter.spend(5 + 3 * edges.len() as Work);
             mix(edges.iter().map(|edge| mix(colours[edge.to], edge.label)).fold(0, u64::wrapping_add), colour)
         };
         colours = structure.edges.iter().zip(&colours).map(refined).collect();
@@ -116,12 +116,12 @@ struct Matcher<'a> {
 impl Matcher<'_> {
     /// Looks for an automorphism that exchanges two vertices and moves little else. Leaves it in
     /// `pairs`, sorted, with the vertices that go with `first` on the left.
-    fn exchange(&mut self, first: usize, other: usize, pace: &mut Pace) -> bool {
+    fn exchange(&mut self, first: usize, other: usize, counter: &mut WorkCounter) -> bool {
         self.pairs.drain(..).for_each(|(a, b)| (self.images[a], self.images[b]) = (a, b));
         self.pair(first, other);
         let mut next = 0;
         while let Some(&(a, b)) = self.pairs.get(next) {
-            pace.spend(200 + 60 * self.structure.edges[a].len() as Work);
+            counter.spend(200 + 60 * self.structure.edges[a].len() as Work);
             let (left, right) = (self.loose_neighbours(a, b), self.loose_neighbours(b, a));
             if left.len() != right.len() {
                 return false;

@@ -9,7 +9,7 @@ mod symmetry;
 
 use super::{FaultTree, Work};
 use crate::model::{Cell, Model, Reducer, Role};
-use crate::pace::Pace;
+use crate::work::WorkCounter;
 use relevance::Relevance;
 use symmetry::Symmetry;
 
@@ -23,13 +23,13 @@ pub struct Lumping<'a> {
 
 impl<'a> Lumping<'a> {
     /// None for a huge tree, and for a part whose crews have work outside it.
-    pub fn new(tree: &'a FaultTree, pace: &mut Pace) -> Option<Self> {
+    pub fn new(tree: &'a FaultTree, counter: &mut WorkCounter) -> Option<Self> {
         let size: usize = tree.outline.nodes.iter().map(|it| 1 + it.inputs.len() + it.triggers.len()).sum();
         if size > MOST_SIZE || tree.slots() > tree.elements.len() + tree.inspections.len() {
             return None;
         }
         let is_permanent = permanent_nodes(tree);
-        let symmetry = Symmetry::new(tree, &is_permanent, pace);
+        let symmetry = Symmetry::new(tree, &is_permanent, counter);
         Some(Self {
             relevance: is_permanent.contains(&true).then(|| Relevance::new(tree, is_permanent)),
             symmetry,
@@ -38,19 +38,19 @@ impl<'a> Lumping<'a> {
 }
 
 impl Reducer for Lumping<'_> {
-    fn reduce(&mut self, state: &mut [Cell], pace: &mut Pace) {
+    fn reduce(&mut self, state: &mut [Cell], counter: &mut WorkCounter) {
         if let Some(relevance) = &mut self.relevance {
-            relevance.reduce(state, pace);
+            relevance.reduce(state, counter);
         }
         if let Some(symmetry) = &mut self.symmetry {
-            symmetry.reduce(state, pace);
+            symmetry.reduce(state, counter);
         }
     }
 
-    fn count_copies(&mut self, state: &[Cell], copies: &mut [u32], pace: &mut Pace) {
+    fn count_copies(&mut self, state: &[Cell], copies: &mut [u32], counter: &mut WorkCounter) {
         copies.fill(1);
         if let Some(symmetry) = &mut self.symmetry {
-            symmetry.count_copies(state, copies, pace);
+            symmetry.count_copies(state, copies, counter);
         }
     }
 }

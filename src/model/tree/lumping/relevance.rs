@@ -7,7 +7,7 @@ use crate::model::tree::lists::Lists;
 use crate::model::tree::step::TreeStepper;
 use crate::model::tree::{CellId, Element, FaultTree, Rule, value};
 use crate::model::{Cell, OutlineNode, Stepper};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// What may matter are, numbered in this order: each node's state, each node's mode, the claims in
 /// each pool, and the restrictions in each zone.
@@ -85,11 +85,11 @@ impl<'a> Relevance<'a> {
         }
     }
 
-    pub fn reduce(&mut self, state: &mut [Cell], pace: &mut Pace) {
+    pub fn reduce(&mut self, state: &mut [Cell], counter: &mut WorkCounter) {
         let (location, phases) = state.split_at_mut(self.tree.cells.len());
         self.find_safe(location);
         self.find_what_matters(location);
-        pace.spend(self.work);
+        counter.spend(self.work);
 
         // Of a node that is down for good, it does not matter whether it is only forced to be.
         let is_free = |location: &[Cell], node: usize| {
@@ -101,7 +101,7 @@ impl<'a> Relevance<'a> {
                 self.stepper.condemn(location, element);
                 phases[element.slot.index()] = 0;
                 has_condemned = true;
-                pace.spend(60);
+                counter.spend(60);
             }
         }
         if has_condemned {
@@ -112,7 +112,7 @@ impl<'a> Relevance<'a> {
                 self.stepper.latch(location, node, cell);
             }
         }
-        pace.spend(self.stepper.take_work());
+        counter.spend(self.stepper.take_work());
     }
 
     /// A trigger that comes after its dependent, in a cycle, counts as able to go down.

@@ -9,8 +9,8 @@ use crate::dist::Law;
 use crate::model::tree::restriction::Demand;
 use crate::model::tree::{Element, FaultTree, Pool, Rule};
 use crate::model::{Role, TimerId};
-use crate::pace::{MILLISECOND, Pace, Work};
 use crate::syntax::kepler::Policy;
+use crate::work::{MILLISECOND, Work, WorkCounter};
 
 /// The search for pools whose order is idle cannot pause, so it ends after this much work.
 const MOST_WORK: Work = 10 * MILLISECOND;
@@ -59,21 +59,21 @@ pub struct Structure {
 }
 
 impl Structure {
-    pub fn new(tree: &FaultTree, is_permanent: &[bool], pace: &mut Pace) -> Self {
+    pub fn new(tree: &FaultTree, is_permanent: &[bool], counter: &mut WorkCounter) -> Self {
         let mut structure = Self::default();
         structure.add_nodes(tree);
         let crews = structure.add_links(tree);
         structure.edges.iter_mut().for_each(|edges| edges.sort_unstable());
         structure.add_ranks(tree, &crews);
-        let end = pace.spent() + MOST_WORK;
+        let end = counter.spent() + MOST_WORK;
         for pool in tree.pools.iter().filter(|pool| pool.gates.len() > 1) {
-            if pace.spent() > end || has_ties(tree, pool, is_permanent, pace) {
+            if counter.spent() > end || has_ties(tree, pool, is_permanent, counter) {
                 let vertex = structure.add(Vertex::Link, "pool".into());
                 structure.join(vertex, Relation::Rank, pool.gates.iter().map(|gate| gate.node).enumerate());
             }
         }
         structure.edges.iter_mut().for_each(|edges| edges.sort_unstable());
-        pace.spend(1500 * structure.vertices.len() as Work);
+        counter.spend(1500 * structure.vertices.len() as Work);
         structure
     }
 
@@ -220,7 +220,7 @@ fn is_dated(tree: &FaultTree, timer: TimerId) -> bool {
 
 /// Whether two gates of a pool may want the same free spare in one step. They cannot if nothing is
 /// repaired, and no failure bears on two of the primaries and spares.
-fn has_ties(tree: &FaultTree, pool: &Pool, is_permanent: &[bool], pace: &mut Pace) -> bool {
+fn has_ties(tree: &FaultTree, pool: &Pool, is_permanent: &[bool], counter: &mut WorkCounter) -> bool {
     let members = |pool: &Pool| -> Vec<usize> {
         pool.gates.iter().map(|gate| gate.primary).chain(pool.spares.iter().map(|spare| spare.node)).collect()
     };
@@ -228,7 +228,7 @@ fn has_ties(tree: &FaultTree, pool: &Pool, is_permanent: &[bool], pace: &mut Pac
     for (owner, member) in members(pool).into_iter().enumerate() {
         let mut pending = vec![member];
         while let Some(node) = pending.pop() {
-            pace.spend(30);
+            counter.spend(30);
             match owners.insert(node, owner) {
                 Some(other) if other == owner => continue,
                 None if is_permanent[node] => {}

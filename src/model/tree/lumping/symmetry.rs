@@ -9,7 +9,7 @@ use super::structure::{Claim, Structure, Vertex};
 use crate::dist::Law;
 use crate::model::tree::{CellId, FaultTree, Rule};
 use crate::model::{Cell, Model};
-use crate::pace::{Pace, Work};
+use crate::work::{Work, WorkCounter};
 
 /// Sorting one class can unsort another that cuts across it, as rows do columns. More passes merge a
 /// few more states, and cost time in each.
@@ -39,9 +39,9 @@ pub struct Symmetry<'a> {
 
 impl<'a> Symmetry<'a> {
     /// None if no two units are alike.
-    pub fn new(tree: &'a FaultTree, is_permanent: &[bool], pace: &mut Pace) -> Option<Self> {
-        let structure = Structure::new(tree, is_permanent, pace);
-        let classes = classes::find(&structure, pace);
+    pub fn new(tree: &'a FaultTree, is_permanent: &[bool], counter: &mut WorkCounter) -> Option<Self> {
+        let structure = Structure::new(tree, is_permanent, counter);
+        let classes = classes::find(&structure, counter);
         if classes.is_empty() {
             return None;
         }
@@ -108,19 +108,19 @@ impl<'a> Symmetry<'a> {
         })
     }
 
-    pub fn reduce(&mut self, state: &mut [Cell], pace: &mut Pace) {
-        self.unfold(state, pace);
+    pub fn reduce(&mut self, state: &mut [Cell], counter: &mut WorkCounter) {
+        self.unfold(state, counter);
         let passes = if self.classes.len() == 1 { 1 } else { MOST_PASSES };
-        if (0..passes).take_while(|_| self.sort(pace)).count() > 0 {
-            self.fold(state, pace);
+        if (0..passes).take_while(|_| self.sort(counter)).count() > 0 {
+            self.fold(state, counter);
         }
     }
 
     /// To exchange two units in the same state changes nothing, so their timers lead to alike states.
-    pub fn count_copies(&mut self, state: &[Cell], copies: &mut [u32], pace: &mut Pace) {
-        self.unfold(state, pace);
+    pub fn count_copies(&mut self, state: &[Cell], copies: &mut [u32], counter: &mut WorkCounter) {
+        self.unfold(state, counter);
         for class in &self.classes {
-            class.gather(&self.unfolded, &mut self.keys, pace);
+            class.gather(&self.unfolded, &mut self.keys, counter);
             let key = |unit: usize| &self.keys[unit * class.width..][..class.width];
             for unit in (1..class.slots.len()).rev().filter(|&unit| key(unit) == key(unit - 1)) {
                 for (&kept, &copy) in class.slots[unit - 1].iter().zip(&class.slots[unit]) {
@@ -131,10 +131,10 @@ impl<'a> Symmetry<'a> {
     }
 
     /// Sorts each class once, and tells whether any unit has moved.
-    fn sort(&mut self, pace: &mut Pace) -> bool {
+    fn sort(&mut self, counter: &mut WorkCounter) -> bool {
         let mut has_moved = false;
         for class in &self.classes {
-            class.gather(&self.unfolded, &mut self.keys, pace);
+            class.gather(&self.unfolded, &mut self.keys, counter);
             if self.keys.chunks(class.width).is_sorted() {
                 continue;
             }
@@ -145,13 +145,13 @@ impl<'a> Symmetry<'a> {
             for (cells, &unit) in class.cells.chunks(class.width).zip(&self.order) {
                 cells.iter().zip(key(unit)).for_each(|(&cell, &value)| self.unfolded[cell as usize] = value);
             }
-            pace.spend((20 * self.order.len() + 2 * class.cells.len()) as Work);
+            counter.spend((20 * self.order.len() + 2 * class.cells.len()) as Work);
             has_moved = true;
         }
         has_moved
     }
 
-    fn unfold(&mut self, state: &[Cell], pace: &mut Pace) {
+    fn unfold(&mut self, state: &[Cell], counter: &mut WorkCounter) {
         self.unfolded[..state.len()].copy_from_slice(state);
         for (crew, &first) in self.tree.crews.iter().zip(&self.places) {
             crew.read_places(state, &mut self.unfolded[first..][..crew.members().len()]);
@@ -159,11 +159,11 @@ impl<'a> Symmetry<'a> {
         for &(cell, holder, value) in &self.claims {
             self.unfolded[cell] = (state[holder] == value).into();
         }
-        pace.spend(20 + 2 * (self.unfolded.len() - state.len()) as Work);
+        counter.spend(20 + 2 * (self.unfolded.len() - state.len()) as Work);
     }
 
     /// Also works out the cells that only summarise others.
-    fn fold(&self, state: &mut [Cell], pace: &mut Pace) {
+    fn fold(&self, state: &mut [Cell], counter: &mut WorkCounter) {
         state.copy_from_slice(&self.unfolded[..state.len()]);
         for (crew, &first) in self.tree.crews.iter().zip(&self.places) {
             crew.write_places(state, &self.unfolded[first..][..crew.members().len()]);
@@ -175,14 +175,14 @@ impl<'a> Symmetry<'a> {
         self.counted.iter().for_each(|&(_, counter)| state[counter] = 0);
         self.counted.iter().for_each(|&(node, counter)| state[counter] += state[node]);
         self.tree.modes.iter().for_each(|mode| state[mode.cell] = mode.is_active(state).into());
-        pace.spend(20 + 3 * (self.unfolded.len() - state.len() + self.counted.len()) as Work);
+        counter.spend(20 + 3 * (self.unfolded.len() - state.len() + self.counted.len()) as Work);
     }
 }
 
 impl Class {
-    fn gather(&self, unfolded: &[Cell], keys: &mut Vec<Cell>, pace: &mut Pace) {
+    fn gather(&self, unfolded: &[Cell], keys: &mut Vec<Cell>, counter: &mut WorkCounter) {
         keys.clear();
         keys.extend(self.cells.iter().map(|&cell| unfolded[cell as usize]));
-        pace.spend((10 + 3 * self.slots.len() + self.cells.len()) as Work);
+        counter.spend((10 + 3 * self.slots.len() + self.cells.len()) as Work);
     }
 }

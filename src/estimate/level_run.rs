@@ -1,0 +1,105 @@
+//! Runs a state until its importance leaves a range: the move that every estimator is made of.
+
+use std::ops::Range;
+
+use crate::dist::Rng;
+use crate::importance::{Evaluator, Function, PRUNED};
+use crate::sim::{RunError, Simulator, State, Step, System};
+use crate::stats::{PERIODS, Tally, period};
+
+/// How a stretch of a run ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Leg {
+    /// The run goes on, at this importance.
+    At(f64),
+    Hit,
+    Miss,
+}
+
+pub struct LevelRun<'a> {
+    pub simulator: Simulator<'a>,
+    pub state: State,
+    evaluator: Evaluator<'a>,
+    /// The weight of the current replication's hits in each period, if it has any.
+    hits: Option<[f64; PERIODS]>,
+}
+
+impl<'a> LevelRun<'a> {
+    pub fn new(system: &'a System, importance: &'a Function, rng: Rng) -> Self {
+        Self {
+            simulator: Simulator::new(system, rng),
+            state: State::default(),
+            evaluator: Evaluator::new(system, importance),
+            hits: None,
+        }
+    }
+
+    /// Begins a run.
+    pub fn start(&mut self) -> Result<Leg, RunError> {
+        let step = self.simulator.start(&mut self.state)?;
+        Ok(self.judge(step))
+    }
+
+    /// Counts the current run as a hit of the current replication.
+    pub fn score(&mut self, weight: f64) {
+        self.hits.get_or_insert([0.0; PERIODS])[period(self.state.now, self.simulator.system.horizon)] +=
+            weight;
+        if let Some(history) = &mut self.simulator.history {
+            history.hit(&self.state, weight);
+        }
+    }
+
+    /// Ends replication `index`, and hands its hits to `tally`.
+    pub fn settle(&mut self, index: u64, tally: &mut Tally) {
+        if let Some(hits) = &self.hits {
+            tally.add_hits(index, hits);
+            self.hits = None;
+        }
+    }
+
+    /// Goes on from a copy of `source`.
+    pub fn split(&mut self, source: &State, resample: bool) {
+        self.simulator.split(&mut self.state, source, resample);
+    }
+
+    /// Goes on from `leg` until the run ends or its importance leaves `range`.
+    pub async fn climb(&mut self, mut leg: Leg, range: Range<f64>) -> Result<Leg, RunError> {
+        loop {
+            if self.simulator.counter.is_due() {
+                self.simulator.counter.tick(0).await;
+            }
+            match leg {
+                Leg::At(importance) if range.contains(&importance) => leg = self.stride(&range)?,
+                _ => return Ok(leg),
+            }
+        }
+    }
+
+    /// Goes on from `leg` until the run ends or its importance reaches `threshold`.
+    pub fn climb_to(&mut self, leg: Leg, threshold: f64) -> impl Future<Output = Result<Leg, RunError>> {
+        self.climb(leg, f64::MIN..threshold)
+    }
+
+    /// The synchronous inner loop of [`Self::climb`], which also ends when a pause is due.
+    fn stride(&mut self, range: &Range<f64>) -> Result<Leg, RunError> {
+        loop {
+            let step = self.simulator.step(&mut self.state)?;
+            match self.judge(step) {
+                Leg::At(importance) if range.contains(&importance) && !self.simulator.counter.is_due() => {}
+                leg => return Ok(leg),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn judge(&mut self, step: Step) -> Leg {
+        match step {
+            Step::Hit => Leg::Hit,
+            Step::Miss => Leg::Miss,
+            Step::Moved => match self.evaluator.of(&self.state, &mut self.simulator.counter) {
+                PRUNED => Leg::Miss,
+                importance => Leg::At(importance),
+            },
+        }
+    }
+}

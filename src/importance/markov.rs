@@ -1,0 +1,133 @@
+//! A rough chance of success for each location and time, from the Markov approximation. Only
+//! ratios of nearby values are ever used, so a rough solution serves.
+
+use libm::log2;
+
+use super::chain::Chain;
+use crate::graph::{Graph, Location};
+use crate::sim::{Query, System};
+use crate::work::{MILLISECOND, Work, WorkCounter};
+
+const EVEN_PERIODS: u32 = 8;
+const MOST_HALVINGS: u32 = 16;
+const SOLVING: Work = 100 * MILLISECOND;
+
+/// Stands in for any smaller chance, so that ratios exist.
+pub const LEAST_CHANCE: f64 = 1e-300;
+
+/// The upper half of an `f64`. An `f32` is as small, but would leave no advice below 1e-38.
+#[derive(Clone, Copy)]
+struct Chance(u32);
+
+impl Chance {
+    fn new(chance: f64) -> Self {
+        Self((chance.max(LEAST_CHANCE).to_bits() >> 32) as u32)
+    }
+
+    #[inline]
+    fn get(self) -> f64 {
+        f64::from_bits(u64::from(self.0) << 32)
+    }
+}
+
+/// The time up to the bound, cut into periods in which the approximation is taken not to change.
+#[derive(Clone)]
+pub struct Periods {
+    ends: Vec<f64>,
+}
+
+impl Periods {
+    /// Even periods, of which the last is halved. Under `at` it is halved again and again, since
+    /// all that matters may happen within a few delays of the fastest timers.
+    pub fn new(system: &System, fastest: f64) -> Self {
+        let horizon = system.horizon;
+        let mut ends = Vec::new();
+        if horizon > 0.0 && horizon.is_finite() {
+            ends.extend(
+                (1..EVEN_PERIODS).map(|period| horizon * f64::from(period) / f64::from(EVEN_PERIODS)),
+            );
+            let mut left = horizon / f64::from(EVEN_PERIODS);
+            for _ in 0..MOST_HALVINGS {
+                left /= 2.0;
+                ends.push(horizon - left);
+                if !matches!(system.query, Query::At(_)) || left * fastest < 0.25 {
+                    break;
+                }
+            }
+        }
+        ends.push(horizon);
+        Self { ends }
+    }
+
+    pub(super) fn ending(ends: Vec<f64>) -> Self {
+        Self { ends }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    pub fn end(&self, period: usize) -> f64 {
+        self.ends[period]
+    }
+
+    /// The time from the middle of `period` to the bound.
+    pub fn time_left(&self, period: usize) -> f64 {
+        let (start, horizon) =
+            (period.checked_sub(1).map_or(0.0, |before| self.ends[before]), self.ends[self.len() - 1]);
+        if horizon.is_finite() { horizon - (start + self.ends[period]) / 2.0 } else { horizon }
+    }
+
+    pub fn at(&self, now: f64) -> usize {
+        self.ends.partition_point(|&end| end < now).min(self.len() - 1)
+    }
+}
+
+pub struct MarkovApproximation {
+    pub periods: Periods,
+    /// By period, then by location.
+    chances: Vec<Vec<Chance>>,
+}
+
+impl MarkovApproximation {
+    pub async fn new(system: &System, graph: &Graph, counter: &mut WorkCounter) -> Self {
+        let chain = Chain::new(system, &*system.model, graph, counter).await;
+        Self::of_chain(&chain, graph, Periods::new(system, chain.fastest), SOLVING, counter).await
+    }
+
+    pub(super) async fn of_chain(
+        chain: &Chain,
+        graph: &Graph,
+        periods: Periods,
+        work: Work,
+        counter: &mut WorkCounter,
+    ) -> Self {
+        let mut chance: Vec<f64> =
+            graph.locations().map(|location| f64::from(graph.is_target(location))).collect();
+        let (mut chances, mut solved) = (vec![Vec::new(); periods.len()], 0.0);
+        for period in (0..periods.len()).rev() {
+            let left = periods.time_left(period);
+            if left.is_finite() {
+                // A small chain needs few sweeps unless it is stiff, and then no number is enough.
+                let budget = (work / periods.len() as Work).min(20_000 * graph.len() as Work);
+                chain.look_ahead(&mut chance, left - solved, budget, counter).await;
+            } else {
+                chain.settle(&mut chance, 5 * work, counter).await;
+            }
+            chances[period] = chance.iter().copied().map(Chance::new).collect();
+            solved = left;
+        }
+        Self { periods, chances }
+    }
+
+    #[inline]
+    pub fn chance(&self, location: Location, period: usize) -> f64 {
+        self.chances[period][location.index()].get()
+    }
+
+    /// The binary logarithm of the chance, in quarter steps.
+    pub fn importance(&self, location: Location, now: f64) -> f64 {
+        (4.0 * log2(self.chance(location, self.periods.at(now)))).round() / 4.0
+    }
+}

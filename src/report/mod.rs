@@ -1,0 +1,3 @@
+//! Results as text, CSV and SVG, for the terminal and the page alike.
+
+pub mod csv;

@@ -1,0 +1,12 @@
+//! Sums over replications, their intervals, and the diagnostics that withhold one. Knows no model.
+
+mod binomial;
+mod interval;
+mod safeguards;
+mod sums;
+mod tally;
+
+pub use interval::{Interval, Withheld, rough_precision, runs_needed, runs_to_rule_out};
+pub use safeguards::{FEWEST_TO_STOP, PILOT_FOUND_MORE, Safeguards};
+pub use sums::Sums;
+pub use tally::{Moments, PERIODS, Tally, period};

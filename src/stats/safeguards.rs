@@ -1,0 +1,99 @@
+//! What set-up knows that should widen an interval, or withhold it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Interval, Moments, Withheld};
+
+/// The weights' tail is heavy where the shape of a Pareto fit is above this (Vehtari et al., 2024).
+const HEAVY: f64 = 0.7;
+
+/// The tail is this share of the non-zero replications, as far as they are kept.
+const TAIL_SHARE: u64 = 5;
+
+/// A tail whose largest replication carries less than this share of the sum does no harm yet.
+const HARMLESS: f64 = 1e-3;
+
+/// A sample that happens to lack its large weights is both low and narrow. Below this effective size,
+/// to stop as soon as it is narrow enough would favour such samples.
+pub const FEWEST_TO_STOP: f64 = 200.0;
+
+/// Splitting is doubted once forced branching has found this many times its upper end.
+const CLEARLY_MORE: f64 = 1.25;
+
+/// How [`Safeguards::warning`] begins.
+pub const PILOT_FOUND_MORE: &str = "A short pilot of forced branching found";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Safeguards {
+    /// The most that a replication is taken to gain from what no run has met yet, if above the mean.
+    pub unseen: f64,
+    /// Whether the tail of the weights is diagnosed.
+    pub heeds_tail: bool,
+    /// What a pilot of forced branching found for sure, if it found enough to tell.
+    pub at_least: Option<f64>,
+    /// Whether the estimator needs that pilot's word, since it may miss one of several ways of failing.
+    pub needs_check: bool,
+}
+
+impl Safeguards {
+    /// `largest` are the largest replications in falling order.
+    pub fn diagnose(&self, sample: &Moments, largest: &[f64]) -> Result<(), Withheld> {
+        let count = ((sample.nonzero / TAIL_SHARE) as usize).min(largest.len().saturating_sub(1));
+        if !self.heeds_tail || count == 0 || sample.largest_share() < HARMLESS {
+            return Ok(());
+        }
+        // Hill's estimator.
+        let shape = largest[..count].iter().map(|value| libm::log(value / largest[count])).sum::<f64>()
+            / count as f64;
+        if shape > HEAVY { Err(Withheld::HeavyTail { shape }) } else { Ok(()) }
+    }
+
+    /// Whether an estimator that is steered by one proposal has what the pilot of branching found.
+    pub fn confirm(&self, interval: Interval) -> Result<(), Withheld> {
+        match self.at_least {
+            Some(at_least) if self.heeds_tail && interval.upper < at_least => {
+                Err(Withheld::Contradicted { at_least })
+            }
+            None if self.needs_check => Err(Withheld::Unchecked),
+            _ => Ok(()),
+        }
+    }
+
+    /// For the paper's methods, which keep their interval.
+    pub fn warning(&self, interval: Interval) -> Option<String> {
+        let at_least =
+            self.at_least.filter(|&at_least| !self.heeds_tail && at_least > CLEARLY_MORE * interval.upper)?;
+        Some(format!(
+            "{PILOT_FOUND_MORE} at least {at_least:.1e}, so splitting may miss a way of failing. Use the method `branching`."
+        ))
+    }
+
+    pub fn allows_stop(&self, sample: &Moments) -> bool {
+        !self.heeds_tail || sample.effective() >= FEWEST_TO_STOP
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dist::{Purpose, Streams, exponential};
+    use crate::stats::Tally;
+
+    fn diagnosis(seed: u64, value: impl Fn(f64) -> f64) -> Result<(), Withheld> {
+        let (mut tally, mut rng) = (Tally::new(0), Streams::new(seed, Purpose::Estimate).get(0));
+        for index in 0..2000 {
+            tally.add_hit(index, 0, 1e-9 * value(exponential(&mut rng)));
+            tally.total.runs += 1;
+        }
+        Safeguards { heeds_tail: true, ..Safeguards::default() }.diagnose(&tally.total, tally.largest())
+    }
+
+    #[test]
+    fn pareto_weights_are_told_from_exponential_ones() {
+        for seed in 0..20 {
+            assert_eq!(diagnosis(seed, |draw| draw), Ok(()));
+            assert!(matches!(diagnosis(seed, |draw| libm::exp(1.2 * draw)), Err(Withheld::HeavyTail { .. })));
+        }
+    }
+}

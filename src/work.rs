@@ -1,0 +1,82 @@
+//! Counting work, and pausing long computations.
+//!
+//! Budgets are set in work rather than seconds, so that one seed gives one answer on any machine.
+//! Long computations are `async` only to be resumable: each pauses after a quantum of work, and the
+//! job that polls it decides whether it goes on. There is no runtime, and nothing ever waits.
+
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::task::{Context, Poll, Waker};
+
+/// An amount of computation, roughly in nanoseconds of one core.
+pub type Work = u64;
+
+pub const MILLISECOND: Work = 1_000_000;
+
+/// The work between two pauses.
+const QUANTUM: Work = MILLISECOND;
+
+#[cfg(test)]
+thread_local! {
+    /// The most work that this thread has done without a pause.
+    pub static LONGEST_STRETCH: std::cell::Cell<Work> = const { std::cell::Cell::new(0) };
+}
+
+pub type Task<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
+
+#[derive(Debug, Default)]
+pub struct WorkCounter {
+    spent: Work,
+    paused_at: Work,
+}
+
+impl WorkCounter {
+    pub fn spent(&self) -> Work {
+        self.spent
+    }
+
+    #[inline(always)]
+    pub fn spend(&mut self, work: Work) {
+        self.spent += work;
+    }
+
+    #[inline(always)]
+    pub fn is_due(&self) -> bool {
+        self.spent - self.paused_at >= QUANTUM
+    }
+
+    /// Records `work`, and pauses once for each quantum that is complete.
+    pub async fn tick(&mut self, work: Work) {
+        self.spend(work);
+        #[cfg(test)]
+        LONGEST_STRETCH.set(LONGEST_STRETCH.get().max(self.spent - self.paused_at));
+        while self.is_due() {
+            self.paused_at += QUANTUM;
+            pause().await;
+        }
+    }
+}
+
+/// Hands control back to whoever polls.
+pub async fn pause() {
+    let mut paused = false;
+    poll_fn(|_| if std::mem::replace(&mut paused, true) { Poll::Ready(()) } else { Poll::Pending }).await;
+}
+
+/// Lets `task` run for at most `quanta`; its result, if it ends.
+pub fn resume<T>(task: &mut Task<T>, quanta: u32) -> Option<T> {
+    (0..quanta).find_map(|_| match task.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(result) => Some(result),
+        Poll::Pending => None,
+    })
+}
+
+/// Runs `task` to its end.
+pub fn finish<T>(task: impl Future<Output = T> + Send) -> T {
+    let mut task: Task<T> = Box::pin(task);
+    loop {
+        if let Some(result) = resume(&mut task, 1) {
+            return result;
+        }
+    }
+}
