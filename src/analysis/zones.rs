@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::estimate::splitting::function::needs_bound;
 use crate::graph::{Distance, Graph, Limits, Location, UNREACHABLE};
-use crate::importance::{Descent, Metric, Scope, Sight};
+use crate::importance::{DistanceKind, Metric, Scope, SubtreeSearch};
 use crate::job::{Importance, Settings};
 use crate::model::Model;
 use crate::sim::{Query, System};
@@ -114,8 +114,8 @@ impl ZoneListing {
         let (whole, outline) = (Scope::whole(system), system.model.outline());
         let nodes = outline.map_or(&[][..], |outline| &outline.nodes);
         if let (None, Some(outline)) = (&whole, outline) {
-            let (mut descent, last) = (Descent::new(outline), counter.spent() + CLASS_LIMITS.work);
-            while let Some((node, _)) = descent.next(system, last, counter).await {
+            let (mut subtrees, last) = (SubtreeSearch::new(outline), counter.spent() + CLASS_LIMITS.work);
+            while let Some((node, _)) = subtrees.next(system, last, counter).await {
                 self.parts.push(nodes[node].name.clone());
             }
         }
@@ -145,7 +145,7 @@ impl ZoneListing {
         counter: &mut WorkCounter,
     ) -> Result<(), Diagnostic> {
         let (model, graph) = (scope.model(system), &scope.graph);
-        let tracking = if metric.sight == Sight::Timed { Tracking::All } else { Tracking::OrderOnly };
+        let tracking = if metric.kind == DistanceKind::Timed { Tracking::All } else { Tracking::OrderOnly };
         let frame = Frame::new(system, model, graph.clone(), metric.age, tracking)
             .ok_or_else(|| Diagnostic::error("too many timers run at once for a zone"))?;
         let grain = frame.grain;

@@ -234,11 +234,11 @@ impl Planner {
 
         let Trial { sample, work_per_run } = self.scouting;
         let plain = work_per_run / TABLE_GAIN * runs_needed(sample.relative_variance(), 0.95, 0.05);
-        if sample.nonzero >= 5 && plain <= pilot.forecast() {
+        if sample.nonzero >= 5 && plain <= pilot.work_needed() {
             self.board.note("In pilots, plain simulation needed less work than forced branching.");
             return self.crude().await;
         }
-        if has_one_way && pilot.forecast() > if has_heavy_tail { SLOW } else { QUICK } {
+        if has_one_way && pilot.work_needed() > if has_heavy_tail { SLOW } else { QUICK } {
             self.explore(GRAPH_LIMITS).await;
             if pilot.sample.nonzero == 0 && self.distances().await.is_none() {
                 return Ok(Plan::Unreachable);
@@ -251,7 +251,7 @@ impl Planner {
             pilot = brancher.pilot(FULL_PILOT).await?;
         }
         if has_one_way
-            && pilot.forecast() > SLOW
+            && pilot.work_needed() > SLOW
             && let Some(plan) = self.split_instead(&brancher, &pilot).await?
         {
             return Ok(plan);
@@ -267,7 +267,7 @@ impl Planner {
         }
         let mut estimator = Splitter::new(distances).await?.estimator().await?;
         let trial = Trial::of(&estimator, self.asked.seed, SPLITTING_TRIAL).await?;
-        if trial.interval().is_none() || GAIN * runs_needed(trial.cost(), 0.95, 0.05) >= pilot.forecast() {
+        if trial.interval().is_none() || GAIN * runs_needed(trial.cost(), 0.95, 0.05) >= pilot.work_needed() {
             return Ok(None);
         }
         estimator.safeguards.at_least = brancher.at_least(SHORT_PILOT).await?;
@@ -280,7 +280,7 @@ impl Planner {
         let draft = self.board.draft();
         let (mut estimator, trial) = guiding::prepare(&self.system, self.asked.seed, &draft).await?;
         let work = runs_needed(trial.cost(), 0.95, 0.05);
-        let Some(interval) = trial.interval().filter(|_| GAIN * work < pilot.forecast()) else {
+        let Some(interval) = trial.interval().filter(|_| GAIN * work < pilot.work_needed()) else {
             return Ok(None);
         };
         // The check may cost about what guided sampling takes for ±5%.

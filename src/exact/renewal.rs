@@ -78,21 +78,21 @@ async fn renew(
     tabulator: &mut Tabulator<'_>,
 ) -> Option<Probability> {
     let lasting = Event::plain(life).tabulate(tabulator).await?;
-    let mending = Event::plain(repair).tabulate(tabulator).await?;
+    let repairing = Event::plain(repair).tabulate(tabulator).await?;
     let first_start = Event { born_broken: born_broken.negated(), ..Event::plain(repair) };
     let mut failures = if born_broken.value > 0.0 {
         convolve(&first_start.tabulate(tabulator).await?, &lasting, tabulator).await?
     } else {
         lasting.clone()
     };
-    let mut cycles = convolve(&lasting, &mending, tabulator).await?;
+    let mut cycles = convolve(&lasting, &repairing, tabulator).await?;
     while cycles.total.value > DOUBLING_ABOVE {
         failures = convolve(&failures, &cycles.clone().with_atom_at_zero(1.0), tabulator).await?;
         cycles = convolve(&cycles, &cycles, tabulator).await?;
     }
-    let mut down = born_broken.value * mending.total.complement;
+    let mut down = born_broken.value * repairing.total.complement;
     loop {
-        down += straddling(&failures, &mending, tabulator).await?;
+        down += straddling(&failures, &repairing, tabulator).await?;
         // The next term is at most this, and each later one is smaller by a constant factor.
         if failures.total.value * cycles.total.value <= tabulator.resolution.negligible {
             return Some(Probability::new(down.min(1.0)));

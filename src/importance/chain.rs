@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::sim::System;
 use crate::work::{Work, WorkCounter};
 
-pub struct Chain {
+pub struct JumpChain {
     /// By location: where its jumps end, and the rate at which it is left.
     rows: Vec<(u32, f64)>,
     /// A destination and its probability.
@@ -26,7 +26,7 @@ pub fn equivalent_rate(law: Law, horizon: f64) -> f64 {
     }
 }
 
-impl Chain {
+impl JumpChain {
     /// For `graph`, which is that of `model`: the system's own, or a part of it.
     pub async fn new(system: &System, model: &dyn Model, graph: &Graph, counter: &mut WorkCounter) -> Self {
         let laws = model.timers().iter().map(|timer| timer.law.scaled(system.ticks));
@@ -36,7 +36,7 @@ impl Chain {
 
     /// `rates` are by timer.
     pub async fn with_rates(graph: &Graph, rates: &[f64], counter: &mut WorkCounter) -> Self {
-        let mut chain = Chain { rows: Vec::with_capacity(graph.len()), jumps: Vec::new(), fastest: 0.0 };
+        let mut chain = JumpChain { rows: Vec::with_capacity(graph.len()), jumps: Vec::new(), fastest: 0.0 };
         for from in graph.locations() {
             let total: f64 = graph.timers(from).map(|(_, timer)| rates[timer.index()]).sum();
             let first = chain.jumps.len();

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-pub use super::expression::Sight;
+pub use super::expression::DistanceKind;
 use super::scope::{Projection, Scope};
 use crate::graph::{Distance, Limits, UNREACHABLE};
 use crate::sim::{State, System};
@@ -14,7 +14,7 @@ use crate::zone::{
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Metric {
-    pub sight: Sight,
+    pub kind: DistanceKind,
     pub age: Age,
     /// It sees how long each timer has run, but not the value drawn: it is the least distance over
     /// all that resampling could draw.
@@ -22,14 +22,14 @@ pub struct Metric {
 }
 
 impl Metric {
-    pub const LOCATION: Metric = Metric { sight: Sight::Location, age: Age::Ignored, resampled: false };
+    pub const LOCATION: Metric = Metric { kind: DistanceKind::Location, age: Age::Ignored, resampled: false };
 
     /// Resampling can put timers in any order, so an order distance is then the location's.
-    pub fn new(sight: Sight, age: Age, resampled: bool) -> Self {
-        if sight == Sight::Location || sight == Sight::Order && resampled {
+    pub fn new(kind: DistanceKind, age: Age, resampled: bool) -> Self {
+        if kind == DistanceKind::Location || kind == DistanceKind::Order && resampled {
             Self::LOCATION
         } else {
-            Self { sight, age, resampled }
+            Self { kind, age, resampled }
         }
     }
 }
@@ -37,17 +37,17 @@ impl Metric {
 /// The paper's symbol.
 impl fmt::Display for Metric {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let sight = match self.sight {
-            Sight::Location => "",
-            Sight::Order => "_O",
-            Sight::Timed => "_T",
+        let kind = match self.kind {
+            DistanceKind::Location => "",
+            DistanceKind::Order => "_O",
+            DistanceKind::Timed => "_T",
         };
         let age = match self.age {
             Age::Ignored => "",
             Age::Within => "G",
             Age::Exact => "EG",
         };
-        write!(f, "d{}{sight}{age}", if self.resampled { "^r" } else { "" })
+        write!(f, "d{}{kind}{age}", if self.resampled { "^r" } else { "" })
     }
 }
 
@@ -81,7 +81,7 @@ pub struct DistanceFunction {
 
 /// One thread's working memory for [`DistanceFunction::distance`].
 #[derive(Default)]
-pub struct Probe {
+pub struct DistanceScratch {
     projection: Projection,
     instants: Instants,
 }
@@ -100,8 +100,8 @@ impl DistanceFunction {
         let search = Search { targets: &scope.targets, reach: None, depth, limits };
         let mut starts = Vec::new();
         graph.outcomes(graph.entry(), &mut |edge, _| starts.push(edge.to));
-        let (table, extent, size, farthest, at_start) = match metric.sight {
-            Sight::Location => {
+        let (table, extent, size, farthest, at_start) = match metric.kind {
+            DistanceKind::Location => {
                 let (distances, extent) = location_distances(&graph, search.targets, depth, counter).await;
                 let finite = || distances.iter().copied().filter(|&distance| distance != UNREACHABLE);
                 let (farthest, classes) = (finite().max().unwrap_or(0), finite().count());
@@ -109,14 +109,14 @@ impl DistanceFunction {
                 let size = Size { classes, bytes: size_of_val(&distances[..]) };
                 (Table::Locations(distances), extent, size, farthest, at_start)
             }
-            Sight::Order => {
+            DistanceKind::Order => {
                 let table = OrderTable::search(&graph, metric.age, search, counter).await?;
                 let at_start = starts.iter().filter_map(|&start| table.nearest(start)).min();
                 let (extent, size, farthest) =
                     (table.extent, Size { classes: table.len(), bytes: table.bytes() }, table.farthest());
                 (Table::Orders(table), extent, size, farthest, at_start)
             }
-            Sight::Timed => {
+            DistanceKind::Timed => {
                 let tracking = if metric.resampled { Tracking::Bounded } else { Tracking::All };
                 let frame = Frame::new(system, scope.model(system), graph, metric.age, tracking)?;
                 let reach = if metric.age != Age::Ignored && system.has_bounded_timers() {
@@ -134,7 +134,7 @@ impl DistanceFunction {
         };
         scope.tabulate(system, counter).await;
         // A part numbers its slots in its own way, so it may break a tie between timers differently.
-        let misorders = metric.sight == Sight::Order && scope.is_part() && system.has_fixed_delays();
+        let misorders = metric.kind == DistanceKind::Order && scope.is_part() && system.has_fixed_delays();
         Some(DistanceFunction {
             metric,
             extent,
@@ -157,10 +157,10 @@ impl DistanceFunction {
         &self,
         system: &System,
         state: &State,
-        probe: &mut Probe,
+        scratch: &mut DistanceScratch,
         counter: &mut WorkCounter,
     ) -> Distance {
-        let (location, slots) = self.scope.locate(state, &mut probe.projection, counter);
+        let (location, slots) = self.scope.locate(state, &mut scratch.projection, counter);
         let deadline = |slot| state.deadline(slots.in_system(slot)).time();
         let found = match &self.table {
             Table::Locations(distances) => {
@@ -177,14 +177,14 @@ impl DistanceFunction {
                         location,
                         clock,
                         |slot| system.possible_expiry(state, slots.in_system(slot)),
-                        &mut probe.instants,
+                        &mut scratch.instants,
                     )
                 } else {
                     index.nearest(
                         location,
                         clock,
                         |slot| (deadline(slot), deadline(slot)),
-                        &mut probe.instants,
+                        &mut scratch.instants,
                     )
                 };
                 counter.spend(25 + 8 * tried as Work);

@@ -3,19 +3,22 @@
 
 use libm::log2;
 
-use super::chain::Chain;
+use super::chain::JumpChain;
 use crate::graph::{Graph, Location};
 use crate::sim::{Query, System};
 use crate::work::{MILLISECOND, Work, WorkCounter};
 
+/// More periods follow the time left better, and each costs every long run a step.
 const EVEN_PERIODS: u32 = 8;
 const MOST_HALVINGS: u32 = 16;
+
+/// More solves stiff chains better, and lengthens set-up.
 const SOLVING: Work = 100 * MILLISECOND;
 
 /// Stands in for any smaller chance, so that ratios exist.
 pub const LEAST_CHANCE: f64 = 1e-300;
 
-/// The upper half of an `f64`. An `f32` is as small, but would leave no advice below 1e-38.
+/// The upper half of an `f64`. An `f32` is as small, but would leave no ratios below 1e-38.
 #[derive(Clone, Copy)]
 struct Chance(u32);
 
@@ -33,13 +36,18 @@ impl Chance {
 /// The time up to the bound, cut into periods in which the approximation is taken not to change.
 #[derive(Clone)]
 pub struct Periods {
-    ends: Vec<f64>,
+    pub(super) ends: Vec<f64>,
 }
 
 impl Periods {
-    /// Even periods, of which the last is halved. Under `at` it is halved again and again, since
-    /// all that matters may happen within a few delays of the fastest timers.
+    /// For timers that fire at rates up to `fastest`.
     pub fn new(system: &System, fastest: f64) -> Self {
+        Self::halving(system, MOST_HALVINGS, |left| left * fastest < 0.25)
+    }
+
+    /// Even periods, of which the last is halved. Under `at` it is halved until it `is_brief`, `most`
+    /// times at most, since all that matters may happen in the last moments.
+    pub(super) fn halving(system: &System, most: u32, is_brief: impl Fn(f64) -> bool) -> Self {
         let horizon = system.horizon;
         let mut ends = Vec::new();
         if horizon > 0.0 && horizon.is_finite() {
@@ -47,19 +55,15 @@ impl Periods {
                 (1..EVEN_PERIODS).map(|period| horizon * f64::from(period) / f64::from(EVEN_PERIODS)),
             );
             let mut left = horizon / f64::from(EVEN_PERIODS);
-            for _ in 0..MOST_HALVINGS {
+            for _ in 0..most {
                 left /= 2.0;
                 ends.push(horizon - left);
-                if !matches!(system.query, Query::At(_)) || left * fastest < 0.25 {
+                if !matches!(system.query, Query::At(_)) || is_brief(left) {
                     break;
                 }
             }
         }
         ends.push(horizon);
-        Self { ends }
-    }
-
-    pub(super) fn ending(ends: Vec<f64>) -> Self {
         Self { ends }
     }
 
@@ -92,12 +96,12 @@ pub struct MarkovApproximation {
 
 impl MarkovApproximation {
     pub async fn new(system: &System, graph: &Graph, counter: &mut WorkCounter) -> Self {
-        let chain = Chain::new(system, &*system.model, graph, counter).await;
+        let chain = JumpChain::new(system, &*system.model, graph, counter).await;
         Self::of_chain(&chain, graph, Periods::new(system, chain.fastest), SOLVING, counter).await
     }
 
     pub(super) async fn of_chain(
-        chain: &Chain,
+        chain: &JumpChain,
         graph: &Graph,
         periods: Periods,
         work: Work,

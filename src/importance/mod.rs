@@ -3,10 +3,10 @@
 mod chain;
 mod committor;
 mod distance;
+mod dual;
 mod expression;
 mod markov;
 mod modular;
-mod odds;
 mod scope;
 mod structure;
 mod subtrees;
@@ -16,15 +16,15 @@ mod tests;
 use std::sync::Arc;
 
 pub use chain::equivalent_rate;
-pub use committor::{Committor, Prospect, Scratch as CommittorScratch};
-use distance::Probe;
-pub use distance::{DistanceFunction, Metric, Sight};
+pub use committor::{Committor, CommittorValue, Scratch as CommittorScratch, View};
+use distance::DistanceScratch;
+pub use distance::{DistanceFunction, DistanceKind, Metric};
 pub use expression::{Expression, Term};
 pub use markov::{MarkovApproximation, Periods};
 pub use modular::{ModularApproximation, Scratch as ModularScratch};
 pub use scope::Scope;
 pub use structure::Structure;
-pub use subtrees::{Descent, combine};
+pub use subtrees::{SubtreeSearch, combine};
 
 use crate::graph::UNREACHABLE;
 use crate::model::{Cell, Model};
@@ -129,14 +129,14 @@ impl Function {
 pub struct Evaluator<'a> {
     system: &'a System,
     function: &'a Function,
-    probe: Probe,
+    scratch: DistanceScratch,
     cells: Vec<Cell>,
     numbers: Vec<f64>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(system: &'a System, function: &'a Function) -> Self {
-        Self { system, function, probe: Probe::default(), cells: Vec::new(), numbers: Vec::new() }
+        Self { system, function, scratch: DistanceScratch::default(), cells: Vec::new(), numbers: Vec::new() }
     }
 
     #[inline(always)]
@@ -149,7 +149,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn evaluate(&mut self, function: &Function, state: &State, counter: &mut WorkCounter) -> f64 {
-        let Self { system, probe, cells, numbers, .. } = self;
+        let Self { system, scratch, cells, numbers, .. } = self;
         match function {
             Function::Flat => 0.0,
             Function::PerLocation(values) => f64::from(values[state.location.index()]),
@@ -157,21 +157,21 @@ impl<'a> Evaluator<'a> {
                 counter.spend(30);
                 approximation.importance(state.location, state.now)
             }
-            Function::Distance { distance, prune } => match distance.at(system, state, probe, counter) {
+            Function::Distance { distance, prune } => match distance.at(system, state, scratch, counter) {
                 UNREACHABLE if *prune => PRUNED,
                 steps => (f64::from(distance.farthest) - f64::from(steps)).max(-1.0),
             },
             Function::Structure { structure, prune } => {
                 counter.spend(30 + 8 * structure.len() as Work);
                 structure.of(system.cells(state, cells), *prune, numbers, |distance| {
-                    distance.at(system, state, probe, counter)
+                    distance.at(system, state, scratch, counter)
                 })
             }
             Function::Expression { expression, distances } => {
                 counter.spend(60);
                 numbers.clear();
                 for (term, distance) in expression.terms().iter().zip(distances) {
-                    numbers.push(distance.at(system, state, probe, counter).min(term.depth).into());
+                    numbers.push(distance.at(system, state, scratch, counter).min(term.depth).into());
                 }
                 let cells = if expression.reads_cells() { system.cells(state, cells) } else { &[] };
                 // Whatever a user's arithmetic gives, it must not pass for a hit or a pruned state.

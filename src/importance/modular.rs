@@ -7,9 +7,9 @@
 //!
 //! [`MarkovApproximation`]: super::MarkovApproximation
 
-use super::chain::{Chain, equivalent_rate};
+use super::chain::{JumpChain, equivalent_rate};
+use super::dual::{Dual, evaluate, gradient};
 use super::markov::LEAST_CHANCE;
-use super::odds::{Odds, evaluate, gradient};
 use super::scope::Projection;
 use super::{Periods, Scope};
 use crate::decompose::{Circuit, Gate};
@@ -33,17 +33,17 @@ pub struct ModularApproximation {
     pub periods: Periods,
     bdd: MonotoneBdd,
     leaves: Vec<Leaf>,
-    /// By period: the delays that count, as indices into a leaf's `odds`, and their weights.
-    looks: Vec<Vec<(usize, Odds)>>,
+    /// By period: the delays that count, as indices into a leaf's `dual`, and their weights.
+    quadrature: Vec<Vec<(usize, Dual)>>,
 }
 
 struct Leaf {
     scope: Scope,
     /// By delay, then by location: its odds that much later.
-    odds: Vec<Vec<Odds>>,
+    dual: Vec<Vec<Dual>>,
 }
 
-/// One thread's working memory for [`ModularApproximation::advise`].
+/// One thread's working memory for [`ModularApproximation::evaluate`].
 #[derive(Default)]
 pub struct Scratch {
     projection: Projection,
@@ -51,53 +51,53 @@ pub struct Scratch {
     locations: Vec<usize>,
     /// A slot of the system, a leaf that it moves, and the location and chance of one outcome.
     moves: Vec<(Slot, usize, usize, f64)>,
-    variables: Vec<Odds>,
-    values: Vec<Odds>,
-    adjoints: Vec<Odds>,
+    variables: Vec<Dual>,
+    values: Vec<Dual>,
+    adjoints: Vec<Dual>,
 }
 
 impl ModularApproximation {
     /// None if the tree is too large or too tangled even for this.
     pub async fn new(system: &System, outline: &Outline, counter: &mut WorkCounter) -> Option<Self> {
-        let subjects = leaves(system, outline, counter).await?;
-        let circuit = circuit(outline, subjects.iter().map(|(node, _)| *node));
+        let scopes = leaves(system, outline, counter).await?;
+        let circuit = circuit(outline, scopes.iter().map(|(node, _)| *node));
         // Only a complete diagram will do, so truncation needs no steering and no precision.
-        let rough = vec![Probability::ZERO; subjects.len()];
+        let rough = vec![Probability::ZERO; scopes.len()];
         let bdd = Bdd::build(&circuit, &rough, 1.0, DIAGRAM_LIMITS, counter).await;
-        let bdd = bdd.is_complete().then(|| MonotoneBdd::new(&bdd, subjects.len()))?;
+        let bdd = bdd.is_complete().then(|| MonotoneBdd::new(&bdd, scopes.len()))?;
         let rates = system.samplers.iter().map(|sampler| equivalent_rate(sampler.law, system.horizon));
         let periods = Periods::new(system, rates.fold(0.0, f64::max));
 
         let mut chains = Vec::new();
-        for (_, scope) in &subjects {
-            let chain = Chain::new(system, scope.model(system), &scope.graph, counter).await;
+        for (_, scope) in &scopes {
+            let chain = JumpChain::new(system, scope.model(system), &scope.graph, counter).await;
             let down: Vec<f64> = scope.targets.iter().map(|&target| f64::from(target)).collect();
             let recovery = chain.outflow(&down);
             chains.push((chain, down, recovery));
         }
         let fastest_recovery =
             chains.iter().flat_map(|(_, _, recovery)| recovery).copied().fold(0.0, f64::max);
-        let (delays, looks) = looks(system, &periods, fastest_recovery);
+        let (delays, quadrature) = quadrature(system, &periods, fastest_recovery);
         let mut order: Vec<usize> = (0..delays.len()).collect();
         order.sort_by(|&a, &b| delays[a].total_cmp(&delays[b]));
 
-        let budget = 200 * MILLISECOND / (subjects.len() * delays.len()) as Work;
+        let budget = 200 * MILLISECOND / (scopes.len() * delays.len()) as Work;
         let mut leaves = Vec::new();
-        for ((_, scope), (chain, mut down, mut recovery)) in subjects.into_iter().zip(chains) {
-            let (mut odds, mut solved) = (vec![Vec::new(); delays.len()], 0.0);
+        for ((_, scope), (chain, mut down, mut recovery)) in scopes.into_iter().zip(chains) {
+            let (mut dual, mut solved) = (vec![Vec::new(); delays.len()], 0.0);
             let budget = budget.min(20_000 * scope.graph.len() as Work);
             for &delay in &order {
                 chain.look_ahead(&mut down, delays[delay] - solved, budget, counter).await;
                 if recovery.iter().any(|&rate| rate > 0.0) {
                     chain.look_ahead(&mut recovery, delays[delay] - solved, budget, counter).await;
                 }
-                odds[delay] =
-                    down.iter().zip(&recovery).map(|(&down, &recovery)| Odds { down, recovery }).collect();
+                dual[delay] =
+                    down.iter().zip(&recovery).map(|(&down, &recovery)| Dual { down, recovery }).collect();
                 solved = delays[delay];
             }
-            leaves.push(Leaf { scope, odds });
+            leaves.push(Leaf { scope, dual });
         }
-        Some(Self { periods, bdd, leaves, looks })
+        Some(Self { periods, bdd, leaves, quadrature })
     }
 
     pub fn leaves(&self) -> usize {
@@ -105,7 +105,7 @@ impl ModularApproximation {
     }
 
     /// The chance of success from `state`. `gains`, by slot, gets what firing its timer would add.
-    pub fn advise(
+    pub fn evaluate(
         &self,
         state: &State,
         period: usize,
@@ -127,27 +127,27 @@ impl ModularApproximation {
         gains.fill(0.0);
 
         let mut chance = 0.0;
-        for &(delay, weights) in &self.looks[period] {
-            let odds = |leaf: usize, location: usize| self.leaves[leaf].odds[delay][location];
+        for &(delay, weights) in &self.quadrature[period] {
+            let dual = |leaf: usize, location: usize| self.leaves[leaf].dual[delay][location];
             variables.clear();
-            variables.extend(locations.iter().enumerate().map(|(leaf, &location)| odds(leaf, location)));
+            variables.extend(locations.iter().enumerate().map(|(leaf, &location)| dual(leaf, location)));
             let here = weights.dot(evaluate(&self.bdd, variables, values));
             let slopes = gradient(&self.bdd, values, weights, adjoints);
             counter.spend(15 * (self.bdd.decisions.len() + moves.len()) as Work);
             for outcomes in moves.chunk_by(|a, b| a.0 == b.0) {
                 let (slot, first, ..) = outcomes[0];
                 for &(_, leaf, to, chance) in outcomes {
-                    variables[leaf].add_scaled(chance, odds(leaf, to));
-                    variables[leaf].add_scaled(-chance, odds(leaf, locations[leaf]));
+                    variables[leaf].add_scaled(chance, dual(leaf, to));
+                    variables[leaf].add_scaled(-chance, dual(leaf, locations[leaf]));
                 }
                 // The chance is linear in any one leaf, but not in a cause that several share.
                 gains[slot.index()] += if outcomes.iter().all(|outcome| outcome.1 == first) {
-                    slopes[first].dot(variables[first]) - slopes[first].dot(odds(first, locations[first]))
+                    slopes[first].dot(variables[first]) - slopes[first].dot(dual(first, locations[first]))
                 } else {
                     counter.spend(5 * self.bdd.decisions.len() as Work);
                     weights.dot(evaluate(&self.bdd, variables, values)) - here
                 };
-                outcomes.iter().for_each(|&(_, leaf, ..)| variables[leaf] = odds(leaf, locations[leaf]));
+                outcomes.iter().for_each(|&(_, leaf, ..)| variables[leaf] = dual(leaf, locations[leaf]));
             }
             chance += here;
         }
@@ -217,26 +217,30 @@ fn circuit(outline: &Outline, leaves: impl Iterator<Item = usize>) -> Circuit {
 
 /// The delays to look ahead by, and what each counts for in each period: the time left for being
 /// down, and a geometric grid for the integral of recoveries.
-fn looks(system: &System, periods: &Periods, fastest_recovery: f64) -> (Vec<f64>, Vec<Vec<(usize, Odds)>>) {
+fn quadrature(
+    system: &System,
+    periods: &Periods,
+    fastest_recovery: f64,
+) -> (Vec<f64>, Vec<Vec<(usize, Dual)>>) {
     let mut delays: Vec<f64> = (0..periods.len()).map(|period| periods.time_left(period)).collect();
-    let mut looks: Vec<_> =
-        (0..periods.len()).map(|period| vec![(period, Odds { down: 1.0, recovery: 0.0 })]).collect();
+    let mut quadrature: Vec<_> =
+        (0..periods.len()).map(|period| vec![(period, Dual { down: 1.0, recovery: 0.0 })]).collect();
     if matches!(system.query, Query::Within(_)) && fastest_recovery > 0.0 {
         let first = (0.25 / fastest_recovery).min(system.horizon);
         let spacing = libm::pow(system.horizon / first, 1.0 / (MOST_INSTANTS - 1.0)).max(SPACING);
         let (mut from, mut to) = (0.0, first);
         while from < periods.time_left(0) {
-            for (period, looks) in
-                looks.iter_mut().enumerate().filter(|&(period, _)| periods.time_left(period) > from)
+            for (period, quadrature) in
+                quadrature.iter_mut().enumerate().filter(|&(period, _)| periods.time_left(period) > from)
             {
-                looks.push((
+                quadrature.push((
                     delays.len(),
-                    Odds { down: 0.0, recovery: to.min(periods.time_left(period)) - from },
+                    Dual { down: 0.0, recovery: to.min(periods.time_left(period)) - from },
                 ));
             }
             delays.push((from + to.min(system.horizon)) / 2.0);
             (from, to) = (to, to * spacing);
         }
     }
-    (delays, looks)
+    (delays, quadrature)
 }

@@ -7,7 +7,7 @@
 //! A subtree that can no longer go down in time has the share [`PRUNED`], minus infinity. Sums and
 //! maxima carry that to exactly the gates that then cannot go down either.
 
-use super::{DistanceFunction, PRUNED, Sight};
+use super::{DistanceFunction, DistanceKind, PRUNED};
 use crate::graph::{Distance, UNREACHABLE};
 use crate::model::{Cell, Outline, OutlineNode, Role};
 
@@ -113,7 +113,7 @@ impl Structure {
 
 /// The distance whose share is 0. Timers can put a state beyond the farthest class.
 fn span(distance: &DistanceFunction) -> Distance {
-    (distance.farthest + Distance::from(distance.metric.sight != Sight::Location)).max(1)
+    (distance.farthest + Distance::from(distance.metric.kind != DistanceKind::Location)).max(1)
 }
 
 /// The share of a node that is up. It borrows the end of `shares` as working space.

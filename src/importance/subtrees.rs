@@ -3,7 +3,7 @@
 //! Going down from the top, each subtree that is small enough gets its own distance. The gates
 //! above combine those as the compositional function combines their inputs.
 
-use super::{DistanceFunction, Metric, Scope, Sight, Structure};
+use super::{DistanceFunction, DistanceKind, Metric, Scope, Structure};
 use crate::graph::{Distance, Limits};
 use crate::model::Outline;
 use crate::sim::System;
@@ -12,17 +12,17 @@ use crate::work::{MILLISECOND, WorkCounter};
 const GRAPH_LIMITS: Limits = Limits { work: 30 * MILLISECOND, bytes: 2 << 20 };
 
 /// Offers subtrees from the top down, and goes below those that are not taken.
-pub struct Descent<'a> {
+pub struct SubtreeSearch<'a> {
     outline: &'a Outline,
     pending: Vec<usize>,
     seen: Vec<bool>,
 }
 
-impl<'a> Descent<'a> {
+impl<'a> SubtreeSearch<'a> {
     pub fn new(outline: &'a Outline) -> Self {
-        let mut descent = Self { outline, pending: Vec::new(), seen: vec![false; outline.nodes.len()] };
-        descent.go_below(outline.top);
-        descent
+        let mut subtrees = Self { outline, pending: Vec::new(), seen: vec![false; outline.nodes.len()] };
+        subtrees.go_below(outline.top);
+        subtrees
     }
 
     /// The next node whose part can be explored; none once `counter` has reached `last`.
@@ -59,12 +59,12 @@ pub async fn combine(
     counter: &mut WorkCounter,
 ) -> Structure {
     let (last, mut bytes) = (counter.spent() + limits.work, limits.bytes);
-    let mut descent = Descent::new(outline);
+    let mut subtrees = SubtreeSearch::new(outline);
     let mut distances = Vec::new();
-    while let Some((node, scope)) = descent.next(system, last, counter).await {
+    while let Some((node, scope)) = subtrees.next(system, last, counter).await {
         // The distance of a lone element's location says no more than whether it is down.
-        if metric.sight == Sight::Location && outline.nodes[node].inputs.is_empty() {
-            descent.go_below(node);
+        if metric.kind == DistanceKind::Location && outline.nodes[node].inputs.is_empty() {
+            subtrees.go_below(node);
             continue;
         }
         let share = Limits { work: limits.work / 2, bytes: bytes / 2 };
@@ -74,7 +74,7 @@ pub async fn combine(
                 bytes = bytes.saturating_sub(distance.size.bytes + projections);
                 distances.push((node, distance));
             }
-            _ => descent.go_below(node),
+            _ => subtrees.go_below(node),
         }
     }
     Structure::new(outline, distances)

@@ -28,7 +28,7 @@ pub struct OrderTable {
 
 /// What an edge makes of each timer of its source.
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
+enum TimerUpdate {
     Fired,
     /// It is this timer of the destination.
     Kept(usize),
@@ -86,13 +86,13 @@ impl OrderTable {
                 let arrivals: Vec<_> = reversed
                     .arrivals(to)
                     .iter()
-                    .map(|arrival| (arrival.from, self.fates(graph, arrival)))
+                    .map(|arrival| (arrival.from, self.updates(graph, arrival)))
                     .collect();
                 for &code in codes {
                     let after = decode(code as usize, self.count(to));
-                    for (from, fates) in &arrivals {
+                    for (from, updates) in &arrivals {
                         let (distances, mut work) = (&mut self.distances[self.places[from.index()].1..], 20);
-                        predecessors(fates, &after, &mut |code| {
+                        predecessors(updates, &after, &mut |code| {
                             work += 30;
                             if distances[code] == UNSEEN {
                                 distances[code] = distance;
@@ -122,15 +122,15 @@ impl OrderTable {
         self.places[location.index()].0.len() + usize::from(self.has_age)
     }
 
-    fn fates(&self, graph: &Graph, arrival: &Arrival) -> Vec<Fate> {
+    fn updates(&self, graph: &Graph, arrival: &Arrival) -> Vec<TimerUpdate> {
         let (before, after) = (&self.places[arrival.from.index()].0, &self.places[arrival.edge.to.index()].0);
         let changes = graph.changes(arrival.edge);
-        let fates = before.iter().map(|&slot| match after.iter().position(|&other| other == slot) {
-            _ if slot == arrival.slot => Fate::Fired,
-            Some(kept) if changes.iter().all(|change| change.slot != slot) => Fate::Kept(kept),
-            _ => Fate::Dropped,
+        let updates = before.iter().map(|&slot| match after.iter().position(|&other| other == slot) {
+            _ if slot == arrival.slot => TimerUpdate::Fired,
+            Some(kept) if changes.iter().all(|change| change.slot != slot) => TimerUpdate::Kept(kept),
+            _ => TimerUpdate::Dropped,
         });
-        fates.chain(self.has_age.then_some(Fate::Kept(after.len()))).collect()
+        updates.chain(self.has_age.then_some(TimerUpdate::Kept(after.len()))).collect()
     }
 
     /// The number of orders from which the target can be reached.
@@ -193,25 +193,27 @@ fn decode(mut code: usize, count: usize) -> Ranks {
 
 /// Visits the code of each order that an edge can turn into `after`: the fired timer first, the
 /// kept ones as they are, and the dropped ones anywhere among them.
-fn predecessors(fates: &[Fate], after: &Ranks, visit: &mut impl FnMut(usize)) {
+fn predecessors(updates: &[TimerUpdate], after: &Ranks, visit: &mut impl FnMut(usize)) {
     let mut ranks = [0; MOST_TIMERS];
-    for (rank, fate) in ranks.iter_mut().zip(fates) {
-        if let Fate::Kept(timer) = *fate {
+    for (rank, update) in ranks.iter_mut().zip(updates) {
+        if let TimerUpdate::Kept(timer) = *update {
             *rank = after[timer] + 1;
         }
     }
-    place_dropped(fates, 0, ranks, visit);
+    place_dropped(updates, 0, ranks, visit);
 }
 
 /// Puts each dropped timer from `first` on directly after each timer placed so far.
-fn place_dropped(fates: &[Fate], first: usize, ranks: Ranks, visit: &mut impl FnMut(usize)) {
-    let Some(dropped) = (first..fates.len()).find(|&timer| fates[timer] == Fate::Dropped) else {
-        return visit(encode(&ranks[..fates.len()]));
+fn place_dropped(updates: &[TimerUpdate], first: usize, ranks: Ranks, visit: &mut impl FnMut(usize)) {
+    let Some(dropped) = (first..updates.len()).find(|&timer| updates[timer] == TimerUpdate::Dropped) else {
+        return visit(encode(&ranks[..updates.len()]));
     };
-    for placed in (0..fates.len()).filter(|&timer| timer < dropped || fates[timer] != Fate::Dropped) {
+    for placed in
+        (0..updates.len()).filter(|&timer| timer < dropped || updates[timer] != TimerUpdate::Dropped)
+    {
         let mut ranks = ranks.map(|rank| rank + u32::from(rank > ranks[placed]));
         ranks[dropped] = ranks[placed] + 1;
-        place_dropped(fates, dropped + 1, ranks, visit);
+        place_dropped(updates, dropped + 1, ranks, visit);
     }
 }
 

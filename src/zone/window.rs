@@ -93,7 +93,7 @@ fn earlier(a: f64, b: f64) -> f64 {
 }
 
 /// The windows of one edge.
-pub struct Passage {
+pub struct EdgeWindows {
     /// For the instant at which it is taken.
     pub when: Window,
     /// For each tracked timer that it starts, in slot order.
@@ -101,7 +101,7 @@ pub struct Passage {
 }
 
 pub struct Windows {
-    passages: FxHashMap<Edge, Passage>,
+    by_edge: FxHashMap<Edge, EdgeWindows>,
 }
 
 impl Windows {
@@ -114,23 +114,23 @@ impl Windows {
         let mut edges = Vec::new();
         graph.outcomes(graph.entry(), &mut |edge, _| edges.push(edge));
         graph.locations().for_each(|from| graph.moves(from, |_, edge, _| edges.push(edge)));
-        let mut passages = FxHashMap::default();
+        let mut by_edge = FxHashMap::default();
         for edge in edges {
             let mut work = 20;
-            passages.entry(edge).or_insert_with(|| passage(classes, reach, edge, &mut work));
+            by_edge.entry(edge).or_insert_with(|| edge_windows(classes, reach, edge, &mut work));
             counter.tick(work).await;
         }
-        Self { passages }
+        Self { by_edge }
     }
 
     /// For an edge whose choices are resolved.
     #[inline]
-    pub fn of(&self, edge: Edge) -> &Passage {
-        &self.passages[&edge]
+    pub fn of(&self, edge: Edge) -> &EdgeWindows {
+        &self.by_edge[&edge]
     }
 }
 
-fn passage(classes: &ClassGraph, reach: Option<&Reach>, edge: Edge, work: &mut Work) -> Passage {
+fn edge_windows(classes: &ClassGraph, reach: Option<&Reach>, edge: Edge, work: &mut Work) -> EdgeWindows {
     let frame = &classes.frame;
     let slots: Vec<Slot> = frame.timers(edge.to).map(|(slot, _)| slot).collect();
     let age = (frame.age != Age::Ignored).then_some(HORIZON);
@@ -193,5 +193,5 @@ fn passage(classes: &ClassGraph, reach: Option<&Reach>, edge: Edge, work: &mut W
     };
     let draws =
         started.iter().enumerate().map(|(drawn, &timer)| window(timer, &started[drawn + 1..])).collect();
-    Passage { when: window(0, &started), draws }
+    EdgeWindows { when: window(0, &started), draws }
 }

@@ -4,20 +4,20 @@
 //! more than one *level*, that firing is *forced*: new runs, its *branches*, stand for it, with weights
 //! that sum on average to its true probability. They answer for all that follows until the location
 //! where they began, their *origin*, is reached again. If the run itself happens to take that step,
-//! it is *muted* until then, so nothing counts twice. Runs with little committor play Russian roulette.
+//! it is *muted* until then, so nothing counts twice. Runs with a low committor play Russian roulette.
 //!
 //! This is the forced collision and the weight window of particle transport, with the retrials of
 //! RESTART. It is unbiased whatever the committor, and no weight exceeds that of a plain run. Nothing is
 //! normalised, so a committor that is too high costs time and starves no other branch.
 
-mod coins;
-mod lots;
+mod cache;
+mod choices;
 mod pilot;
-mod prospects;
 mod sampler;
 pub mod setup;
 mod sojourn;
 mod timer;
+mod tuning;
 
 use std::sync::Arc;
 
@@ -25,10 +25,6 @@ pub use pilot::{Pilot, tune};
 pub use sampler::Sampler;
 
 use crate::importance::Committor;
-
-/// An interval allows for ways of failing that no run has met, and whose committor is up to this many
-/// times too low. More would take more runs on every model.
-const HOPE_MARGIN: f64 = 64.0;
 
 #[derive(Clone)]
 pub struct Window {
@@ -40,6 +36,6 @@ pub struct Window {
 impl Window {
     /// The most that one replication is taken to gain from a way of failing that has not shown yet.
     pub fn unseen(&self) -> f64 {
-        (HOPE_MARGIN * self.level).min(1.0)
+        (tuning::COMMITTOR_MARGIN * self.level).min(1.0)
     }
 }

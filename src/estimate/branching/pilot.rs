@@ -3,34 +3,13 @@
 
 use std::sync::Arc;
 
+use super::tuning::*;
 use super::{Sampler, Window};
 use crate::dist::{Purpose, Streams};
 use crate::importance::Committor;
 use crate::sim::{RunError, System};
-use crate::stats::FEWEST_TO_STOP;
-use crate::stats::runs_to_rule_out;
-use crate::stats::{Moments, Tally, runs_needed};
-use crate::work::{MILLISECOND, Work};
-
-/// The factor by which the level falls while too few runs hit. More gets there sooner, and overshoots further.
-const DESCENT: f64 = 16.0;
-
-/// The first level is this share of the committor at the start.
-const FIRST_SHARE: f64 = 0.5;
-
-/// The level is at most the estimate over the first of these. The others are tried while they save work,
-/// as they do where a run takes many steps between two branches.
-const HITS_PER_REPLICATION: [f64; 4] = [3.0, 12.0, 48.0, 192.0];
-
-/// A round makes so many replications, or as many as its work allows.
-const SEARCH_RUNS: u64 = 24;
-const TRIAL_RUNS: u64 = 64;
-
-/// Fewer non-zero replications say too little about the answer.
-const FEWEST_HITS: u64 = 5;
-
-/// The level is not lowered to where the branches of one replication would cost more than this.
-const MOST_WORK: f64 = 20.0 * MILLISECOND as f64;
+use crate::stats::{FEWEST_TO_STOP, Moments, Tally, runs_needed, runs_to_rule_out};
+use crate::work::Work;
 
 /// Replications at one level.
 #[derive(Clone)]
@@ -48,7 +27,7 @@ impl Pilot {
     }
 
     /// The work that ±5% would take.
-    pub fn forecast(&self) -> f64 {
+    pub fn work_needed(&self) -> f64 {
         if !self.is_telling() {
             return f64::INFINITY;
         }
@@ -98,23 +77,23 @@ impl Tuner<'_> {
 
     /// The lowest level that can be afforded, were the branches' work to grow in proportion.
     fn lowest(&self, pilot: &Pilot) -> f64 {
-        pilot.window.level * (pilot.work_per_run - self.plain_work).max(1.0) / MOST_WORK.max(self.plain_work)
+        pilot.window.level * (pilot.work_per_run - self.plain_work).max(1.0)
+            / MOST_RUN_WORK.max(self.plain_work)
     }
 
     /// Lowers the level until runs reach the target.
     async fn search(&mut self) -> Result<Pilot, RunError> {
-        let committor =
-            Some(self.sampler.first_hope()?).filter(|&committor| committor > 1e-300).unwrap_or(1.0);
-        let mut pilot = self.round(FIRST_SHARE * committor, SEARCH_RUNS).await?;
+        let chance = Some(self.sampler.first_committor()?).filter(|&it| it > 1e-300).unwrap_or(1.0);
+        let mut pilot = self.round(FIRST_SHARE * chance, ROUND_RUNS.0).await?;
         while pilot.sample.runs == 0 && pilot.window.level < 1.0 && self.spent() < self.budget {
-            pilot = self.round(pilot.window.level * DESCENT, SEARCH_RUNS).await?;
+            pilot = self.round(pilot.window.level * LEVEL_STEP, ROUND_RUNS.0).await?;
         }
         while !pilot.is_telling() && self.spent() < self.budget {
-            let level = (pilot.window.level / DESCENT).max(self.lowest(&pilot));
+            let level = (pilot.window.level / LEVEL_STEP).max(self.lowest(&pilot));
             if level < 1e-300 || 2.0 * level > pilot.window.level {
                 break;
             }
-            pilot = self.round(level, SEARCH_RUNS).await?;
+            pilot = self.round(level, ROUND_RUNS.0).await?;
         }
         Ok(pilot)
     }
@@ -126,13 +105,13 @@ impl Tuner<'_> {
             let (estimate, level) = (best.sample.mean(), best.window.level);
             let wanted = (estimate / hits).max(self.lowest(&best));
             let is_too_high = rank == 0 || level * HITS_PER_REPLICATION[0] > 2.0 * estimate;
-            if self.spent() >= self.budget || !is_too_high && best.forecast() < 2.0 * self.spent() as f64 {
+            if self.spent() >= self.budget || !is_too_high && best.work_needed() < 2.0 * self.spent() as f64 {
                 // It is too late for a round, but not to heed what is known.
                 best.window.level = if is_too_high { wanted.min(level) } else { level };
                 break;
             }
-            let next = self.round(wanted, TRIAL_RUNS).await?;
-            if !next.is_telling() || !is_too_high && next.forecast() > 0.8 * best.forecast() {
+            let next = self.round(wanted, ROUND_RUNS.1).await?;
+            if !next.is_telling() || !is_too_high && next.work_needed() > REQUIRED_GAIN * best.work_needed() {
                 best.window.level = if is_too_high { wanted.min(level) } else { level };
                 break;
             }
@@ -141,13 +120,12 @@ impl Tuner<'_> {
         Ok(best)
     }
 
-    /// It ends early at a quarter of the budget. A replication that is cut short counts only as work.
+    /// It ends early at its part of the budget. A replication that is cut short counts only as work.
     async fn round(&mut self, level: f64, runs: u64) -> Result<Pilot, RunError> {
         let (mut tally, before) = (Tally::new(0), self.spent());
         self.sampler.window.level = level;
-        self.sampler
-            .replicate(self.streams, self.runs..self.runs + runs, &mut tally, before + self.budget / 4)
-            .await?;
+        let limit = before + self.budget / ROUND_PARTS;
+        self.sampler.replicate(self.streams, self.runs..self.runs + runs, &mut tally, limit).await?;
         self.runs += runs;
         let work_per_run = (self.spent() - before) as f64 / tally.total.runs.max(1) as f64;
         Ok(Pilot { window: self.sampler.window.clone(), sample: tally.total, work_per_run })

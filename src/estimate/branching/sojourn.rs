@@ -6,24 +6,12 @@
 
 use libm::{exp, expm1, log1p};
 
-use super::timer::{FIRST_HAZARD, Habit, Timer, hazard_until};
+use super::timer::{Timer, TimerTraits, hazard_until};
+use super::tuning::*;
 use crate::dist::{Law, Rng, unit};
 use crate::model::Slot;
 use crate::sim::{State, System};
 use crate::work::{Work, WorkCounter};
-
-/// The branches of one timer in one stay. More would follow a steep rise of committor sooner, and multiply
-/// the waste where committor is too high.
-const MOST_COPIES: f64 = 2.0;
-
-/// The last stratum takes all the time left, once it can hold no more than this share of a branch.
-const NEGLIGIBLE: f64 = 1e-4;
-
-/// A race is one against the odds where its rivals have more than the first cumulative hazard, and
-/// another timer interrupts it often enough to matter with more than the second.
-const RACE_HAZARDS: (f64, f64) = (2.0, 0.005);
-
-const MOST_STRATA: usize = 80;
 
 /// A way to end a stay, which a run of its own follows.
 #[derive(Clone, Copy)]
@@ -34,15 +22,15 @@ pub struct Branch {
     pub weight: f64,
 }
 
-/// One thread's working memory, which describes the stay that was surveyed last.
+/// One thread's working memory, which describes the stay that was loaded last.
 #[derive(Default)]
 pub struct Sojourn {
     now: f64,
     horizon: f64,
     /// The latest that the stay can end.
-    end: f64,
+    pub end: f64,
     /// The fixed delay that ends it then, if one does.
-    delay: Option<Slot>,
+    pub delay: Option<Slot>,
     /// The timer of most value that has yet to begin firing, and when it will.
     awaited: Option<(Timer, f64)>,
     /// The timers that would stop it, if they are likely to.
@@ -66,10 +54,10 @@ pub struct Sojourn {
 impl Sojourn {
     /// Looks at the timers of `state` up to `until`. `value` gives the branches for each unit of
     /// probability, and a timer is forced where that is above 1.
-    pub fn survey(
+    pub fn load(
         &mut self,
         system: &System,
-        habits: &[Habit],
+        traits: &[TimerTraits],
         state: &State,
         until: f64,
         value: impl Fn(Slot) -> f64,
@@ -87,10 +75,11 @@ impl Sojourn {
             let running = state.running(slot);
             let Some(id) = running.timer else { continue };
             let (law, deadline) = (system.samplers[id.index()].law, state.deadline(slot).time());
-            let (habit, is_exponential) = (habits[id.index()], matches!(law, Law::Exponential { .. }));
-            let is_quick = habit.is_likely && !is_exponential;
-            let mut timer = Timer { slot, law, since: running.since, value: value(slot), hazard: 0.0, habit };
-            if let Some(onset) = habit.onset.map(|onset| timer.since + onset)
+            let (traits, is_exponential) = (traits[id.index()], matches!(law, Law::Exponential { .. }));
+            let is_quick = traits.is_likely && !is_exponential;
+            let mut timer =
+                Timer { slot, law, since: running.since, value: value(slot), hazard: 0.0, traits };
+            if let Some(onset) = traits.onset.map(|onset| timer.since + onset)
                 && onset > state.now
                 && timer.value > self.awaited.map_or(1.0, |(other, _)| other.value)
             {
@@ -105,7 +94,7 @@ impl Sojourn {
                 }
                 Law::Exponential { rate } => {
                     (self.rate, timer.since) = (self.rate + rate, state.now);
-                    self.frequent.extend(habit.is_likely.then_some(timer));
+                    self.frequent.extend(traits.is_likely.then_some(timer));
                 }
                 _ if is_quick || timer.value > 1.0 => {
                     timer.hazard = law.hazard(state.now - timer.since);
@@ -127,8 +116,8 @@ impl Sojourn {
     }
 
     /// Finds out whether a valuable timer races others that are likely to stop it, as a battery does a
-    /// repair. Committor cannot see how far such a race has come, so whatever else may fire meanwhile is
-    /// forced too, by the value of the rest of the race. `stops` tells whether one slot's firing stops another.
+    /// repair. The committor cannot see how far such a race has come, so whatever else may fire meanwhile
+    /// is forced too, by the value of the rest of the race. `stops` tells whether one firing stops another.
     pub fn find_race(&mut self, mut stops: impl FnMut(Slot, Slot) -> bool, counter: &mut WorkCounter) {
         let Some((awaited, onset)) = self.awaited else { return };
         let others = || self.frequent.iter().chain(&self.quick).filter(|it| it.slot != awaited.slot);
@@ -150,20 +139,12 @@ impl Sojourn {
     /// The branches for each unit of probability that a race is worth if it lasts until `time`.
     pub fn race_value(&self, time: f64, counter: &mut WorkCounter) -> f64 {
         let Some((awaited, onset)) = self.awaited.filter(|_| !self.rivals.is_empty()) else { return 0.0 };
-        let (passed, all) = (
-            hazard_until(&self.rivals, time.min(onset), counter),
-            hazard_until(&self.rivals, onset, counter),
-        );
+        let [passed, all] = [time.min(onset), onset].map(|time| hazard_until(&self.rivals, time, counter));
         if all.is_finite() { awaited.value * exp(passed - all) } else { 0.0 }
     }
 
     pub fn is_race(&self) -> bool {
         !self.rivals.is_empty()
-    }
-
-    /// The fixed delay that ends the stay, if one does, and when the stay ends at the latest.
-    pub fn end(&self) -> (Option<Slot>, f64) {
-        (self.delay, self.end)
     }
 
     /// Whether this timer, which is no fixed delay, is forced.
@@ -234,9 +215,9 @@ impl Sojourn {
             counter.spend(20 + 12 * self.strata.len() as Work);
             // A lasting failure has all its stays to come in, and shares its branches out among them.
             let mut most = MOST_COPIES;
-            if timer.habit.is_lasting && total > 0.0 {
+            if timer.traits.is_lasting && total > 0.0 {
                 let here: f64 = masses.clone().map(|(mass, _)| mass).sum();
-                most *= (2.0 * here / share(timer.hazard_until(self.horizon, counter))).min(1.0);
+                most *= (LASTING_COPIES * here / share(timer.hazard_until(self.horizon, counter))).min(1.0);
             }
             let shortfall = (total / most).max(1.0);
             for (stratum, (mass, value)) in masses.enumerate() {

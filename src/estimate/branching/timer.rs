@@ -2,28 +2,16 @@
 
 use libm::{exp, log};
 
+use super::tuning::{EARLY_DRAWS, FIRST_HAZARD, HURRIED, OLD, ONSET};
 use crate::dist::{Law, Rng, Sampler, unit};
 use crate::importance::Committor;
 use crate::model::Slot;
 use crate::sim::{State, System};
 use crate::work::WorkCounter;
 
-/// The first stratum is as long as the quickest timer takes for this cumulative hazard.
-pub const FIRST_HAZARD: f64 = 0.5;
-
-/// A timer is taken to begin firing at this cumulative hazard.
-const ONSET: f64 = 0.01;
-
-/// A timer is old from this cumulative hazard on.
-const OLD: f64 = 2.0;
-
-/// This share of a hurried timer's branches is spread evenly over the orders of magnitude of its
-/// quantiles. More finds narrow windows sooner, and adds variance where there are none.
-const HURRIED_SHARE: f64 = 0.4;
-
 /// What is known of a timer's distribution.
 #[derive(Clone, Copy)]
-pub struct Habit {
+pub struct TimerTraits {
     /// It is not fixed, and likely to fire in the mission.
     pub is_likely: bool,
     /// Its firing is for good, and counts about the same whenever it comes.
@@ -38,47 +26,48 @@ pub struct Habit {
     first: Option<f64>,
 }
 
-impl Habit {
+impl TimerTraits {
     /// By timer.
     pub fn all(system: &System, committor: &Committor) -> Vec<Self> {
         let of = |sampler: &Sampler| Self::of(sampler.law, system.horizon, committor.may_need_haste());
-        let mut habits: Vec<Self> = Vec::with_capacity(system.samplers.len());
+        let mut all: Vec<Self> = Vec::with_capacity(system.samplers.len());
         for (sampler, alike) in system.samplers.iter().zip(&*system.alike) {
-            habits.push(habits.get(alike.index()).copied().unwrap_or_else(|| of(sampler)));
+            all.push(all.get(alike.index()).copied().unwrap_or_else(|| of(sampler)));
         }
-        committor.lasting_timers().into_iter().for_each(|timer| habits[timer.index()].is_lasting = true);
+        committor.lasting_timers().into_iter().for_each(|timer| all[timer.index()].is_lasting = true);
         // An event that has outlived its odds is no likelier to fail for it.
-        committor.life_timers().into_iter().for_each(|timer| habits[timer.index()].old = f64::INFINITY);
-        habits
+        committor.life_timers().into_iter().for_each(|timer| all[timer.index()].old = f64::INFINITY);
+        all
     }
 
     fn of(law: Law, horizon: f64, may_need_haste: bool) -> Self {
         let is_likely = !matches!(law, Law::Dirac { .. }) && law.hazard(horizon) > 1.0;
-        let (early, typical) = (law.at_hazard(ONSET), law.at_hazard(1.0));
+        let (early, typical) = (law.at_hazard(ONSET.0), law.at_hazard(1.0));
+        let is_narrow = early > HURRIED.0 * typical && typical > HURRIED.1 * horizon;
         let is_broad = matches!(law, Law::HyperExponential { .. } | Law::Gamma { shape: ..8.0, .. });
         Self {
             is_likely,
             is_lasting: false,
-            onset: (early > 0.1 * typical).then_some(early),
-            is_hurried: may_need_haste && is_likely && early > 0.25 * typical && typical > horizon / 32.0,
+            onset: (early > ONSET.1 * typical).then_some(early),
+            is_hurried: may_need_haste && is_likely && is_narrow,
             old: if law.has_heavy_tail() { law.at_hazard(OLD) } else { f64::INFINITY },
             first: (is_likely && is_broad).then(|| law.at_hazard(FIRST_HAZARD)),
         }
     }
 }
 
-/// Committor takes every timer for fresh. This is how much likelier than that the oldest one with a heavy
-/// tail is, at `time`, to run as long again.
+/// The committor takes every timer for fresh. This is how much likelier than that the oldest one with
+/// a heavy tail is, at `time`, to run as long again.
 pub fn persistence(
     system: &System,
-    habits: &[Habit],
+    traits: &[TimerTraits],
     state: &State,
     time: f64,
     counter: &mut WorkCounter,
 ) -> f64 {
     let running = (0..system.model.slots() as u32).map(|slot| state.running(Slot(slot)));
     let ages = running.filter_map(|it| Some((it.timer?.index(), time - it.since)));
-    let factors = ages.filter(|&(timer, age)| age > habits[timer].old).map(|(timer, age)| {
+    let factors = ages.filter(|&(timer, age)| age > traits[timer].old).map(|(timer, age)| {
         let law = system.samplers[timer].law;
         counter.spend(2 * law.hazard_work());
         exp(2.0 * law.hazard(age) - law.hazard(2.0 * age))
@@ -96,7 +85,7 @@ pub struct Timer {
     pub value: f64,
     /// Its cumulative hazard now.
     pub hazard: f64,
-    pub habit: Habit,
+    pub traits: TimerTraits,
 }
 
 impl Timer {
@@ -115,7 +104,7 @@ impl Timer {
     }
 
     pub fn first_stratum(&self, now: f64, counter: &mut WorkCounter) -> f64 {
-        match self.habit.first {
+        match self.traits.first {
             Some(first) => (self.since + first - now).max(first / 2.0),
             None => self.time_at(FIRST_HAZARD, counter) - now,
         }
@@ -124,13 +113,14 @@ impl Timer {
     /// A number between 0 and 1 that says how early it fires, and its density. With `shortfall` times
     /// fewer branches than it is worth, that of a hurried timer is often as small as 1 / `shortfall`.
     pub fn quantile(&self, shortfall: f64, rng: &mut Rng) -> (f64, f64) {
-        if !self.habit.is_hurried || shortfall < 4.0 {
+        let (least, share) = EARLY_DRAWS;
+        if !self.traits.is_hurried || shortfall < least {
             return (unit(rng), 1.0);
         }
         let range = log(shortfall);
-        let quantile = if unit(rng) < HURRIED_SHARE { exp(-range * unit(rng)) } else { unit(rng) };
-        let hurried = if quantile * shortfall >= 1.0 { HURRIED_SHARE / (quantile * range) } else { 0.0 };
-        (quantile, 1.0 - HURRIED_SHARE + hurried)
+        let quantile = if unit(rng) < share { exp(-range * unit(rng)) } else { unit(rng) };
+        let hurried = if quantile * shortfall >= 1.0 { share / (quantile * range) } else { 0.0 };
+        (quantile, 1.0 - share + hurried)
     }
 }
 

@@ -1,4 +1,4 @@
-//! First advice on which timers to hasten, from the best approximation that the model allows.
+//! The proposal before learning: factors on the timers' rates, from the best approximation that the model allows.
 
 use crate::graph::{Edge, Graph, UNREACHABLE};
 use crate::importance::{MarkovApproximation, ModularApproximation, ModularScratch, Periods};
@@ -18,9 +18,9 @@ pub enum InitialProposal {
     Blind(Periods),
 }
 
-/// What a guide says in one location and period.
+/// What the initial proposal gives in one location and period.
 #[derive(Default)]
-pub struct Advice {
+pub struct RateFactors {
     pub chance: f64,
     /// For each running timer, the factor by which its firing changes the chance. It is 0 only
     /// where the target is proved to be out of reach afterwards.
@@ -35,27 +35,25 @@ impl InitialProposal {
             let targets: Vec<bool> = graph.locations().map(|location| graph.is_target(location)).collect();
             let (distances, _) = location_distances(graph, &targets, None, counter).await;
             let is_alive = distances.into_iter().map(|distance| distance != UNREACHABLE).collect();
-            return InitialProposal::Graph {
-                approximation: MarkovApproximation::new(system, graph, counter).await,
-                is_alive,
-            };
+            let approximation = MarkovApproximation::new(system, graph, counter).await;
+            return InitialProposal::Graph { approximation, is_alive };
         }
-        let forecast = match system.model.outline() {
+        let modular = match system.model.outline() {
             Some(outline) => ModularApproximation::new(system, outline, counter).await,
             None => None,
         };
-        forecast.map_or_else(|| InitialProposal::Blind(Periods::new(system, 0.0)), InitialProposal::Subtrees)
+        modular.map_or_else(|| InitialProposal::Blind(Periods::new(system, 0.0)), InitialProposal::Subtrees)
     }
 
     pub fn periods(&self) -> &Periods {
         match self {
             InitialProposal::Graph { approximation, .. } => &approximation.periods,
-            InitialProposal::Subtrees(forecast) => &forecast.periods,
+            InitialProposal::Subtrees(modular) => &modular.periods,
             InitialProposal::Blind(periods) => periods,
         }
     }
 
-    /// The chance of success after `edge`, where the guide follows a graph.
+    /// The chance of success after `edge`, where the proposal follows a graph.
     pub(super) fn after(&self, graph: &Graph, edge: Edge, period: usize) -> f64 {
         let mut chance = 0.0;
         if let InitialProposal::Graph { approximation, is_alive } = self {
@@ -68,15 +66,15 @@ impl InitialProposal {
         chance
     }
 
-    pub(super) fn advise(
+    pub(super) fn evaluate(
         &self,
         system: &System,
         state: &State,
         period: usize,
-        advice: &mut Advice,
+        initial: &mut RateFactors,
         counter: &mut WorkCounter,
     ) {
-        let Advice { chance, factors, gains, scratch } = advice;
+        let RateFactors { chance, factors, gains, scratch } = initial;
         factors.clear();
         if let (InitialProposal::Graph { approximation, .. }, Some(graph)) = (self, &system.graph) {
             *chance = approximation.chance(state.location, period);
@@ -87,7 +85,7 @@ impl InitialProposal {
         gains.resize(system.model.slots(), 0.0);
         counter.spend(10 * gains.len() as Work);
         *chance = match self {
-            InitialProposal::Subtrees(forecast) => forecast.advise(state, period, gains, scratch, counter),
+            InitialProposal::Subtrees(modular) => modular.evaluate(state, period, gains, scratch, counter),
             _ => 1.0,
         };
         for (slot, gain) in (0..).map(Slot).zip(gains) {

@@ -37,7 +37,7 @@ fn weights_average_one_on_a_certain_event() {
             let (nearness, streams) =
                 (Box::pin(async { Function::Flat }), Streams::new(1, Purpose::Learning));
             let learned = learn(&late, first, nearness, streams, 20 * MILLISECOND).await.unwrap();
-            let proposal = Proposal { lessons: learned.lessons, guide: learned.guide, ..plain };
+            let proposal = Proposal { counts: learned.counts, initial: learned.initial, ..plain };
             let (streams, mut tally) = (Streams::new(1, Purpose::Estimate), Tally::new(0));
             Sampler::new(&certain, &proposal, streams.get(0))
                 .replicate(streams, 0..200_000, &mut tally)

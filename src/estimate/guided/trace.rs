@@ -1,16 +1,16 @@
 //! What a pilot run drew, kept until its weight is known.
 
-use super::lessons::{Evidence, Key};
+use super::counts::{Key, RoundCounts};
 use crate::dist::Law;
 use crate::work::Work;
 
-/// A longer run teaches by its beginning alone.
+/// Of a longer run, only the beginning is counted.
 const MOST_EXPOSURES: usize = 100_000;
 
 /// A stretch in which something could fire.
 pub struct Exposure {
     pub key: Key,
-    /// The firings to expect by the advice: `scale` times the hazard of `law` over `ages`, if there
+    /// The firings to expect under the initial proposal: `scale` times the hazard of `law` over `ages`, if there
     /// is a law, and else `scale` itself.
     pub scale: f64,
     pub law: Option<(u32, f64, f64)>,
@@ -21,7 +21,7 @@ pub struct Exposure {
 pub struct Trace {
     exposures: Vec<Exposure>,
     bins: Vec<(Key, usize)>,
-    pub evidence: Evidence,
+    pub counts: RoundCounts,
 }
 
 impl Trace {
@@ -37,7 +37,7 @@ impl Trace {
         }
     }
 
-    /// Ends a run, adds it to the evidence at `weight`, and returns the work that it all took.
+    /// Ends a run, adds it to the counts at `weight`, and returns the work that it all took.
     pub fn close(&mut self, weight: f64, law: impl Fn(u32) -> Law) -> Work {
         let mut work = (self.exposures.len() + self.bins.len()) as Work * if weight > 0.0 { 30 } else { 5 };
         if weight > 0.0 {
@@ -46,11 +46,11 @@ impl Trace {
                     work += 2 * law(timer).hazard_work();
                     law(timer).hazard(to) - law(timer).hazard(from)
                 });
-                let firings = self.evidence.firings.entry(exposure.key);
+                let firings = self.counts.firings.entry(exposure.key);
                 firings.seen += weight * f64::from(exposure.fired);
                 firings.expected += weight * exposure.scale * hazard.min(1e3);
             }
-            self.bins.iter().for_each(|&(key, bin)| self.evidence.bins.entry(key)[bin] += weight);
+            self.bins.iter().for_each(|&(key, bin)| self.counts.bins.entry(key)[bin] += weight);
         }
         self.exposures.clear();
         self.bins.clear();

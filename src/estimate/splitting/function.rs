@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::estimate::log::Board;
 use crate::graph::{Limits, UNREACHABLE};
 use crate::importance::{
-    DistanceFunction, Expression, Function, MarkovApproximation, Metric, Scope, Sight, Term, combine,
+    DistanceFunction, DistanceKind, Expression, Function, MarkovApproximation, Metric, Scope, Term, combine,
 };
 use crate::job::{Importance, Settings};
 use crate::sim::{Query, System};
@@ -34,17 +34,17 @@ impl Importance {
     /// The distance that this names, if it names one.
     pub(crate) fn metric(&self, query: Query, resampled: bool) -> Option<Metric> {
         let age = age(query);
-        let (sight, age) = match self {
-            Importance::Location => (Sight::Location, Age::Ignored),
-            Importance::Order => (Sight::Order, Age::Ignored),
-            Importance::OrderAge => (Sight::Order, age),
-            Importance::Timed => (Sight::Timed, Age::Ignored),
-            Importance::TimedAge => (Sight::Timed, age),
+        let (kind, age) = match self {
+            Importance::Location => (DistanceKind::Location, Age::Ignored),
+            Importance::Order => (DistanceKind::Order, Age::Ignored),
+            Importance::OrderAge => (DistanceKind::Order, age),
+            Importance::Timed => (DistanceKind::Timed, Age::Ignored),
+            Importance::TimedAge => (DistanceKind::Timed, age),
             Importance::Auto | Importance::Structure | Importance::Markov | Importance::Expression(_) => {
                 return None;
             }
         };
-        Some(Metric::new(sight, age, resampled))
+        Some(Metric::new(kind, age, resampled))
     }
 }
 
@@ -163,7 +163,7 @@ impl<'a> Distances<'a> {
         let (system, depth) = (self.system, self.asked.depth);
         let outline = system.model.outline().filter(|outline| !outline.nodes[outline.top].inputs.is_empty());
         let is_small = |scope: &Scope| {
-            metric.sight != Sight::Timed || metric.resampled || scope.graph.len() <= MOST_LOCATIONS
+            metric.kind != DistanceKind::Timed || metric.resampled || scope.graph.len() <= MOST_LOCATIONS
         };
         let known = self
             .timed
@@ -262,7 +262,7 @@ impl<'a> Distances<'a> {
         let (system, metric) = (
             self.system,
             Metric::new(
-                term.sight,
+                term.kind,
                 if self.system.query == Query::Eventually { Age::Ignored } else { term.age },
                 resample,
             ),
@@ -297,7 +297,7 @@ impl<'a> Distances<'a> {
     ) -> Result<(Function, bool), Diagnostic> {
         let metrics = value.distances().into_iter().map(|distance| distance.metric);
         let mut metric = metrics
-            .max_by_key(|metric| (metric.sight, metric.age != Age::Ignored))
+            .max_by_key(|metric| (metric.kind, metric.age != Age::Ignored))
             .unwrap_or(Metric::LOCATION);
         if metric.age != Age::Ignored {
             metric.age = age(self.system.query);

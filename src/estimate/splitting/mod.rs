@@ -6,6 +6,7 @@ mod pilot;
 pub mod restart;
 pub mod setup;
 mod thresholds;
+mod tuning;
 
 use fixed_effort::pool_capacity;
 use pilot::{Start, ThresholdPilot};

@@ -1,26 +1,26 @@
 //! The pilot behind all thresholds: adaptive multilevel splitting (Cérou and Guyader, 2007).
 //!
-//! A population of states climbs rung by rung. Each round runs the lowest states until they rise
+//! A population of states climbs level by level. Each round runs the lowest states until they rise
 //! or end, and refills the population from those that are now higher.
 
+use super::tuning::*;
 use crate::dist::{Streams, unit};
 use crate::estimate::level_run::{Leg, LevelRun};
 use crate::importance::Function;
 use crate::sim::{RunError, State, System};
 use crate::work::Work;
 
-/// The importance that stands for a hit.
+/// The value of the importance function that stands for a hit.
 const HIT: f64 = f64::INFINITY;
 
-const FIRST_POPULATION: usize = 256;
 const POPULATION_BYTES: usize = 16 << 20;
 
 /// Which initial states the pilot starts from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Start {
     Any,
-    /// Those no higher than the 10 lowest of 1,000, so that thresholds cover the whole range when
-    /// importance depends on the drawn values.
+    /// The lowest few of many, so that thresholds cover the whole range when the importance function
+    /// depends on the drawn values.
     Lowest,
 }
 
@@ -33,7 +33,7 @@ pub struct PilotLevel {
 
 #[derive(Clone, Debug)]
 pub struct ThresholdPilot {
-    pub rungs: Vec<PilotLevel>,
+    pub levels: Vec<PilotLevel>,
     /// A rough estimate of the probability; none if the pilot never got there.
     pub estimate: Option<f64>,
 }
@@ -50,18 +50,18 @@ impl ThresholdPilot {
         streams: Streams,
         budget: Work,
     ) -> Result<ThresholdPilot, RunError> {
-        let climber = LevelRun::new(system, importance, streams.get(0));
-        let most = (POPULATION_BYTES / climber.simulator.state_bytes()).max(16);
+        let runner = LevelRun::new(system, importance, streams.get(0));
+        let most = (POPULATION_BYTES / runner.simulator.state_bytes()).max(16);
         let mut pilot =
-            Pilot { climber, resample, size: FIRST_POPULATION.min(most), budget, highest_start: HIT };
+            Pilot { runner, resample, size: FIRST_POPULATION.min(most), budget, highest_start: HIT };
         if start == Start::Lowest {
             pilot.highest_start = pilot.lowest_starts().await?;
         }
         let mut best = pilot.climb().await?;
         while best.estimate.is_none() && pilot.size < most && pilot.work() < budget / 2 {
-            pilot.size = (pilot.size * 8).min(most);
+            pilot.size = (pilot.size * POPULATION_GROWTH).min(most);
             let next = pilot.climb().await?;
-            let height = |ladder: &ThresholdPilot| ladder.rungs.last().map(|rung| rung.importance);
+            let height = |found: &ThresholdPilot| found.levels.last().map(|level| level.importance);
             if next.estimate.is_some() || height(&next) >= height(&best) {
                 best = next;
             }
@@ -71,7 +71,7 @@ impl ThresholdPilot {
 }
 
 struct Pilot<'a> {
-    climber: LevelRun<'a>,
+    runner: LevelRun<'a>,
     resample: bool,
     size: usize,
     budget: Work,
@@ -86,24 +86,24 @@ struct Round {
 
 impl Pilot<'_> {
     fn work(&self) -> Work {
-        self.climber.simulator.counter.spent()
+        self.runner.simulator.counter.spent()
     }
 
     async fn lowest_starts(&mut self) -> Result<f64, RunError> {
         let mut starts = Vec::new();
-        for _ in 0..1000 {
-            if let Leg::At(importance) = self.climber.start()? {
+        for _ in 0..LOWEST_STARTS.1 {
+            if let Leg::At(importance) = self.runner.start()? {
                 starts.push(importance);
             }
-            self.climber.simulator.counter.tick(0).await;
+            self.runner.simulator.counter.tick(0).await;
         }
         starts.sort_by(f64::total_cmp);
-        Ok(starts.get(9).copied().unwrap_or(HIT))
+        Ok(starts.get(LOWEST_STARTS.0 - 1).copied().unwrap_or(HIT))
     }
 
     async fn climb(&mut self) -> Result<ThresholdPilot, RunError> {
-        let mut ladder = ThresholdPilot { rungs: Vec::new(), estimate: None };
-        // Until the first rung, runs start afresh rather than from stored states.
+        let mut found = ThresholdPilot { levels: Vec::new(), estimate: None };
+        // Until the first level, runs start afresh rather than from stored states.
         let first = self.round(&[], f64::MIN, self.size).await?;
         let mut chance = first.risen.len() as f64 / first.runs as f64;
         let mut population = first.risen;
@@ -111,19 +111,19 @@ impl Pilot<'_> {
         while !population.is_empty() {
             population.sort_by(|a, b| a.1.total_cmp(&b.1));
             if population[0].1 == HIT {
-                ladder.estimate = Some(chance);
+                found.estimate = Some(chance);
                 break;
             }
-            ladder.rungs.push(PilotLevel { importance: population[0].1, chance });
-            // A finely graded importance would take a round per state: move a tenth at once.
+            found.levels.push(PilotLevel { importance: population[0].1, chance });
+            // A finely graded function would take a round per state, so several move at once.
             let unfinished = population.partition_point(|particle| particle.1 < HIT);
-            let level = population[(population.len() / 10).min(unfinished - 1)].1;
+            let level = population[(population.len() / MOVED_PARTS).min(unfinished - 1)].1;
             let (size, low) = (population.len(), population.partition_point(|particle| particle.1 <= level));
             let (pass, next) = if std::mem::take(&mut is_first) {
-                let round = self.round(&[], level.next_up(), self.size / 4).await?;
+                let round = self.round(&[], level.next_up(), self.size / RISEN_PARTS).await?;
                 (round.risen.len() as f64 / round.runs as f64 / chance, self.refill(&round.risen, 1.0, &[]))
             } else {
-                let wanted = (self.size / 4).saturating_sub(size - low);
+                let wanted = (self.size / RISEN_PARTS).saturating_sub(size - low);
                 let round = self.round(&population[..low], level.next_up(), wanted).await?;
                 let weight = low as f64 / round.runs as f64;
                 let passed = weight * round.risen.len() as f64 + (size - low) as f64;
@@ -134,7 +134,7 @@ impl Pilot<'_> {
                 break;
             }
         }
-        Ok(ladder)
+        Ok(found)
     }
 
     /// Runs from each of `sources` in turn, or from the start if there are none, until `wanted`
@@ -147,26 +147,30 @@ impl Pilot<'_> {
     ) -> Result<Round, RunError> {
         let began = self.work();
         // A small population that cannot rise is better given up for a larger one.
-        let patience = self.budget / if sources.is_empty() || self.resample { 3 } else { 24 };
+        let is_fresh = sources.is_empty() || self.resample;
+        let patience = self.budget / if is_fresh { PATIENCE_PARTS.0 } else { PATIENCE_PARTS.1 };
         let mut round = Round { risen: Vec::new(), runs: 0 };
         loop {
             for run in 0..if sources.is_empty() { self.size } else { sources.len() } {
                 let start = match sources.get(run) {
                     Some((state, importance)) => {
-                        self.climber.split(state, self.resample);
+                        self.runner.split(state, self.resample);
                         Leg::At(*importance)
                     }
                     None => self.start().await?,
                 };
-                match self.climber.climb_to(start, threshold).await? {
-                    Leg::At(importance) => round.risen.push((self.climber.state.clone(), importance)),
+                match self.runner.climb_to(start, threshold).await? {
+                    Leg::At(importance) => round.risen.push((self.runner.state.clone(), importance)),
                     Leg::Hit => round.risen.push((State::default(), HIT)),
                     Leg::Miss => {}
                 }
                 round.runs += 1;
             }
             let (risen, spent) = (round.risen.len(), self.work() - began);
-            if risen >= wanted || risen >= 8 && spent > self.budget / 32 || spent > patience {
+            if risen >= wanted
+                || risen >= FEWEST_RISEN.0 && spent > self.budget / FEWEST_RISEN.1
+                || spent > patience
+            {
                 return Ok(round);
             }
         }
@@ -174,9 +178,9 @@ impl Pilot<'_> {
 
     async fn start(&mut self) -> Result<Leg, RunError> {
         loop {
-            match self.climber.start()? {
+            match self.runner.start()? {
                 Leg::At(importance) if importance > self.highest_start => {
-                    self.climber.simulator.counter.tick(0).await
+                    self.runner.simulator.counter.tick(0).await
                 }
                 leg => return Ok(leg),
             }
@@ -186,7 +190,7 @@ impl Pilot<'_> {
     /// A full population, drawn systematically from `risen` at `weight` each and `higher` at 1.
     fn refill(&mut self, risen: &[Particle], weight: f64, higher: &[Particle]) -> Vec<Particle> {
         let spacing = (weight * risen.len() as f64 + higher.len() as f64) / self.size as f64;
-        let mut due = spacing * unit(&mut self.climber.simulator.rng);
+        let mut due = spacing * unit(&mut self.runner.simulator.rng);
         let mut population = Vec::with_capacity(self.size);
         for (particle, weight) in risen.iter().map(|p| (p, weight)).chain(higher.iter().map(|p| (p, 1.0))) {
             due -= weight;
@@ -195,8 +199,8 @@ impl Pilot<'_> {
                 due += spacing;
             }
         }
-        let bytes = self.size * self.climber.simulator.state_bytes();
-        self.climber.simulator.counter.spend(bytes as Work / 4);
+        let bytes = self.size * self.runner.simulator.state_bytes();
+        self.runner.simulator.counter.spend(bytes as Work / 4);
         population
     }
 }

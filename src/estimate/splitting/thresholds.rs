@@ -1,6 +1,7 @@
-//! From a pilot's [`ThresholdPilot`] to the levels of a splitting method.
+//! From a [`ThresholdPilot`] to the levels of a splitting method.
 
 use super::ThresholdPilot;
+use super::tuning::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Splitting {
@@ -12,16 +13,11 @@ impl Splitting {
     /// The effort of every level, where thresholds are fitted to it rather than it to them.
     pub fn usual_effort(self) -> u32 {
         match self {
-            Splitting::FixedEffort => 64,
-            Splitting::Restart => 2,
+            Splitting::FixedEffort => USUAL_EFFORTS.0,
+            Splitting::Restart => USUAL_EFFORTS.1,
         }
     }
 }
-
-const MOST_EFFORT: f64 = 1e7;
-
-/// The pass rate assumed above the last rung of a pilot that never reached the target.
-const UNSEEN_PASS_RATE: f64 = 0.25;
 
 /// Level 0 lies below the first threshold, and level `i` begins at threshold `i - 1`.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,19 +42,20 @@ impl Levels {
     /// RESTART expects one run to get through each level. With so few, the variance of Fixed
     /// Effort would double at each, so it expects two per level through its hardest one, and gives
     /// the others effort by the square root of their difficulty, which minimises variance per run.
-    pub fn fitted(method: Splitting, thresholds: Vec<f64>, ladder: &ThresholdPilot) -> Self {
+    pub fn fitted(method: Splitting, thresholds: Vec<f64>, pilot: &ThresholdPilot) -> Self {
         let mut chances = vec![1.0];
         for &threshold in thresholds.iter().chain([&f64::INFINITY]) {
             let below = chances[chances.len() - 1];
-            let rung = ladder.rungs.iter().find(|rung| rung.importance >= threshold);
+            let level = pilot.levels.iter().find(|level| level.importance >= threshold);
             chances
-                .push(rung.map(|rung| rung.chance).or(ladder.estimate).unwrap_or(below * UNSEEN_PASS_RATE));
+                .push(level.map(|level| level.chance).or(pilot.estimate).unwrap_or(below * UNSEEN_PASS_RATE));
         }
         let needed = chances.windows(2).map(|pair| pair[0] / pair[1]);
         let whole = |effort: f64| effort.round().clamp(1.0, MOST_EFFORT);
         let efforts = match method {
             Splitting::FixedEffort => {
-                let (successes, hardest) = (2.0 * chances.len() as f64, needed.clone().fold(1.0, f64::max));
+                let (successes, hardest) =
+                    (SUCCESSES * chances.len() as f64, needed.clone().fold(1.0, f64::max));
                 needed.map(|runs| whole(successes * (runs * hardest).sqrt()) as u32).collect()
             }
             Splitting::Restart => {
@@ -74,13 +71,13 @@ impl Levels {
         Self { thresholds, efforts }
     }
 
-    /// The least importance of `level`.
+    /// The least value of the importance function in `level`.
     #[inline]
     pub fn bottom_of(&self, level: usize) -> f64 {
         level.checked_sub(1).map_or(f64::MIN, |below| self.thresholds[below])
     }
 
-    /// The importance at which the next level begins.
+    /// The value at which the next level begins.
     #[inline]
     pub fn top_of(&self, level: usize) -> f64 {
         self.thresholds.get(level).copied().unwrap_or(f64::INFINITY)
@@ -88,20 +85,20 @@ impl Levels {
 }
 
 impl ThresholdPilot {
-    /// Thresholds that about `pass_rate` of the runs get through, or fewer where rungs are far
-    /// apart. Above a pilot that fell short they go on in even steps, up to `ceiling`.
+    /// Thresholds that about `pass_rate` of the runs get through, or fewer where the pilot's levels
+    /// are far apart. Above a pilot that fell short they go on in even steps, up to `ceiling`.
     pub fn thresholds(&self, pass_rate: f64, ceiling: Option<f64>) -> Vec<f64> {
         let mut thresholds = Vec::new();
         let mut due = pass_rate;
-        for rung in &self.rungs {
-            if rung.chance <= due {
-                thresholds.push(rung.importance);
-                due = rung.chance * pass_rate;
+        for level in &self.levels {
+            if level.chance <= due {
+                thresholds.push(level.importance);
+                due = level.chance * pass_rate;
             }
         }
-        if let (None, Some(last), Some(ceiling)) = (self.estimate, self.rungs.last(), ceiling) {
-            let step = ((ceiling - last.importance) / 16.0).ceil().max(1.0);
-            let above = (1..=16).map(|steps| last.importance + step * f64::from(steps));
+        if let (None, Some(last), Some(ceiling)) = (self.estimate, self.levels.last(), ceiling) {
+            let step = ((ceiling - last.importance) / f64::from(UNSEEN_LEVELS)).ceil().max(1.0);
+            let above = (1..=UNSEEN_LEVELS).map(|steps| last.importance + step * f64::from(steps));
             thresholds.extend(above.take_while(|&importance| importance < ceiling));
         }
         thresholds

@@ -60,14 +60,14 @@ impl Embedded {
         }
         this.set_row(count - 1, (0..).zip(chain.initial.iter().copied()).filter(|it| it.1 > 0.0).collect());
 
-        let (mut is_hopeful, mut pending) = (vec![false; count], vec![FAILED, UNEXPLORED]);
+        let (mut can_fail, mut pending) = (vec![false; count], vec![FAILED, UNEXPLORED]);
         while let Some(state) = pending.pop() {
             let sources = &this.sources[state as usize];
             pending
-                .extend(sources.iter().filter(|&&it| !std::mem::replace(&mut is_hopeful[it as usize], true)));
+                .extend(sources.iter().filter(|&&it| !std::mem::replace(&mut can_fail[it as usize], true)));
             counter.tick(10 + 5 * sources.len() as Work).await;
         }
-        for state in (FIRST as usize..chain.len()).filter(|&state| !is_hopeful[state]) {
+        for state in (FIRST as usize..chain.len()).filter(|&state| !can_fail[state]) {
             this.take_row(state);
             this.set_row(state, vec![(this.never() as u32, 1.0)]);
             counter.tick(100).await;

@@ -7,13 +7,13 @@
 //! probability, however small it is, and the solvers carry a bound on them.
 
 mod absorption;
-mod calendar;
 mod chain;
 mod clocks;
 mod distribution;
 mod explore;
 mod outcomes;
 mod poisson;
+mod schedule;
 mod squaring;
 mod steps;
 #[cfg(test)]
@@ -82,7 +82,7 @@ pub enum Obstacle {
     },
     TooLarge,
     /// A step is in error. It is left to the run that takes it to say how.
-    Faulty,
+    StepError,
 }
 
 impl Obstacle {
@@ -94,7 +94,7 @@ impl Obstacle {
                 format!("`{}` is {}, which a Markov chain cannot express here", timer.name, timer.law)
             }
             Obstacle::TooLarge => "its Markov chain is too large for the budget".into(),
-            Obstacle::Faulty => "one of its steps is in error".into(),
+            Obstacle::StepError => "one of its steps is in error".into(),
         }
     }
 }
@@ -165,7 +165,7 @@ async fn refine(
         let is_final = if round.width <= tolerance {
             round.width <= AIM || start + GROWTH * round.work > modest
         } else {
-            best.as_ref().is_some_and(|(_, last)| round.is_hopeless(last, budget))
+            best.as_ref().is_some_and(|(_, last)| round.is_out_of_reach(last, budget))
         };
         if is_final || !explorer.can_grow() || exploring <= explorer.work() / 8 {
             return Ok(solution);
@@ -190,7 +190,7 @@ impl Round {
     }
 
     /// Whether the width, falling as a power of the work, would miss the tolerance at the budget's end.
-    fn is_hopeless(&self, last: &Round, budget: Budget) -> bool {
+    fn is_out_of_reach(&self, last: &Round, budget: Budget) -> bool {
         if self.work <= budget.limits.work / if self.is_common { MODEST_PARTS } else { PATIENT_PARTS } {
             return false;
         }

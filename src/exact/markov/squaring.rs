@@ -2,10 +2,10 @@
 //!
 //! Their cost grows with the logarithm of the time, so stiffness does not matter.
 
-use super::calendar::Calendar;
 use super::chain::ROUNDING;
 use super::distribution::{Distribution, Error, NEGLIGIBLE, flushed};
 use super::poisson::Poisson;
+use super::schedule::Schedule;
 use super::uniformisation::Uniformised;
 use crate::work::{Work, WorkCounter};
 
@@ -47,9 +47,9 @@ pub struct Plan {
 
 impl Plan {
     /// For a calendar whose tick is `tick` expected steps.
-    pub fn new(states: usize, calendar: &Calendar, tick: f64) -> Self {
-        let stride = calendar.stride();
-        let shortest = (SHORTEST_SHARE * calendar.end as f64 * tick).clamp(SHORTEST.0, SHORTEST.1);
+    pub fn new(states: usize, schedule: &Schedule, tick: f64) -> Self {
+        let stride = schedule.stride();
+        let shortest = (SHORTEST_SHARE * schedule.end as f64 * tick).clamp(SHORTEST.0, SHORTEST.1);
         let mut plan = Self { states, ticks: stride as f64, time: stride as f64 * tick, squarings: 0 };
         while plan.time > shortest {
             (plan.ticks, plan.time, plan.squarings) = (plan.ticks / 2.0, plan.time / 2.0, plan.squarings + 1);

@@ -79,7 +79,7 @@ impl<'a> Steps<'a> {
         outcomes.begin();
         outcomes.advance();
         let step = self.stepper.start(&mut self.state[..self.phases], &mut outcomes, &mut self.changes);
-        step.map_err(|_| Obstacle::Faulty)?;
+        step.map_err(|_| Obstacle::StepError)?;
         let mut is_late: Vec<bool> = self.clocks.iter().map(|clock| clock.is_periodic()).collect();
         for (slot, timer) in self.changes.iter().filter_map(|change| Some((change.slot, change.timer?))) {
             if let Clock::Periodic(period) = self.clocks[timer.index()] {
@@ -137,7 +137,7 @@ impl<'a> Steps<'a> {
         self.changes.clear();
         self.state.fill(0);
         let step = self.stepper.start(&mut self.state[..self.phases], outcomes, &mut self.changes);
-        step.map_err(|_| Obstacle::Faulty)?;
+        step.map_err(|_| Obstacle::StepError)?;
         self.check_dates(|_| true)?;
         counter.spend(self.stepper.take_work() + 15 * self.state.len() as Work + outcomes.work());
         Ok(self.intern(counter))
@@ -152,7 +152,7 @@ impl<'a> Steps<'a> {
         self.changes.clear();
         self.state.copy_from_slice(&self.source);
         let (location, phases) = self.state.split_at_mut(self.phases);
-        self.stepper.fire(location, slot, outcomes, &mut self.changes).map_err(|_| Obstacle::Faulty)?;
+        self.stepper.fire(location, slot, outcomes, &mut self.changes).map_err(|_| Obstacle::StepError)?;
         self.changes.iter().for_each(|change| phases[change.slot.index()] = 0);
         self.check_dates(|timer| Some(timer) == self.running(slot))?;
         counter.spend(self.stepper.take_work() + 100 + outcomes.work());

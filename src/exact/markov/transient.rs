@@ -1,9 +1,9 @@
 //! The probability of being down at evenly spaced times.
 
-use super::calendar::Calendar;
 use super::chain::{Chain, Jump, Label, ROUNDING};
 use super::distribution::{Distribution, Error, NEGLIGIBLE, Totals};
 use super::poisson::Poisson;
+use super::schedule::Schedule;
 use super::squaring::{Plan, Powers};
 use super::uniformisation::Uniformised;
 use super::{AIM, Allowance};
@@ -29,10 +29,10 @@ pub async fn solve(
     if bound == 0.0 {
         return Some(vec![initial(chain).totals(&chain.labels).bracket(); points]);
     }
-    let (calendar, uniformised) =
-        (Calendar::new(&chain.jumps, bound, points), Uniformised::new(chain, counter).await);
-    let tick = uniformised.rate * calendar.tick;
-    let solver = Solver { chain, calendar, uniformised, tick };
+    let (schedule, uniformised) =
+        (Schedule::new(&chain.jumps, bound, points), Uniformised::new(chain, counter).await);
+    let tick = uniformised.rate * schedule.tick;
+    let solver = Solver { chain, schedule, uniformised, tick };
     let began = counter.spent();
     let mut totals = solver.attempt(FIRST_CUT, allowance, counter).await?;
     let work = counter.spent() - began;
@@ -63,7 +63,7 @@ fn initial(chain: &Chain) -> Distribution {
 
 struct Solver<'a> {
     chain: &'a Chain,
-    calendar: Calendar,
+    schedule: Schedule,
     uniformised: Uniformised<'a>,
     /// The expected steps in one tick.
     tick: f64,
@@ -77,8 +77,8 @@ impl Solver<'_> {
         allowance: Allowance,
         counter: &mut WorkCounter,
     ) -> Option<Vec<Totals>> {
-        let Self { chain, calendar, uniformised, tick } = self;
-        let (pieces, time) = (calendar.most_pieces(), calendar.end as f64 * tick);
+        let Self { chain, schedule, uniformised, tick } = self;
+        let (pieces, time) = (schedule.most_pieces(), schedule.end as f64 * tick);
         if time * ROUNDING >= 1.0 {
             return None;
         }
@@ -86,8 +86,8 @@ impl Solver<'_> {
         let jumping =
             pieces * chain.jumps.iter().map(|it| it.probabilities.product_work() as f64).sum::<f64>();
         let stepping = |time: f64| pieces * Poisson::reach(time, cut) * uniformised.step_work();
-        let plan = Plan::new(chain.len(), calendar, *tick);
-        let squaring = plan.work(uniformised, cut, pieces + (calendar.end / calendar.spacing) as f64);
+        let plan = Plan::new(chain.len(), schedule, *tick);
+        let squaring = plan.work(uniformised, cut, pieces + (schedule.end / schedule.spacing) as f64);
         let left = allowance.left(counter) as f64 - jumping;
         let settling = stepping((time / pieces).min(SETTLING_STEPS));
         if squaring > stepping(time / pieces).min(left) || plan.bytes() > allowance.bytes as f64 {
@@ -111,17 +111,17 @@ impl Solver<'_> {
         allowance: Allowance,
         counter: &mut WorkCounter,
     ) -> Option<Vec<Totals>> {
-        let Self { chain, calendar, uniformised, tick } = self;
+        let Self { chain, schedule, uniformised, tick } = self;
         let (mut distribution, mut totals) = (initial(chain), Vec::new());
         // Stretching time by 1 + ε changes the chance of a path by ε for each step, taken or expected.
         distribution.error.relative +=
-            calendar.error * (2.0 * calendar.end as f64 * tick + chain.len() as f64);
+            schedule.error * (2.0 * schedule.end as f64 * tick + chain.len() as f64);
         let degree = |jump: &Jump| jump.probabilities.in_degrees().into_iter().max().unwrap_or(0);
         let degrees: Vec<u32> = chain.jumps.iter().map(degree).collect();
-        for (from, to) in calendar.pieces() {
+        for (from, to) in schedule.pieces() {
             if let Some(powers) = powers {
                 let mut now = from;
-                for date in calendar.observations(from, to) {
+                for date in schedule.observations(from, to) {
                     powers.advance(uniformised, &mut distribution, date - now, counter).await;
                     totals.push(distribution.totals(&chain.labels));
                     now = date;
@@ -129,11 +129,11 @@ impl Solver<'_> {
                 powers.advance(uniformised, &mut distribution, to - now, counter).await;
             } else {
                 let since = |date: u64| (date - from) as f64 * tick;
-                let observed: Vec<f64> = calendar.observations(from, to).map(since).collect();
+                let observed: Vec<f64> = schedule.observations(from, to).map(since).collect();
                 let times = (since(to), &observed[..]);
                 uniformised.advance(&mut distribution, times, (cut, allowance), &mut totals, counter).await?;
             }
-            for jump in calendar.jumps(to) {
+            for jump in schedule.jumps(to) {
                 let masses = std::mem::replace(&mut distribution.masses, vec![0.0; chain.len()]);
                 chain.jumps[jump]
                     .probabilities
@@ -142,11 +142,11 @@ impl Solver<'_> {
                 let relative = f64::from(degrees[jump] + 1) * ROUNDING + chain.entry_error;
                 distribution.error = distribution.error + Error { relative, lost: NEGLIGIBLE };
             }
-            if calendar.is_observed(to) {
+            if schedule.is_observed(to) {
                 totals.push(distribution.totals(&chain.labels));
             }
             counter.tick(50 + 10 * chain.jumps.len() as Work).await;
-            if to < calendar.end && allowance.left(counter) == 0 {
+            if to < schedule.end && allowance.left(counter) == 0 {
                 return None;
             }
         }
@@ -155,7 +155,7 @@ impl Solver<'_> {
 
     /// Where all states that are possible have one label, nothing lost can have another.
     async fn confirm_zeros(&self, totals: &mut [Totals], counter: &mut WorkCounter) {
-        let Self { chain, calendar, .. } = self;
+        let Self { chain, schedule, .. } = self;
         let mut possible: Vec<usize> = (0..chain.len()).filter(|&state| chain.initial[state] > 0.0).collect();
         let mut totals = totals.iter_mut();
         let mut observe = |possible: &[usize], count: usize| {
@@ -163,13 +163,13 @@ impl Solver<'_> {
             let is_certain = are_all(Label::Up) || are_all(Label::Down);
             totals.by_ref().take(count).filter(|_| is_certain).for_each(|it| it.error.lost = 0.0);
         };
-        for (from, to) in calendar.pieces() {
+        for (from, to) in schedule.pieces() {
             possible = chain.rates.closure(possible, counter).await;
-            observe(&possible, calendar.observations(from, to).count());
-            for jump in calendar.jumps(to) {
+            observe(&possible, schedule.observations(from, to).count());
+            for jump in schedule.jumps(to) {
                 possible = chain.jumps[jump].probabilities.image(&possible, counter).await;
             }
-            observe(&possible, calendar.is_observed(to).into());
+            observe(&possible, schedule.is_observed(to).into());
         }
     }
 }

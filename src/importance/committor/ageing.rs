@@ -2,10 +2,8 @@
 
 use libm::{exp, pow};
 
+use super::tuning::MOST_HAZARD;
 use crate::dist::Law;
-
-/// A lifetime is taken to be over with this cumulative hazard, so that committor never counts on it for sure.
-const MOST_HAZARD: f64 = 2.3;
 
 /// How long an event stays down, if it does not for good.
 #[derive(Clone, Copy, Debug)]

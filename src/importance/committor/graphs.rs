@@ -1,24 +1,17 @@
-//! Committor for automata: the Markov approximation of each independent alternative's location graph.
+//! The committor of automata: the Markov approximation of each independent alternative's location graph.
 
 use std::sync::Arc;
 
 use super::ageing::outlasts;
-use super::{Prospect, periods};
+use super::tuning::{GAIN_SHARE, GRAPH_LIMITS, LIKELY_HAZARD, SOLVING, UNLIKELY_WIN};
+use super::{CommittorValue, View, periods};
 use crate::dist::Law;
 use crate::graph::{Graph, Limits, Location};
-use crate::importance::chain::Chain;
+use crate::importance::chain::JumpChain;
 use crate::importance::{MarkovApproximation, Periods, equivalent_rate};
 use crate::model::{Cell, Change, Slot, TimerId};
 use crate::sim::System;
-use crate::work::{MILLISECOND, Work, WorkCounter};
-
-/// For all alternatives together. Past them committor is flat, which is safe but slow.
-const LIMITS: Limits = Limits { work: 300 * MILLISECOND, bytes: 64 << 20 };
-const SOLVING: Work = 100 * MILLISECOND;
-
-/// The approximation's errors hide small gains, so a step is valued by this share of all the committor
-/// after it. Above a half, a run of the right weight would branch at every step.
-const GAIN_SHARE: f64 = 0.5;
+use crate::work::{Work, WorkCounter};
 
 pub struct GraphCommittor {
     parts: Vec<Part>,
@@ -28,17 +21,11 @@ pub struct GraphCommittor {
 struct Part {
     graph: Arc<Graph>,
     /// With usual rates and, if some timer has a heavy tail, with the rates of those tails.
-    outlooks: Vec<MarkovApproximation>,
+    solutions: Vec<MarkovApproximation>,
     /// The cells that it shares with the whole; all, if it is the whole.
     cells: Vec<usize>,
     /// Its other cells never change.
     rest: Vec<Cell>,
-}
-
-#[derive(Default)]
-pub struct Scratch {
-    cells: Vec<Cell>,
-    key: Vec<u64>,
 }
 
 impl GraphCommittor {
@@ -46,7 +33,7 @@ impl GraphCommittor {
     pub async fn new(system: &System, counter: &mut WorkCounter) -> Option<(Self, Vec<f64>)> {
         let (model, alternatives) = (&*system.model, system.model.alternatives());
         let count = alternatives.len().max(1);
-        let limits = Limits { work: LIMITS.work / count as Work, bytes: LIMITS.bytes / count };
+        let limits = Limits { work: GRAPH_LIMITS.work / count as Work, bytes: GRAPH_LIMITS.bytes / count };
         let mut graphs: Vec<(Arc<Graph>, Vec<usize>)> = Vec::new();
         for alternative in alternatives {
             let graph = Graph::explore(&*alternative.model, system.query.targets(), limits, counter).await?;
@@ -64,48 +51,38 @@ impl GraphCommittor {
         let tails: Vec<f64> =
             laws().zip(&usual).map(|(law, &rate)| tail_rate(law, system.horizon).unwrap_or(rate)).collect();
         let ends = periods(system, 1.0 / usual.iter().copied().fold(0.0, f64::max));
-        let mut parts = Vec::new();
+        let (mut parts, work) = (Vec::new(), SOLVING / count as Work);
         for (graph, cells) in graphs {
-            let mut outlooks = Vec::new();
+            let mut solutions = Vec::new();
             for rates in [&usual].into_iter().chain((tails != usual).then_some(&tails)) {
                 let (chain, periods) =
-                    (chain(system, rates, &graph, counter).await, Periods::ending(ends.clone()));
-                outlooks.push(
-                    MarkovApproximation::of_chain(&chain, &graph, periods, SOLVING / count as Work, counter)
-                        .await,
-                );
+                    (chain(system, rates, &graph, counter).await, Periods { ends: ends.clone() });
+                solutions.push(MarkovApproximation::of_chain(&chain, &graph, periods, work, counter).await);
             }
             let mut rest = vec![0; model.cells().len()];
             graph.cells(Location(0), &mut rest);
-            parts.push(Part { graph, outlooks, cells, rest });
+            parts.push(Part { graph, solutions, cells, rest });
         }
         Some((Self { parts, slots: model.slots() }, ends))
     }
 
-    pub fn prospect(
-        &self,
-        whole: &[Cell],
-        period: usize,
-        scratch: &mut Scratch,
-        counter: &mut WorkCounter,
-    ) -> Prospect {
-        let mut prospect = Prospect { committor: 0.0, gains: vec![0.0; self.slots] };
-        for Part { graph, outlooks, cells, rest } in &self.parts {
+    pub fn evaluate(&self, view: View, counter: &mut WorkCounter) -> CommittorValue {
+        let (mut projected, mut key) = (Vec::new(), Vec::new());
+        let mut value = CommittorValue { chance: 0.0, gains: vec![0.0; self.slots] };
+        for Part { graph, solutions, cells, rest } in &self.parts {
             counter.spend(50 + 3 * rest.len() as Work + 10 * self.slots as Work);
-            scratch.cells.clone_from(rest);
-            cells.iter().for_each(|&cell| scratch.cells[cell] = whole[cell]);
-            let Some(location) = graph.find(&scratch.cells, &mut scratch.key) else {
-                return Prospect { committor: 1.0, gains: vec![GAIN_SHARE; self.slots] };
+            projected.clone_from(rest);
+            cells.iter().for_each(|&cell| projected[cell] = view.cells[cell]);
+            let Some(location) = graph.find(&projected, &mut key) else {
+                return CommittorValue { chance: 1.0, gains: vec![GAIN_SHARE; self.slots] };
             };
-            let committor = |at| {
-                outlooks.iter().map(|approximation| approximation.chance(at, period)).fold(0.0, f64::max)
-            };
-            prospect.committor = (prospect.committor + committor(location)).min(1.0);
+            let committor = |at| solutions.iter().map(|it| it.chance(at, view.period)).fold(0.0, f64::max);
+            value.chance = (value.chance + committor(location)).min(1.0);
             graph.moves(location, |slot, edge, chance| {
-                prospect.gains[slot.index()] += GAIN_SHARE * chance * committor(edge.to);
+                value.gains[slot.index()] += GAIN_SHARE * chance * committor(edge.to);
             });
         }
-        prospect
+        value
     }
 }
 
@@ -119,7 +96,7 @@ fn tail_rate(law: Law, horizon: f64) -> Option<f64> {
 
 /// Takes every timer for exponential. Where one races another that stops it, as a battery does a repair,
 /// its rate is set to give it its true chance, which may be many orders off otherwise.
-async fn chain(system: &System, rates: &[f64], graph: &Graph, counter: &mut WorkCounter) -> Chain {
+async fn chain(system: &System, rates: &[f64], graph: &Graph, counter: &mut WorkCounter) -> JumpChain {
     let law = |timer: TimerId| system.samplers[timer.index()].law;
     let is_exponential = |timer| matches!(law(timer), Law::Exponential { .. });
     // By timer: those that always start with it, run beside it, and stop it. None until it is seen to run.
@@ -155,10 +132,14 @@ async fn chain(system: &System, rates: &[f64], graph: &Graph, counter: &mut Work
             .iter()
             .flatten()
             .map(|it| it.1)
-            .filter(|&rival| own > 0.0 && law(rival).hazard(system.horizon) > 2.0);
+            .filter(|&rival| own > 0.0 && law(rival).hazard(system.horizon) > LIKELY_HAZARD);
         let races = likely.map(|rival| (outlasts(law(rival), law(TimerId(timer))), rates[rival.index()]));
-        races.filter(|&(wins, _)| wins < 0.1).map(|(wins, rate)| wins * rate).reduce(f64::min).unwrap_or(own)
+        races
+            .filter(|&(wins, _)| wins < UNLIKELY_WIN)
+            .map(|(wins, rate)| wins * rate)
+            .reduce(f64::min)
+            .unwrap_or(own)
     };
     let rates: Vec<f64> = (0..).zip(&rivals).map(rate).collect();
-    Chain::with_rates(graph, &rates, counter).await
+    JumpChain::with_rates(graph, &rates, counter).await
 }

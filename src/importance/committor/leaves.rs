@@ -5,26 +5,20 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::ageing::Age;
-use super::profile::{Entry, Grid, Status, Subject};
+use super::profile::{Entry, Grid, LeafEvent, Status};
 use super::reading::{Leaf, Reading};
+use super::tuning::{IN_ORDER, MOST_AHEAD};
 use crate::model::{BasicEvent, Cell, Dynamics, Model, NodeDynamics, Outline, Role, TieKind};
 use crate::work::{Work, WorkCounter};
-
-/// The chance that is granted to an order of inputs that can still come about. Were it 1, a likely
-/// gate in the wrong order would hide every other way of failing.
-const IN_ORDER: f64 = 0.5;
-
-/// The spares before one that are looked at to tell its turn.
-const MOST_AHEAD: usize = 32;
 
 /// Past so many, the profiles that a thread knows are forgotten.
 const MOST_PROFILES: usize = 100_000;
 
 const PROFILE_WORK: Work = 2000;
 
-/// A coin that decides at time 0 whether an event is broken, or can fail at all.
+/// A probabilistic choice at time 0 of whether a basic event is broken, or can fail at all.
 #[derive(Clone, Copy)]
-pub struct Lot {
+pub struct InitialChoice {
     pub node: usize,
     pub chance: f64,
 }
@@ -32,7 +26,7 @@ pub struct Lot {
 pub struct Leaves {
     pub dynamics: Dynamics,
     pub reading: Reading,
-    pub lots: Vec<Lot>,
+    pub choices: Vec<InitialChoice>,
     /// By node: the inputs that come before it in a spare gate.
     ahead: Vec<Vec<usize>>,
     /// By node: the cells that show the members of its crew to be broken.
@@ -58,10 +52,10 @@ enum Source {
 
 #[derive(Default)]
 pub struct Profiles {
-    /// By leaf, then by delay: as it is, and once its timer has fired or its lot has fallen.
+    /// By leaf, then by delay: as it is, and once its timer has fired or its initial choice has taken the unlikelier side.
     pub now: Vec<Entry>,
     pub after: Vec<Entry>,
-    /// By leaf: that slot or lot.
+    /// By leaf: that slot or choice.
     pub causes: Vec<Option<usize>>,
     sources: Vec<Option<Source>>,
     known: FxHashMap<(usize, usize, Status), Vec<Entry>>,
@@ -69,9 +63,9 @@ pub struct Profiles {
 
 impl Leaves {
     pub fn new(outline: &Outline, dynamics: Dynamics, reading: Reading) -> Self {
-        let lot = |(node, details): (usize, &NodeDynamics)| {
+        let choice = |(node, details): (usize, &NodeDynamics)| {
             let chances = [details.event?.born_broken, details.event?.prone];
-            Some(Lot { node, chance: chances.into_iter().find(|&it| 0.0 < it && it < 1.0)? })
+            Some(InitialChoice { node, chance: chances.into_iter().find(|&it| 0.0 < it && it < 1.0)? })
         };
         let (mut ahead, mut crews) = (vec![Vec::new(); outline.nodes.len()], vec![None; outline.nodes.len()]);
         for inputs in outline.nodes.iter().filter(|gate| gate.role == Role::Spare).map(|gate| &gate.inputs) {
@@ -85,7 +79,7 @@ impl Leaves {
             tie.nodes.iter().for_each(|&node| crews[node] = Some(broken.clone()));
         }
         Self {
-            lots: dynamics.nodes.iter().enumerate().filter_map(lot).collect(),
+            choices: dynamics.nodes.iter().enumerate().filter_map(choice).collect(),
             dynamics,
             reading,
             ahead,
@@ -93,15 +87,8 @@ impl Leaves {
         }
     }
 
-    /// Brings `profiles` up to date. With `fallen`, the causes are lots, and otherwise slots.
-    pub fn load(
-        &self,
-        model: &dyn Model,
-        grid: &Grid,
-        view: View,
-        profiles: &mut Profiles,
-        counter: &mut WorkCounter,
-    ) {
+    /// Brings `profiles` up to date. With `drawn`, the causes are initial choices, and otherwise slots.
+    pub fn load(&self, grid: &Grid, view: View, profiles: &mut Profiles, counter: &mut WorkCounter) {
         let (leaves, width) = (&self.reading.leaves, grid.width());
         let Profiles { now, after, causes, sources, known } = profiles;
         now.resize(leaves.len() * width, Entry::default());
@@ -113,25 +100,25 @@ impl Leaves {
         }
         counter.spend(30 * leaves.len() as Work);
         for (index, (now, after)) in now.chunks_mut(width).zip(after.chunks_mut(width)).enumerate() {
-            let (source, subject) = match leaves[index] {
+            let (source, event) = match leaves[index] {
                 Leaf::Event { node, outage, demand, turn } => {
                     let Some(event) = &self.dynamics.nodes[node].event else {
                         unreachable!("the leaf is an event's")
                     };
                     let source;
-                    (source, causes[index]) = self.source(model, node, event, demand.is_none(), view);
-                    (source, Some(Subject { event, outage, demand, turn }))
+                    (source, causes[index]) = self.source(node, event, demand.is_none(), view);
+                    (source, Some(LeafEvent { event, outage, demand, turn }))
                 }
                 Leaf::Down(node, _) if view.cells[node] != 0 => (Source::Latched(view.period), None),
-                leaf => (Source::Gate(self.gate_chance(model, leaf, view.cells)), None),
+                leaf => (Source::Gate(self.gate_chance(leaf, view)), None),
             };
-            match (source, subject) {
+            match (source, event) {
                 _ if sources[index].replace(source) == Some(source) => {}
-                (Source::Event { period, now: first, after: second, blend, rank }, Some(subject)) => {
+                (Source::Event { period, now: first, after: second, blend, rank }, Some(event)) => {
                     for (profile, status) in [(&mut *now, first), (&mut *after, second)] {
                         let made = known.entry((index, period, status)).or_insert_with(|| {
                             counter.spend(PROFILE_WORK);
-                            grid.profile(subject, status, period)
+                            grid.profile(event, status, period)
                         });
                         let share = if let Status::Up { .. } = status { 1.0 / rank as f64 } else { 1.0 };
                         profile
@@ -157,44 +144,38 @@ impl Leaves {
 
     fn source(
         &self,
-        model: &dyn Model,
         node: usize,
         event: &BasicEvent,
         takes_turns: bool,
         view: View,
     ) -> (Source, Option<usize>) {
-        let View { cells, period, fallen } = view;
-        let lot = fallen.and_then(|fallen| {
-            let lot = self.lots.binary_search_by_key(&node, |lot| lot.node).ok()?;
-            Some((lot, fallen[lot]))
+        let View { cells, period, drawn, .. } = view;
+        let choice = drawn.and_then(|drawn| {
+            let choice = self.choices.binary_search_by_key(&node, |choice| choice.node).ok()?;
+            Some((choice, drawn[choice]))
         });
-        if let Some((lot, outcome)) = lot {
+        if let Some((choice, outcome)) = choice {
             let status = |likely: bool| match (outcome.unwrap_or(likely), event.born_broken > 0.0) {
                 (true, true) => Status::Waiting,
                 (false, false) => Status::Immune,
                 _ => Status::RENEWED,
             };
-            let chance = self.lots[lot].chance;
+            let chance = self.choices[choice].chance;
             let (now, after, blend) = (status(chance > 0.5), status(chance <= 0.5), chance.min(1.0 - chance));
-            return (Source::Event { period, now, after, blend, rank: 1 }, Some(lot));
+            return (Source::Event { period, now, after, blend, rank: 1 }, Some(choice));
         }
-        let (now, after) = self.statuses(model, node, event, cells);
+        let (now, after) = self.statuses(node, event, view);
         let waits = takes_turns && matches!(now, Status::Up { age: Age::New, .. });
         let rank = 1 + self.ahead[node].iter().filter(|&&it| waits && cells[it] == 0).count();
         (
             Source::Event { period, now, after, blend: 0.0, rank },
-            fallen.is_none().then_some(event.slot.index()),
+            drawn.is_none().then_some(event.slot.index()),
         )
     }
 
     /// An event's status, and the one after its timer has fired.
-    fn statuses(
-        &self,
-        model: &dyn Model,
-        node: usize,
-        event: &BasicEvent,
-        cells: &[Cell],
-    ) -> (Status, Status) {
+    fn statuses(&self, node: usize, event: &BasicEvent, view: View) -> (Status, Status) {
+        let View { model, cells, .. } = view;
         let value = |cell: Option<usize>| cell.map_or(0, |cell| cells[cell]);
         let running = || model.running(cells, event.slot);
         if cells[event.broken] != 0 {
@@ -218,7 +199,7 @@ impl Leaves {
         (Status::Up { age, phase }, next)
     }
 
-    fn gate_chance(&self, model: &dyn Model, leaf: Leaf, cells: &[Cell]) -> f64 {
+    fn gate_chance(&self, leaf: Leaf, View { model, cells, .. }: View) -> f64 {
         let Some(Outline { nodes, .. }) = model.outline() else { return IN_ORDER };
         let is_spent =
             |inputs: &[usize]| inputs.iter().any(|&input| cells[input] != 0 && !self.reading.recovers[input]);
@@ -236,11 +217,12 @@ impl Leaves {
     }
 }
 
-/// Where and when committor is asked for.
+/// Where and when the committor is asked for.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
+    pub model: &'a dyn Model,
     pub cells: &'a [Cell],
     pub period: usize,
-    /// Before time 0: how the lots have fallen so far.
-    pub fallen: Option<&'a [Option<bool>]>,
+    /// Before time 0: the outcomes of the initial choices so far.
+    pub drawn: Option<&'a [Option<bool>]>,
 }

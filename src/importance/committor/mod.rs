@@ -1,32 +1,28 @@
-//! *Committor*: a rough chance of reaching the target from a location, which steers forced branching.
+//! The *committor*, the probability of reaching the target from a location, as roughly as forced
+//! branching needs it.
 //!
 //! It is meant to err upwards. Where it is too high, branches are followed in vain. Where it is too
 //! low, they are followed seldom and weigh much.
 
 mod ageing;
-mod chains;
 mod graphs;
 mod leaves;
 mod outages;
 mod profile;
 mod reading;
+mod sequences;
 mod tree;
+mod tuning;
 
 use graphs::GraphCommittor;
-pub use leaves::Lot;
-use leaves::View;
+pub use leaves::{InitialChoice, View};
+pub use tree::Scratch;
 use tree::TreeCommittor;
 
-use crate::model::{Cell, TimerId};
-use crate::sim::{Query, System};
+use super::Periods;
+use crate::model::TimerId;
+use crate::sim::System;
 use crate::work::WorkCounter;
-
-/// Committor is taken not to change within a period. More periods follow it better as time runs out,
-/// and each costs every long run a step.
-const EVEN_PERIODS: u32 = 8;
-
-/// Under `at`, the last period is halved up to so many times.
-const MOST_HALVINGS: u32 = 40;
 
 pub struct Committor {
     source: Source,
@@ -43,28 +39,17 @@ enum Source {
 
 /// The committor in one location and period.
 #[derive(Default)]
-pub struct Prospect {
-    pub committor: f64,
-    /// By slot, or by lot at the start: what its firing is worth beyond `committor`.
+pub struct CommittorValue {
+    pub chance: f64,
+    /// By slot, or before time 0 by initial choice: what its firing, or its unlikelier side, adds to `chance`.
     pub gains: Vec<f64>,
-}
-
-/// One thread's working memory.
-#[derive(Default)]
-pub struct Scratch {
-    tree: tree::Scratch,
-    graphs: graphs::Scratch,
 }
 
 impl Committor {
     pub async fn new(system: &System, counter: &mut WorkCounter) -> Self {
         let found = match system.model.outline() {
-            Some(_) => TreeCommittor::new(system, counter)
-                .await
-                .map(|(committor, ends)| (Source::Tree(committor.into()), ends)),
-            None => GraphCommittor::new(system, counter)
-                .await
-                .map(|(committor, ends)| (Source::Graphs(committor), ends)),
+            Some(_) => TreeCommittor::new(system, counter).await.map(|it| (Source::Tree(it.0.into()), it.1)),
+            None => GraphCommittor::new(system, counter).await.map(|it| (Source::Graphs(it.0), it.1)),
         };
         let (source, ends) = found.unwrap_or((Source::Flat, vec![system.horizon]));
         Self { source, ends }
@@ -100,68 +85,21 @@ impl Committor {
         if let Source::Tree(tree) = &self.source { tree.lasting_timers() } else { Vec::new() }
     }
 
-    /// The coins that a tree tosses for its events at time 0.
-    pub fn lots(&self) -> &[Lot] {
-        if let Source::Tree(tree) = &self.source { &tree.leaves.lots } else { &[] }
+    /// Those of a tree's basic events, by node.
+    pub fn initial_choices(&self) -> &[InitialChoice] {
+        if let Source::Tree(tree) = &self.source { &tree.leaves.choices } else { &[] }
     }
 
-    pub fn prospect(
-        &self,
-        system: &System,
-        cells: &[Cell],
-        period: usize,
-        scratch: &mut Scratch,
-        counter: &mut WorkCounter,
-    ) -> Prospect {
+    pub fn evaluate(&self, view: View, scratch: &mut Scratch, counter: &mut WorkCounter) -> CommittorValue {
         match &self.source {
-            Source::Tree(tree) => tree.prospect(
-                &*system.model,
-                View { cells, period, fallen: None },
-                &mut scratch.tree,
-                counter,
-            ),
-            Source::Graphs(graphs) => graphs.prospect(cells, period, &mut scratch.graphs, counter),
-            Source::Flat => Prospect { committor: 1.0, gains: vec![0.5; system.model.slots()] },
-        }
-    }
-
-    /// Before time 0, when some of the [`Self::lots`] have fallen. The gains are those of their
-    /// unlikelier outcomes. `cells` are those of any start.
-    pub fn before_start(
-        &self,
-        system: &System,
-        cells: &[Cell],
-        fallen: &[Option<bool>],
-        scratch: &mut Scratch,
-        counter: &mut WorkCounter,
-    ) -> Prospect {
-        match &self.source {
-            Source::Tree(tree) => tree.prospect(
-                &*system.model,
-                View { cells, period: 0, fallen: Some(fallen) },
-                &mut scratch.tree,
-                counter,
-            ),
-            _ => Prospect { committor: 1.0, gains: Vec::new() },
+            Source::Tree(tree) => tree.evaluate(view, scratch, counter),
+            Source::Graphs(graphs) => graphs.evaluate(view, counter),
+            Source::Flat => CommittorValue { chance: 1.0, gains: vec![0.5; view.model.slots()] },
         }
     }
 }
 
-/// Even periods, of which the last is halved: under `at` until it is shorter than `briefest`, since all
-/// that matters may happen in the last moments.
+/// The ends of the periods in which the committor is taken not to change.
 fn periods(system: &System, briefest: f64) -> Vec<f64> {
-    let (horizon, mut ends) = (system.horizon, Vec::new());
-    if horizon > 0.0 && horizon.is_finite() {
-        ends.extend((1..EVEN_PERIODS).map(|period| horizon * f64::from(period) / f64::from(EVEN_PERIODS)));
-        let mut left = horizon / f64::from(EVEN_PERIODS);
-        for _ in 0..MOST_HALVINGS {
-            left /= 2.0;
-            ends.push(horizon - left);
-            if !matches!(system.query, Query::At(_)) || left < briefest / 2.0 {
-                break;
-            }
-        }
-    }
-    ends.push(horizon);
-    ends
+    Periods::halving(system, tuning::MOST_HALVINGS, |left| left < briefest / 2.0).ends
 }

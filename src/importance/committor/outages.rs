@@ -3,22 +3,20 @@
 use rustc_hash::FxHashMap;
 
 use super::ageing::{Outage, moment};
+use super::tuning::{LIKE_JOBS, MOST_LOAD};
 use crate::dist::Law;
 use crate::model::{Dynamics, Outline, Role, TieKind};
 
-/// A crew's jobs count as alike within this factor. More overrates the quick ones, and less adds leaves.
-const LIKE_JOBS: f64 = 8.0;
-
 /// What the events that a node reads can do.
 #[derive(Clone, Copy, Default)]
-pub struct Below {
+pub struct Subtree {
     /// The longest of their outages that end.
     pub outage: Option<Outage>,
     pub is_lasting: bool,
     pub failures: f64,
 }
 
-impl Below {
+impl Subtree {
     /// The longest that the node stays down; none for good.
     pub fn lasts(self) -> Option<Outage> {
         self.outage.filter(|_| !self.is_lasting)
@@ -59,7 +57,7 @@ pub fn outages(
             let longest =
                 like.iter().map(|(_, it)| Some(outage(it.law, depth))).reduce(Outage::longer).flatten();
             let Some(mut longest) = longest else { break };
-            longest.window /= 1.0 - load.min(0.95);
+            longest.window /= 1.0 - load.min(MOST_LOAD);
             like.iter().for_each(|&(node, _)| outages[node] = Some(longest));
             jobs.push((like.into_iter().map(|(node, _)| node).collect(), longest));
         }
@@ -85,12 +83,17 @@ fn failures(dynamics: &Dynamics, node: usize, horizon: f64) -> f64 {
     dynamics.nodes[node].event.map_or(0.0, |event| of(event.life) + event.born_broken)
 }
 
-pub fn below(outline: &Outline, dynamics: &Dynamics, outages: &[Option<Outage>], horizon: f64) -> Vec<Below> {
-    let mut below = vec![Below::default(); outline.nodes.len()];
+pub fn below(
+    outline: &Outline,
+    dynamics: &Dynamics,
+    outages: &[Option<Outage>],
+    horizon: f64,
+) -> Vec<Subtree> {
+    let mut below = vec![Subtree::default(); outline.nodes.len()];
     // The second pass follows triggers on a cycle.
     for (at, node) in (0..2).flat_map(|_| outline.nodes.iter().enumerate()) {
         let is_event = node.role == Role::Element;
-        let mut sum = Below {
+        let mut sum = Subtree {
             outage: outages[at],
             is_lasting: is_event && outages[at].is_none(),
             failures: failures(dynamics, at, horizon),
@@ -119,7 +122,7 @@ pub fn earlier(dynamics: &Dynamics) -> Vec<Vec<usize>> {
 pub fn extend_latched(
     outline: &Outline,
     earlier: &[Vec<usize>],
-    below: &[Below],
+    below: &[Subtree],
     outages: &mut [Option<Outage>],
 ) {
     let mut least: Vec<Option<Option<Outage>>> = vec![None; outline.nodes.len()];

@@ -3,8 +3,8 @@
 use libm::pow;
 
 use super::ageing::{Age, Failures, Outage, Period, capped};
-use super::chains::Turn;
 use super::reading::Demand;
+use super::sequences::Turn;
 use crate::dist::Law;
 use crate::model::BasicEvent;
 
@@ -34,7 +34,7 @@ pub struct Entry {
     pub over: f64,
 }
 
-/// The times at which committor looks at a tree.
+/// The times at which the committor looks at a tree.
 pub struct Grid {
     pub periods: Vec<Period>,
     /// The delays short of the time left; none under `at`.
@@ -45,7 +45,7 @@ pub struct Grid {
 
 /// An event under the circumstances of one leaf.
 #[derive(Clone, Copy)]
-pub struct Subject<'a> {
+pub struct LeafEvent<'a> {
     pub event: &'a BasicEvent,
     pub outage: Option<Outage>,
     pub demand: Option<Demand>,
@@ -64,8 +64,8 @@ impl Grid {
         self.delays.iter().map(|&delay| (delay, delay)).chain([last])
     }
 
-    pub fn profile(&self, subject: Subject, status: Status, period: usize) -> Vec<Entry> {
-        let (Subject { event, outage, .. }, period) = (subject, self.periods[period]);
+    pub fn profile(&self, leaf: LeafEvent, status: Status, period: usize) -> Vec<Entry> {
+        let (LeafEvent { event, outage, .. }, period) = (leaf, self.periods[period]);
         // Past its interval, an event either fails before the next inspection or is renewed by it.
         let (status, doomed) = match (status, event.interval.zip(outage)) {
             (Status::Up { phase, .. }, Some((interval, outage))) if phase >= interval.max(1) => {
@@ -74,9 +74,9 @@ impl Grid {
             _ => (status, None),
         };
         let (failures, at_once) = match status {
-            Status::Up { age, phase } => subject.approximation(age, phase, period),
+            Status::Up { age, phase } => leaf.hazards(age, phase, period),
             Status::Immune => Default::default(),
-            Status::Repairing | Status::Waiting => subject.approximation(Age::Unknown, 0, period),
+            Status::Repairing | Status::Waiting => leaf.hazards(Age::Unknown, 0, period),
         };
         let stays = |time: f64, least: f64| match (status, outage, event.repair, doomed) {
             (.., Some((life, outage))) => capped(life.hazard(time.min(outage.window))) * outage.lasts(least),
@@ -110,11 +110,11 @@ impl Grid {
     }
 }
 
-impl Subject<'_> {
+impl LeafEvent<'_> {
     /// How it fails of its own accord, and a further hazard that is not spread over time: that of its turn in a
     /// chain, or of its primary's outages.
-    fn approximation(self, age: Age, phase: u32, period: Period) -> (Failures, f64) {
-        let Subject { event, outage, demand, turn } = self;
+    fn hazards(self, age: Age, phase: u32, period: Period) -> (Failures, f64) {
+        let LeafEvent { event, outage, demand, turn } = self;
         if let Some(Turn { earliest, deadline }) = turn {
             let start = if age == Age::New { earliest.max(period.start) } else { earliest };
             let is_over = period.start >= deadline && period.start > 0.0;
@@ -129,19 +129,11 @@ impl Subject<'_> {
     }
 
     fn failures(self, life: Law, age: Age, phase: u32, period: Period) -> Failures {
-        let Subject { event, outage, .. } = self;
+        let LeafEvent { event, outage, .. } = self;
         let Some((interval, outage)) = event.interval.zip(outage).filter(|_| period.left() > 0.0) else {
-            return match phase {
-                0 => Failures::of(
-                    life,
-                    if event.phases > 1 { Age::New } else { age },
-                    outage.is_some(),
-                    period,
-                ),
-                _ => {
-                    Failures::of(last_phases(life, event.phases - phase), Age::New, outage.is_some(), period)
-                }
-            };
+            let life = if phase == 0 { life } else { last_phases(life, event.phases - phase) };
+            let age = if phase > 0 || event.phases > 1 { Age::New } else { age };
+            return Failures::of(life, age, outage.is_some(), period);
         };
         // Once past its interval, it must go through all other phases before the next inspection.
         let (left, window) = (period.left(), outage.window.min(period.left()));

@@ -5,20 +5,12 @@
 //! under worse circumstances, such as a crew that a long job keeps away.
 
 use super::ageing::{Outage, outlasts};
-use super::chains::{self, Place, Turn};
-use super::outages::{Below, Jobs, below, earlier, extend_latched, outages};
+use super::outages::{Jobs, Subtree, below, earlier, extend_latched, outages};
+use super::sequences::{self, Place, Turn};
+use super::tuning::{MOST_PAIRED, MOST_PASSES, QUEUED};
 use crate::decompose::{Circuit, Gate};
 use crate::dist::Law;
 use crate::model::{Dynamics, Outline, Role};
-
-/// The chance that is granted to a primary's outage being several times its longest repair.
-const QUEUED: (f64, f64) = (1e-4, 4.0);
-
-/// A spare gate is put in order with each of its earlier rivals if it has no more than these.
-const MOST_PAIRED: usize = 4;
-
-/// A longer cycle of dependencies or rival spare gates is followed only so far.
-const MOST_PASSES: usize = 4;
 
 #[derive(Clone, Copy)]
 pub enum Leaf {
@@ -28,7 +20,7 @@ pub enum Leaf {
     Order(usize),
     /// This node is down now, and stays so for an outage.
     Down(usize, Option<Outage>),
-    /// The coin of this `pdep` falls so that it goes down.
+    /// The probabilistic choice of this `pdep` takes it down.
     Coin(usize),
     /// Of two gates that share a spare, the earlier listed wants it first.
     Rival,
@@ -62,6 +54,8 @@ struct Reader<'a> {
     lasting: Vec<usize>,
 }
 
+/// When a variant of a leaf counts.
+#[derive(Clone)]
 enum Condition {
     Broken(usize),
     Down(Vec<usize>),
@@ -84,7 +78,7 @@ pub fn read(
         dynamics,
         reading,
         own: vec![never; count],
-        variants: (0..count).map(|_| Vec::new()).collect(),
+        variants: vec![Vec::new(); count],
         down: vec![never; count],
         lasting: vec![never; count],
     };
@@ -99,7 +93,7 @@ pub fn read(
     reader.reading.recovers = below.iter().map(|below| below.outage.is_some()).collect();
     let earlier = earlier(dynamics);
     extend_latched(outline, &earlier, &below, &mut outages);
-    reader.add_events(&outages, &jobs, &below, chains::places(outline, dynamics, horizon));
+    reader.add_events(&outages, &jobs, &below, sequences::places(outline, dynamics, horizon));
     reader.add_gates(&earlier, &outages, &below);
     reader.reading
 }
@@ -146,7 +140,7 @@ impl Reader<'_> {
         &mut self,
         outages: &[Option<Outage>],
         crews: &[Vec<Jobs>],
-        below: &[Below],
+        below: &[Subtree],
         places: Vec<Option<Place>>,
     ) {
         let mut demands = vec![None; outages.len()];
@@ -212,7 +206,7 @@ impl Reader<'_> {
     }
 
     /// A gate that reads a later one sees that as the pass before left it.
-    fn add_gates(&mut self, earlier: &[Vec<usize>], outages: &[Option<Outage>], below: &[Below]) {
+    fn add_gates(&mut self, earlier: &[Vec<usize>], outages: &[Option<Outage>], below: &[Subtree]) {
         let nodes = &self.outline.nodes;
         let rivals = self.rivals();
         let lasts = |at: usize| match nodes[at].role {
@@ -255,29 +249,19 @@ impl Reader<'_> {
         lasts: bool,
     ) -> usize {
         let nodes = &self.outline.nodes;
-        let read = |this: &Self, nodes: &[usize]| {
-            nodes
-                .iter()
-                .map(|&it| if is_lasting { this.lasting[it] } else { this.down[it] })
-                .collect::<Vec<_>>()
+        let read = |this: &Self, nodes: &[usize], is_lasting: bool| -> Vec<usize> {
+            nodes.iter().map(|&it| if is_lasting { this.lasting[it] } else { this.down[it] }).collect()
         };
-        let mut inputs = read(self, &nodes[at].inputs);
+        let mut inputs = read(self, &nodes[at].inputs, is_lasting);
         let mut own = match nodes[at].role {
             Role::Element if is_lasting && !lasts => self.at_least(1, Vec::new()),
             Role::Element => {
                 let mut ways = vec![self.own[at]];
-                for variant in 0..self.variants[at].len() {
-                    let (leaf, condition) = match &self.variants[at][variant] {
-                        &(leaf, Condition::Broken(gate)) => (leaf, gate),
-                        (leaf, Condition::Down(triggers)) => {
-                            let (leaf, triggers) =
-                                (*leaf, triggers.iter().map(|&it| self.down[it]).collect());
-                            (leaf, self.at_least(1, triggers))
-                        }
-                        (leaf, Condition::DownForGood(wakers)) => {
-                            let (leaf, wakers) = (*leaf, wakers.iter().map(|&it| self.lasting[it]).collect());
-                            (leaf, self.at_least(1, wakers))
-                        }
+                for (leaf, condition) in self.variants[at].clone() {
+                    let condition = match condition {
+                        Condition::Broken(gate) => gate,
+                        Condition::Down(nodes) => self.at_least(1, read(self, &nodes, false)),
+                        Condition::DownForGood(nodes) => self.at_least(1, read(self, &nodes, true)),
                     };
                     ways.push(self.all(vec![leaf, condition]));
                 }
@@ -294,7 +278,7 @@ impl Reader<'_> {
                 let primary = inputs.remove(0);
                 let needed = inputs.len();
                 for &(rival, is_first) in rivals {
-                    let wants = read(self, &nodes[rival].inputs[..1])[0];
+                    let wants = read(self, &nodes[rival].inputs[..1], is_lasting)[0];
                     inputs.push(self.all(vec![wants, is_first]));
                 }
                 let is_spent = self.at_least(needed, inputs);
@@ -311,11 +295,11 @@ impl Reader<'_> {
             }
         };
         if !earlier.is_empty() {
-            let is_free = self.all(earlier.iter().map(|&it| self.down[it]).collect());
+            let is_free = self.all(read(self, earlier, false));
             let is_allowed = self.at_least(1, vec![is_free, is_down]);
             own = self.all(vec![own, is_allowed]);
         }
-        let ways = [vec![own], read(self, &nodes[at].triggers)].concat();
+        let ways = [vec![own], read(self, &nodes[at].triggers, is_lasting)].concat();
         self.at_least(1, ways)
     }
 }

@@ -1,4 +1,4 @@
-//! Committor for a fault tree, from the probability that its static reading holds at later times.
+//! The committor of a fault tree, from the probability that its static reading holds at later times.
 //!
 //! Each event has a chance of being down after each of a few delays, given whether it is now. The sum of
 //! the top's probabilities at those delays is about the chance of failing soon. The failures to come
@@ -11,32 +11,12 @@ use super::ageing::{Outage, Period};
 use super::leaves::{Leaves, Profiles, View};
 use super::profile::{Entry, Grid};
 use super::reading::{self, Leaf};
-use super::{Prospect, periods};
+use super::tuning::*;
+use super::{CommittorValue, periods};
 use crate::exact::{Bdd, Probability};
-use crate::graph::Limits;
 use crate::model::{BasicEvent, Dynamics, Model, Outline, Role, TieKind, TimerId};
 use crate::sim::{Query, System};
-use crate::work::{MILLISECOND, Work, WorkCounter};
-
-/// A larger diagram would make each step too slow.
-const LIMITS: Limits = Limits { work: 500 * MILLISECOND, bytes: 32 << 20 };
-
-/// Delays grow by 1 + this over the depth of the cut sets, whose probability peaks the more sharply the
-/// more events they have. They grow by more if there would be too many: each costs a pass over the diagram.
-const DELAY_STEP: f64 = 12.0;
-const MOST_DELAYS: f64 = 10.0;
-
-/// The depth of cut sets that the delays suit before that is known.
-const USUAL_DEPTH: f64 = 4.0;
-
-/// The failures within one repair that a crew's window allows for, at least and at most.
-const CREW_DEPTHS: (f64, f64) = (2.0, 12.0);
-
-/// A period ends at the deadline of each event in a chain, up to so many.
-const MOST_DEADLINES: usize = 64;
-
-/// The step of a finite difference, as a share of the least unavailability.
-const DIFFERENCE: f64 = 0.03;
+use crate::work::{Work, WorkCounter};
 
 pub struct TreeCommittor {
     pub leaves: Leaves,
@@ -50,6 +30,7 @@ pub struct TreeCommittor {
     briefest: f64,
 }
 
+/// One thread's working memory.
 #[derive(Default)]
 pub struct Scratch {
     profiles: Profiles,
@@ -66,7 +47,7 @@ impl TreeCommittor {
             reading::read(outline, &dynamics, &vec![1.0; dynamics.ties.len()], system.horizon, is_instant);
         counter.tick(2000 * outline.nodes.len() as Work).await;
         let rough = vec![Probability::new(0.5); reading.leaves.len()];
-        let diagram = Some(Bdd::build(&reading.circuit, &rough, 1.0, LIMITS, counter).await)
+        let diagram = Some(Bdd::build(&reading.circuit, &rough, 1.0, DIAGRAM_LIMITS, counter).await)
             .filter(Bdd::is_complete)?;
         let first =
             Self::assemble(system, outline, Leaves::new(outline, dynamics, reading), diagram, USUAL_DEPTH);
@@ -101,15 +82,18 @@ impl TreeCommittor {
             events().filter(|_| negates).map(|(event, _)| event.life.at_hazard(1.0).min(horizon / 4.0));
         let scales = || events().filter_map(|(_, outage)| Some(outage?.window)).chain(lives.clone());
         let briefest = scales().filter(|&it| it > 0.0).fold(f64::INFINITY, f64::min);
-        let (first, last) = (briefest / (depth - 1.0), (8.0 * scales().fold(0.0, f64::max)).min(horizon));
-        let ratio = (1.0 + DELAY_STEP / depth).max(pow(last / first, 1.0 / MOST_DELAYS));
+        let (first, last) =
+            (briefest / (depth - 1.0), (DELAYS.1 * scales().fold(0.0, f64::max)).min(horizon));
+        let ratio = (1.0 + DELAY_STEP / depth).max(pow(last / first, 1.0 / DELAYS.0));
         let delays = std::iter::successors(Some(first), |delay| Some(delay * ratio));
         let delays = delays.take_while(|&delay| delay < last && !is_instant).collect();
 
         // Where all failures are short and none is much likelier late, the time left hardly matters.
         let is_steady = |(event, outage): (BasicEvent, Option<Outage>)| {
-            let is_even = event.life.hazard(horizon / 8.0) * 64.0 >= event.life.hazard(horizon);
-            event.life.never_fires() || is_even && outage.is_some_and(|it| it.window < horizon / 8.0)
+            let part = horizon / STEADY_PARTS;
+            let is_even =
+                event.life.hazard(part) * (STEADY_PARTS * STEADY_PARTS) >= event.life.hazard(horizon);
+            event.life.never_fires() || is_even && outage.is_some_and(|it| it.window < part)
         };
         let mut ends = if !is_instant && !negates && events().all(is_steady) {
             vec![horizon]
@@ -163,10 +147,10 @@ impl TreeCommittor {
 
     /// By node: the chance that an event which recovers is part of the cut set that fails.
     fn criticalities(&self, model: &dyn Model, counter: &mut WorkCounter) -> Vec<f64> {
-        let (mut scratch, cells, fallen) =
-            (Scratch::default(), vec![0; model.cells().len()], vec![None; self.leaves.lots.len()]);
-        let view = View { cells: &cells, period: 0, fallen: Some(&fallen) };
-        self.leaves.load(model, &self.grid, view, &mut scratch.profiles, counter);
+        let (mut scratch, cells, drawn) =
+            (Scratch::default(), vec![0; model.cells().len()], vec![None; self.leaves.choices.len()]);
+        let view = View { model, cells: &cells, period: 0, drawn: Some(&drawn) };
+        self.leaves.load(&self.grid, view, &mut scratch.profiles, counter);
         let top = self.gradient(&mut scratch, 0, |profile| profile[self.grid.delays.len()].down, counter);
         let mut criticalities = vec![0.0; self.leaves.dynamics.nodes.len()];
         self.recovering(&scratch, top).for_each(|(node, share)| criticalities[node] += share);
@@ -184,57 +168,48 @@ impl TreeCommittor {
         })
     }
 
-    /// Before time 0 the gains are by lot, and otherwise by slot.
-    pub fn prospect(
-        &self,
-        model: &dyn Model,
-        view: View,
-        scratch: &mut Scratch,
-        counter: &mut WorkCounter,
-    ) -> Prospect {
-        self.leaves.load(model, &self.grid, view, &mut scratch.profiles, counter);
+    pub fn evaluate(&self, view: View, scratch: &mut Scratch, counter: &mut WorkCounter) -> CommittorValue {
+        self.leaves.load(&self.grid, view, &mut scratch.profiles, counter);
         let (last, width, left) =
             (self.grid.delays.len(), self.grid.width(), self.grid.periods[view.period].left());
-        let mut prospect =
-            Prospect { committor: 0.0, gains: vec![0.0; view.fallen.map_or(model.slots(), <[_]>::len)] };
-        for lane in (0..=last).filter(|&lane| lane == last || self.grid.delays[lane] < left) {
-            let top = self.gradient(scratch, 0, |profile| profile[lane].down, counter);
+        let mut value = CommittorValue {
+            chance: 0.0,
+            gains: vec![0.0; view.drawn.map_or(view.model.slots(), <[_]>::len)],
+        };
+        for delay in (0..=last).filter(|&delay| delay == last || self.grid.delays[delay] < left) {
+            let top = self.gradient(scratch, 0, |profile| profile[delay].down, counter);
             // The more events an outage needs, the sooner it ends, and the more outages one probability stands for.
-            let outages = if lane < last {
+            let outages = if delay < last {
                 self.recovering(scratch, top).map(|it| it.1 / 2.0).sum::<f64>().max(1.0)
             } else {
                 1.0
             };
-            prospect.committor += outages * top;
+            value.chance += outages * top;
             // How each slope grows with the failures until then is a second derivative, found by a difference.
-            let recurs = scratch.profiles.now.chunks(width).any(|profile| profile[lane].over > 0.0);
-            let step = DIFFERENCE * (self.briefest / self.grid.delays.get(lane).unwrap_or(&left)).min(1.0);
+            let recurs = scratch.profiles.now.chunks(width).any(|profile| profile[delay].over > 0.0);
+            let step = DIFFERENCE * (self.briefest / self.grid.delays.get(delay).unwrap_or(&left)).min(1.0);
             if recurs {
-                self.gradient(
-                    scratch,
-                    1,
-                    |profile| (profile[lane].down + step * profile[lane].over).min(1.0),
-                    counter,
-                );
+                let raised = |profile: &[Entry]| (profile[delay].down + step * profile[delay].over).min(1.0);
+                self.gradient(scratch, 1, raised, counter);
             }
             let Profiles { now, after, causes, .. } = &scratch.profiles;
             for (leaf, &cause) in causes.iter().enumerate() {
                 let (now, after, own) =
-                    (now[leaf * width + lane], after[leaf * width + lane], scratch.slopes[0][leaf]);
+                    (now[leaf * width + delay], after[leaf * width + delay], scratch.slopes[0][leaf]);
                 let (mut slope, mut gain) = (outages * own, 0.0);
                 if recurs {
-                    prospect.committor += now.over * own.abs();
+                    value.chance += now.over * own.abs();
                     gain = (after.over - now.over).max(0.0) * own.abs();
                     slope += ((scratch.slopes[1][leaf] - own) / step).abs().copysign(own);
                 }
                 if let Some(cause) = cause {
-                    prospect.gains[cause] += gain + ((after.down - now.down) * slope).max(0.0);
+                    value.gains[cause] += gain + ((after.down - now.down) * slope).max(0.0);
                 }
             }
         }
-        prospect.committor = prospect.committor.min(1.0);
-        prospect.gains.iter_mut().for_each(|gain| *gain = gain.min(1.0));
-        prospect
+        value.chance = value.chance.min(1.0);
+        value.gains.iter_mut().for_each(|gain| *gain = gain.min(1.0));
+        value
     }
 
     /// The top's probability, with its slopes in `scratch.slopes[side]`.
@@ -274,7 +249,7 @@ fn needs_survival(outline: &Outline, dynamics: &Dynamics, horizon: f64) -> bool 
         node.inputs.iter().skip(spared).chain(&node.triggers).for_each(|&read| stays_up[read] = true);
     }
     let is_likely = |event: BasicEvent| {
-        event.life.hazard(horizon) > 2.0
+        event.life.hazard(horizon) > LIKELY_HAZARD
             && event.repair.is_none_or(|it| it.at_hazard(1.0) > event.life.at_hazard(1.0))
     };
     dynamics.nodes.iter().zip(stays_up).any(|(node, stays_up)| stays_up && node.event.is_some_and(is_likely))

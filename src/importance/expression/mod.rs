@@ -6,7 +6,7 @@ mod tests;
 use crate::diagnostic::Diagnostic;
 use crate::model::formula::{Builder, Formula};
 use crate::model::{Cell, Model, Vocabulary};
-pub use crate::syntax::importance::{Age, Sight};
+pub use crate::syntax::importance::{Age, DistanceKind};
 use crate::syntax::importance::{Distance, Fault, Item, Name, fault, parse};
 
 /// Each distance is a search of its own.
@@ -21,7 +21,7 @@ pub struct Expression {
 /// A distance that an expression reads.
 #[derive(Clone, Debug)]
 pub struct Term {
-    pub sight: Sight,
+    pub kind: DistanceKind,
     pub age: Age,
     pub depth: u16,
     /// For [`Model::part`], with the target's node first; empty for the whole model.
@@ -81,7 +81,7 @@ struct Terms<'a> {
 impl Terms<'_> {
     /// Returns the index of the distance's term.
     fn add(&mut self, distance: &Distance) -> Result<usize, Fault> {
-        let &Distance { sight, age, depth, at, .. } = distance;
+        let &Distance { kind, age, depth, at, .. } = distance;
         self.written += 1;
         if self.written > MOST_DISTANCES {
             return Err(fault(at, "the expression is over the limit of 1,000 distances"));
@@ -89,10 +89,10 @@ impl Terms<'_> {
         let (target, read) = condition(&distance.target, self.vocabulary)?;
         let nodes = self.nodes(distance, read)?;
         let known = self.distinct.iter().position(|(it, its_target)| {
-            (it.sight, it.age, it.depth, &it.nodes, its_target) == (sight, age, depth, &nodes, &target)
+            (it.kind, it.age, it.depth, &it.nodes, its_target) == (kind, age, depth, &nodes, &target)
         });
         Ok(known.unwrap_or_else(|| {
-            self.distinct.push((Term { sight, age, depth, nodes, target: distance.target.clone() }, target));
+            self.distinct.push((Term { kind, age, depth, nodes, target: distance.target.clone() }, target));
             self.distinct.len() - 1
         }))
     }

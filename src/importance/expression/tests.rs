@@ -94,7 +94,7 @@ fn distances_become_terms() {
     let all =
         ["D", "OD", "OGD", "OEGD", "TD", "TGD", "TEGD", "D"].map(|it| format!("{it}([], [Plant:[down]], 9)"));
     let expression = Expression::compile(&all.join(" + "), &*model).unwrap();
-    let kinds: Vec<_> = expression.terms().iter().map(|it| format!("{:?} {:?}", it.sight, it.age)).collect();
+    let kinds: Vec<_> = expression.terms().iter().map(|it| format!("{:?} {:?}", it.kind, it.age)).collect();
     assert_eq!(
         kinds.join(", "),
         "Location Ignored, Order Ignored, Order Within, Order Exact, Timed Ignored, Timed Within, Timed Exact"

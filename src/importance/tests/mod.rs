@@ -5,7 +5,7 @@ mod running_example;
 
 use std::sync::Arc;
 
-use super::distance::Probe;
+use super::distance::DistanceScratch;
 use super::{DistanceFunction, Metric, Scope};
 use crate::graph::{Distance, Graph, Limits, Targets};
 use crate::model;
@@ -37,7 +37,7 @@ fn build(system: &System, metric: Metric, depth: Option<Distance>) -> DistanceFu
 }
 
 fn distance(system: &System, function: &DistanceFunction, state: &State) -> Distance {
-    function.at(system, state, &mut Probe::default(), &mut WorkCounter::default())
+    function.at(system, state, &mut DistanceScratch::default(), &mut WorkCounter::default())
 }
 
 /// A distance that bypasses the short cuts of [`DistanceFunction`]: zones over all timers, with no forward search.

@@ -6,7 +6,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use super::{LIMITS, build, by_zones, distance, system};
 use crate::dist::{Purpose, Rng, Streams};
 use crate::graph::Distance;
-use crate::importance::{DistanceFunction, Evaluator, Function, Metric, PRUNED, Sight, combine};
+use crate::importance::{DistanceFunction, DistanceKind, Evaluator, Function, Metric, PRUNED, combine};
 use crate::sim::{Query, Simulator, State, Step, System};
 use crate::work::{WorkCounter, finish};
 use crate::zone::{Age, Tracking};
@@ -95,7 +95,7 @@ fn resampled_orders_see_only_the_location() {
 fn lehmer_arrays_agree_with_unbounded_zones() {
     for_systems(30, Laws::Continuous, Query::At(BOUND), |system, text| {
         for age in AGES {
-            let orders = build(system, Metric::new(Sight::Order, age, false), None);
+            let orders = build(system, Metric::new(DistanceKind::Order, age, false), None);
             let zones = by_zones(system, age, Tracking::OrderOnly, false);
             for state in runs(system, 20).iter().flat_map(|run| &run.0) {
                 assert_eq!(distance(system, &orders, state), zones(state), "{age:?} {text}");
@@ -108,7 +108,7 @@ fn lehmer_arrays_agree_with_unbounded_zones() {
 fn short_cuts_change_no_distance() {
     for_systems(30, Laws::Continuous, Query::At(BOUND), |system, text| {
         for (age, resampled) in [(Age::Within, false), (Age::Within, true), (Age::Exact, true)] {
-            let quick = build(system, Metric::new(Sight::Timed, age, resampled), None);
+            let quick = build(system, Metric::new(DistanceKind::Timed, age, resampled), None);
             let plain = by_zones(system, age, Tracking::All, resampled);
             for state in runs(system, 20).iter().flat_map(|run| &run.0) {
                 assert_eq!(distance(system, &quick, state), plain(state), "{age:?} {resampled} {text}");
@@ -122,12 +122,12 @@ fn finer_distances_are_never_shorter() {
     const DEPTH: Distance = 9;
     for_systems(30, Laws::Continuous, Query::At(BOUND), |system, text| {
         let family =
-            |sight, resampled| AGES.map(|age| build(system, Metric::new(sight, age, resampled), Some(DEPTH)));
+            |kind, resampled| AGES.map(|age| build(system, Metric::new(kind, age, resampled), Some(DEPTH)));
         let families = [
-            family(Sight::Location, false),
-            family(Sight::Order, false),
-            family(Sight::Timed, true),
-            family(Sight::Timed, false),
+            family(DistanceKind::Location, false),
+            family(DistanceKind::Order, false),
+            family(DistanceKind::Timed, true),
+            family(DistanceKind::Timed, false),
         ];
         for state in runs(system, 20).iter().flat_map(|run| &run.0) {
             let [location, order, resampled, timed] = families
@@ -144,9 +144,9 @@ fn finer_distances_are_never_shorter() {
 
 fn metrics(query: Query) -> Vec<Metric> {
     let ages = [Age::Ignored, if let Query::At(_) = query { Age::Exact } else { Age::Within }];
-    let kinds = [(Sight::Order, false), (Sight::Timed, false), (Sight::Timed, true)];
+    let kinds = [(DistanceKind::Order, false), (DistanceKind::Timed, false), (DistanceKind::Timed, true)];
     let timed =
-        kinds.into_iter().flat_map(|(sight, resampled)| ages.map(|age| Metric::new(sight, age, resampled)));
+        kinds.into_iter().flat_map(|(kind, resampled)| ages.map(|age| Metric::new(kind, age, resampled)));
     timed.chain([Metric::LOCATION]).collect()
 }
 

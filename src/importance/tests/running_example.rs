@@ -5,7 +5,7 @@ use super::{build, by_zones, distance, system};
 use crate::analysis::zones::{ZoneListing, list_zones};
 use crate::dist::{Purpose, Streams};
 use crate::graph::{Distance, UNREACHABLE};
-use crate::importance::{Metric, Sight};
+use crate::importance::{DistanceKind, Metric};
 use crate::job::{Importance, Settings};
 use crate::model::Slot;
 use crate::sim::{Query, Simulator, State};
@@ -36,7 +36,7 @@ fn after(steps: usize, (u, a): (f64, f64), bound: f64, age: Age, resampled: bool
     for _ in 0..steps {
         simulator.step(&mut state).unwrap();
     }
-    distance(&system, &build(&system, Metric::new(Sight::Timed, age, resampled), None), &state)
+    distance(&system, &build(&system, Metric::new(DistanceKind::Timed, age, resampled), None), &state)
 }
 
 #[test]

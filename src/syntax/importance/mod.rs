@@ -33,7 +33,7 @@ pub enum Item {
 /// A call such as `TGD([A, B], [G:[down]], 12)`.
 #[derive(Clone, Debug)]
 pub struct Distance {
-    pub sight: Sight,
+    pub kind: DistanceKind,
     pub age: Age,
     pub components: Vec<Name>,
     /// The components before the colons of the target.
@@ -46,7 +46,7 @@ pub struct Distance {
 
 /// What a distance sees of the timers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Sight {
+pub enum DistanceKind {
     Location,
     Order,
     Timed,

@@ -2,19 +2,19 @@
 //! which only grows by one level for the conditions inside `E(…)` or a distance.
 
 use super::lexer::{Kind, Token, tokens};
-use super::{Age, Distance, Fault, Item, Name, Sight, fault};
+use super::{Age, Distance, DistanceKind, Fault, Item, Name, fault};
 use crate::model::formula::{Binary, Unary};
 use crate::syntax::text::{one_of, quote};
 use crate::syntax::{MAX_BYTES, MAX_NESTING};
 
-const DISTANCES: [(&str, Sight, Age); 7] = [
-    ("D", Sight::Location, Age::Ignored),
-    ("OD", Sight::Order, Age::Ignored),
-    ("OGD", Sight::Order, Age::Within),
-    ("OEGD", Sight::Order, Age::Exact),
-    ("TD", Sight::Timed, Age::Ignored),
-    ("TGD", Sight::Timed, Age::Within),
-    ("TEGD", Sight::Timed, Age::Exact),
+const DISTANCES: [(&str, DistanceKind, Age); 7] = [
+    ("D", DistanceKind::Location, Age::Ignored),
+    ("OD", DistanceKind::Order, Age::Ignored),
+    ("OGD", DistanceKind::Order, Age::Within),
+    ("OEGD", DistanceKind::Order, Age::Exact),
+    ("TD", DistanceKind::Timed, Age::Ignored),
+    ("TGD", DistanceKind::Timed, Age::Within),
+    ("TEGD", DistanceKind::Timed, Age::Exact),
 ];
 const DEEPEST: f64 = 65_000.0;
 
@@ -200,13 +200,13 @@ impl<'a> Parser<'a> {
         }
         self.next += 2;
         match distance {
-            Some((_, sight, age)) => self.distance(sight, age, at)?,
+            Some((_, kind, age)) => self.distance(kind, age, at)?,
             None => drop(self.target()?),
         }
         self.expect(")")
     }
 
-    fn distance(&mut self, sight: Sight, age: Age, at: usize) -> Result<(), Fault> {
+    fn distance(&mut self, kind: DistanceKind, age: Age, at: usize) -> Result<(), Fault> {
         self.expect("[")?;
         let components = if self.eat("]") { Vec::new() } else { self.list(None, Self::name)? };
         self.expect(",")?;
@@ -219,7 +219,7 @@ impl<'a> Parser<'a> {
             _ => return Err(self.expected("a depth, which is a whole number from 1 to 65,000")),
         };
         self.next += 1;
-        let distance = Distance { sight, age, components, subjects, target, depth, at };
+        let distance = Distance { kind, age, components, subjects, target, depth, at };
         self.items.push(Item::Distance(Box::new(distance)));
         Ok(())
     }

@@ -2,8 +2,9 @@
 
 use super::{Run, Sampler};
 use crate::dist::{pick, unit};
-use crate::estimate::branching::coins::{Answers, MOST_OUTCOMES, Script};
-use crate::estimate::branching::prospects::Digest;
+use crate::estimate::branching::cache::LocationHash;
+use crate::estimate::branching::choices::{Answers, ScriptedChooser};
+use crate::estimate::branching::tuning::MOST_OUTCOMES;
 use crate::model::{Cell, Slot};
 use crate::sim::{RunError, Step};
 use crate::work::Work;
@@ -16,7 +17,7 @@ struct Outcome {
 }
 
 impl Sampler<'_> {
-    /// Fires `slot`, or starts the model. An unlikely outcome that raises committor by a level gets a run
+    /// Fires `slot`, or starts the model. An unlikely outcome that raises the committor by a level gets a run
     /// of its own, and `run` takes one of the others.
     pub(super) fn step(&mut self, mut run: Run, slot: Option<Slot>) -> Result<(), RunError> {
         let (mut untried, mut outcomes) = (Vec::new(), Vec::new());
@@ -32,7 +33,7 @@ impl Sampler<'_> {
             let committor = if is_hit {
                 1.0
             } else {
-                self.prospects.at(&self.cells, Digest::of(&self.cells), run.period, counter).committor
+                self.cache.at(&self.cells, LocationHash::of(&self.cells), run.period, counter).chance
             };
             outcomes.push(Outcome { answers: tried.0, chance: tried.1, committor });
             let Some(likeliest) = (0..untried.len()).max_by(|&a, &b| untried[a].1.total_cmp(&untried[b].1))
@@ -70,27 +71,28 @@ impl Sampler<'_> {
         is_plain: bool,
         others: &mut Vec<(Answers, f64)>,
     ) -> Result<(Answers, f64), RunError> {
-        let (rng, committor, lots) = (&mut self.simulator.rng, &*self.window.committor, &self.lots[..]);
-        let mut script = Script { answers, chance, others, is_plain, asked: 0, rng, committor, lots };
+        let (rng, committor, initial) = (&mut self.simulator.rng, &*self.window.committor, &self.drawn[..]);
+        let mut chooser =
+            ScriptedChooser { answers, chance, others, is_plain, asked: 0, rng, committor, initial };
         self.changes.clear();
         match slot {
             Some(slot) => {
                 self.cells.copy_from_slice(from);
-                self.stepper.fire(&mut self.cells, slot, &mut script, &mut self.changes)?;
+                self.stepper.fire(&mut self.cells, slot, &mut chooser, &mut self.changes)?;
             }
-            None => self.stepper.start(&mut self.cells, &mut script, &mut self.changes)?,
+            None => self.stepper.start(&mut self.cells, &mut chooser, &mut self.changes)?,
         }
         self.simulator.counter.spend(100 + self.cells.len() as Work + self.stepper.take_work());
-        Ok((script.answers, script.chance))
+        Ok((chooser.answers, chooser.chance))
     }
 
     /// Lets a run take the step that was tried last.
     fn arrive(&mut self, mut run: Run) {
-        run.digest = Digest::of(&self.cells);
-        if run.origins.contains(&run.digest) {
+        run.hash = LocationHash::of(&self.cells);
+        if run.origins.contains(&run.hash) {
             return self.spare.push(run);
         }
-        run.muted = run.muted.filter(|&origin| origin != run.digest);
+        run.muted = run.muted.filter(|&origin| origin != run.hash);
         match self.simulator.enter(&mut run.state, &self.cells, &self.changes) {
             Step::Hit => self.finish(run),
             _ => self.runs.push(run),

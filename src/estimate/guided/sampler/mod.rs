@@ -7,11 +7,12 @@ use std::ops::Range;
 
 use libm::exp;
 
-use super::dice::Dice;
-use super::lessons::Key;
-use super::rows::{Entry, Row, Rows};
+use super::counts::Key;
+use super::draws::BiasedDraws;
+use super::multipliers::{Entry, Multipliers, Row};
 use super::trace::{Exposure, Trace};
-use super::{Handling, Proposal};
+use super::tuning::{HYSTERESIS, NEGLIGIBLE};
+use super::{Biasing, Proposal};
 use crate::dist::{Rng, Streams, exponential};
 use crate::graph::{Edge, EdgeKind, Graph, Location};
 use crate::importance::{Evaluator, Function};
@@ -21,15 +22,9 @@ use crate::stats::{Tally, period};
 use crate::work::{Work, WorkCounter};
 use crate::zone::{FEWEST_INSTANTS, HORIZON, NOW, Windows, deadline_of};
 
-/// A deadline is kept until the wanted multiplier is this many times larger or smaller.
-const HYSTERESIS: f64 = 2.0;
-
-/// A multiplier this close to 1 is not worth its arithmetic.
-const NEGLIGIBLE: f64 = 0.25;
-
-/// A hastened timer in its slot.
+/// A timer whose hazard is scaled by a multiplier.
 #[derive(Clone, Copy)]
-struct Hastened {
+struct ScaledTimer {
     timer: Option<TimerId>,
     since: f64,
     /// That under which its deadline was drawn; NaN until it is.
@@ -38,7 +33,7 @@ struct Hastened {
     hazard: f64,
 }
 
-/// An importance that counts as success, while the target is too rare to learn from.
+/// A value of an importance function that counts as success, while the target is too rare to learn from.
 #[derive(Clone, Copy)]
 pub struct Goal<'a> {
     pub function: &'a Function,
@@ -57,22 +52,22 @@ pub struct Sampler<'a> {
     pub history: Option<History>,
     /// Only its location and time are kept up; timers are in the fields below.
     state: State,
-    /// The highest importance of the last run, where there is a goal.
+    /// The highest value of the goal's function in the last run.
     pub(super) highest: f64,
     system: &'a System,
     proposal: &'a Proposal,
     windows: Option<&'a Windows>,
     goal: Option<(Evaluator<'a>, f64)>,
-    dice: Dice<'a>,
-    rows: Rows,
+    draws: BiasedDraws<'a>,
+    multipliers: Multipliers<'a>,
     stepper: Box<dyn Stepper + 'a>,
     changes: Vec<Change>,
     /// As windows read them.
     instants: Vec<f64>,
-    hastened: Vec<Hastened>,
+    scaled: Vec<ScaledTimer>,
     /// By slot: the true rate of a raced timer.
     rates: Vec<f64>,
-    /// The likelihood ratio is `dice.weight` times the exponential of this.
+    /// The likelihood ratio is `draws.weight` times the exponential of this.
     exponent: f64,
     period: usize,
     /// The original graph's location, while there is a history.
@@ -82,10 +77,10 @@ pub struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     pub fn new(system: &'a System, proposal: &'a Proposal, rng: Rng) -> Self {
-        Self::with_rows(system, proposal, rng, Rows::new(system, proposal, false))
+        Self::build(system, proposal, rng, false)
     }
 
-    fn with_rows(system: &'a System, proposal: &'a Proposal, rng: Rng, rows: Rows) -> Self {
+    fn build(system: &'a System, proposal: &'a Proposal, rng: Rng, is_pilot: bool) -> Self {
         let slots = system.model.slots();
         Self {
             counter: WorkCounter::default(),
@@ -96,12 +91,12 @@ impl<'a> Sampler<'a> {
             proposal,
             windows: proposal.windows.as_deref(),
             goal: None,
-            dice: Dice::new(proposal, rng),
-            rows,
+            draws: BiasedDraws::new(proposal, rng),
+            multipliers: Multipliers::new(system, proposal, is_pilot),
             stepper: system.model.stepper(),
             changes: Vec::new(),
             instants: vec![system.horizon; FEWEST_INSTANTS.max(2 + slots)],
-            hastened: vec![Hastened { timer: None, since: 0.0, multiplier: 1.0, hazard: 0.0 }; slots],
+            scaled: vec![ScaledTimer { timer: None, since: 0.0, multiplier: 1.0, hazard: 0.0 }; slots],
             rates: vec![0.0; slots],
             exponent: 0.0,
             period: 0,
@@ -110,21 +105,21 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// One that gathers evidence.
+    /// One that gathers counts.
     pub(super) fn pilot(
         system: &'a System,
         proposal: &'a Proposal,
         rng: Rng,
         goal: Option<Goal<'a>>,
     ) -> Self {
-        let mut sampler = Self::with_rows(system, proposal, rng, Rows::new(system, proposal, true));
+        let mut sampler = Self::build(system, proposal, rng, true);
         sampler.goal = goal.map(|goal| (Evaluator::new(system, goal.function), goal.importance));
-        sampler.dice.trace = Some(Trace::default());
+        sampler.draws.trace = Some(Trace::default());
         sampler
     }
 
     pub(super) fn into_trace(self) -> Trace {
-        self.dice.trace.unwrap_or_default()
+        self.draws.trace.unwrap_or_default()
     }
 
     /// Adds the replications numbered `indices` to `tally`.
@@ -147,16 +142,16 @@ impl<'a> Sampler<'a> {
 
     /// The weight of a run on the stream `rng`: its likelihood ratio if it hits, and else 0.
     pub(super) async fn run(&mut self, rng: Rng) -> Result<f64, RunError> {
-        self.dice.rng = rng;
+        self.draws.rng = rng;
         let mut progress = self.start()?;
         while let Progress::Going = progress {
-            progress = self.stride()?;
+            progress = self.step_until_pause()?;
             if self.counter.is_due() {
                 self.counter.tick(0).await;
             }
         }
         let weight = if let Progress::Hit = progress { self.weight() } else { 0.0 };
-        if let Some(trace) = &mut self.dice.trace {
+        if let Some(trace) = &mut self.draws.trace {
             self.counter.spend(trace.close(weight, |timer| self.system.samplers[timer as usize].law));
         }
         if self.counter.is_due() {
@@ -165,7 +160,7 @@ impl<'a> Sampler<'a> {
         Ok(weight)
     }
 
-    fn stride(&mut self) -> Result<Progress, RunError> {
+    fn step_until_pause(&mut self) -> Result<Progress, RunError> {
         loop {
             match self.step()? {
                 Progress::Going if !self.counter.is_due() => {}
@@ -175,30 +170,30 @@ impl<'a> Sampler<'a> {
     }
 
     fn start(&mut self) -> Result<Progress, RunError> {
-        (self.dice.weight, self.exponent, self.period, self.highest) = (1.0, 0.0, 0, f64::MIN);
+        (self.draws.weight, self.exponent, self.period, self.highest) = (1.0, 0.0, 0, f64::MIN);
         (self.state.now, self.state.entry, self.instants[NOW], self.watchdog) =
             (0.0, None, 0.0, Watchdog::default());
-        self.hastened.iter_mut().for_each(|hastened| hastened.timer = None);
-        self.counter.spend(30 + 2 * self.hastened.len() as Work);
+        self.scaled.iter_mut().for_each(|scaled| scaled.timer = None);
+        self.counter.spend(30 + 2 * self.scaled.len() as Work);
         self.take(None, self.system.graph.as_ref().map_or(Edge::ABSENT, |graph| graph.entry()))
     }
 
     fn weight(&mut self) -> f64 {
-        (0..self.hastened.len() as u32).for_each(|slot| self.release(Slot(slot)));
-        if self.exponent == 0.0 { self.dice.weight } else { self.dice.weight * exp(self.exponent) }
+        (0..self.scaled.len() as u32).for_each(|slot| self.release(Slot(slot)));
+        if self.exponent == 0.0 { self.draws.weight } else { self.draws.weight * exp(self.exponent) }
     }
 
     /// Lets time pass until a timer fires or the period ends.
     #[inline]
     fn step(&mut self) -> Result<Progress, RunError> {
-        let (now, periods) = (self.instants[NOW], self.proposal.guide.periods());
+        let (now, periods) = (self.instants[NOW], self.proposal.initial.periods());
         while periods.end(self.period) <= now && self.period + 1 < periods.len() {
             self.period += 1;
         }
         let edges = self.system.graph.as_ref().map_or(&[][..], |graph| graph.edges(self.state.location));
         // One of them is needed last. Touching them now overlaps that cache miss with the row's.
         black_box((edges.first().copied(), edges.last().copied()));
-        let row = self.rows.get(self.system, self.proposal, &self.state, self.period, &mut self.counter);
+        let row = self.multipliers.get(&self.state, self.period, &mut self.counter);
         self.counter.spend(40 + 3 * (row.held().end - row.raced().start) as Work);
 
         if !row.has_way && !self.state.is_target {
@@ -213,9 +208,9 @@ impl<'a> Sampler<'a> {
         };
         let (mut limit, mut next) = (f64::INFINITY, None);
         for index in row.held() {
-            let entry = self.rows.entry(index);
-            if let Some(timer) = self.hastened[entry.slot().index()].timer {
-                self.hasten(entry, timer);
+            let entry = self.multipliers.entry(index);
+            if let Some(timer) = self.scaled[entry.slot().index()].timer {
+                self.rescale(entry, timer);
             }
             let deadline = self.instants[deadline_of(entry.slot())];
             if deadline < limit {
@@ -232,14 +227,14 @@ impl<'a> Sampler<'a> {
             None => self.race(&row, limit),
         };
         let fired = winner.or(next);
-        if self.dice.trace.is_some() {
-            self.expose_hastened(&row, instant, fired);
+        if self.draws.trace.is_some() {
+            self.expose_scaled(&row, instant, fired);
         }
-        if instant == f64::INFINITY || self.dice.weight == 0.0 {
+        if instant == f64::INFINITY || self.draws.weight == 0.0 {
             return Ok(Progress::Miss);
         }
         self.instants[NOW] = instant;
-        let Some(slot) = fired.map(|index| self.rows.entry(index).slot()) else {
+        let Some(slot) = fired.map(|index| self.multipliers.entry(index).slot()) else {
             return Ok(match instant < self.instants[HORIZON] {
                 true => Progress::Going,
                 false if self.state.is_target => Progress::Hit,
@@ -248,28 +243,28 @@ impl<'a> Sampler<'a> {
         };
         self.watchdog.check(self.system, instant == self.state.now)?;
         self.state.now = instant;
-        if self.hastened[slot.index()].timer.is_some() {
-            self.dice.weight /= self.hastened[slot.index()].multiplier;
+        if self.scaled[slot.index()].timer.is_some() {
+            self.draws.weight /= self.scaled[slot.index()].multiplier;
             self.release(slot);
         }
         self.take(Some(slot), edges.get(slot.index()).copied().unwrap_or(Edge::ABSENT))
     }
 
-    /// Draws a hastened timer's deadline, unless the one that it has is near enough to what is wanted.
+    /// Draws a scaled timer's deadline, unless the one that it has is near enough to what is wanted.
     #[inline]
-    fn hasten(&mut self, entry: Entry, timer: TimerId) {
+    fn rescale(&mut self, entry: Entry, timer: TimerId) {
         let (slot, wanted) = (entry.slot(), entry.value());
-        let Hastened { since, multiplier, .. } = self.hastened[slot.index()];
+        let ScaledTimer { since, multiplier, .. } = self.scaled[slot.index()];
         if wanted <= multiplier * HYSTERESIS && multiplier <= wanted * HYSTERESIS {
             return;
         }
         let sampler = &self.system.samplers[timer.index()];
         let (multiplier, hazard, delay) = if multiplier.is_nan() && (wanted - 1.0).abs() < NEGLIGIBLE {
             self.counter.spend(30);
-            (1.0, 0.0, sampler.draw(&mut self.dice.rng))
+            (1.0, 0.0, sampler.draw(&mut self.draws.rng))
         } else {
             self.counter.spend(sampler.law.quantile_work());
-            let (hazard, further) = (self.settle(slot, timer), exponential(&mut self.dice.rng) / wanted);
+            let (hazard, further) = (self.settle(slot, timer), exponential(&mut self.draws.rng) / wanted);
             (
                 wanted,
                 hazard,
@@ -277,12 +272,12 @@ impl<'a> Sampler<'a> {
             )
         };
         self.instants[deadline_of(slot)] = (since + delay).max(self.instants[NOW]);
-        self.hastened[slot.index()] = Hastened { timer: Some(timer), since, multiplier, hazard };
+        self.scaled[slot.index()] = ScaledTimer { timer: Some(timer), since, multiplier, hazard };
     }
 
-    /// Accounts for a hastened timer's survival so far, and returns its cumulative hazard.
+    /// Accounts for a scaled timer's survival so far, and returns its cumulative hazard.
     fn settle(&mut self, slot: Slot, timer: TimerId) -> f64 {
-        let Hastened { since, multiplier, hazard: before, .. } = self.hastened[slot.index()];
+        let ScaledTimer { since, multiplier, hazard: before, .. } = self.scaled[slot.index()];
         if multiplier.is_nan() {
             return 0.0;
         }
@@ -296,8 +291,8 @@ impl<'a> Sampler<'a> {
     /// Empties a slot.
     #[inline]
     fn release(&mut self, slot: Slot) {
-        if let Some(timer) = self.hastened[slot.index()].timer.take()
-            && self.hastened[slot.index()].multiplier != 1.0
+        if let Some(timer) = self.scaled[slot.index()].timer.take()
+            && self.scaled[slot.index()].multiplier != 1.0
         {
             self.settle(slot, timer);
         }
@@ -345,7 +340,7 @@ impl<'a> Sampler<'a> {
         if edge.kind() == EdgeKind::Absent {
             return false;
         }
-        let edge = self.dice.resolve(graph, edge, self.period);
+        let edge = self.draws.resolve(graph, edge, self.period);
         (self.state.location, self.state.is_target) = (edge.to, edge.kind() == EdgeKind::Target);
         if self.state.is_target && !matches!(self.system.query, Query::At(_)) {
             return true;
@@ -358,7 +353,7 @@ impl<'a> Sampler<'a> {
                 self.counter.spend(8 * window.len() as Work);
                 let Some((low, high, class)) = window.within(&self.instants, from, to) else { return false };
                 if from < to {
-                    self.dice.weight *= (high - low) / (to - from);
+                    self.draws.weight *= (high - low) / (to - from);
                     (from, to, key.kind, key.place) = (low, high, class.distance, class.id);
                 }
             }
@@ -368,13 +363,13 @@ impl<'a> Sampler<'a> {
     }
 
     fn simulate(&mut self, slot: Option<Slot>) -> Result<bool, RunError> {
-        let Self { state, stepper, dice, changes, system, .. } = self;
+        let Self { state, stepper, draws, changes, system, .. } = self;
         state.cells.resize(system.model.cells().len(), 0);
         changes.clear();
-        dice.begin_step(slot);
+        draws.begin_step(slot);
         match slot {
-            Some(slot) => stepper.fire(&mut state.cells, slot, dice, changes)?,
-            None => stepper.start(&mut state.cells, dice, changes)?,
+            Some(slot) => stepper.fire(&mut state.cells, slot, draws, changes)?,
+            None => stepper.start(&mut state.cells, draws, changes)?,
         }
         state.is_target = system.model.status(&state.cells) == Status::Target;
         self.counter.spend(120 + 10 * changes.len() as Work);
@@ -392,39 +387,39 @@ impl<'a> Sampler<'a> {
     fn restart(&mut self, Change { slot, timer }: Change) -> Option<(TimerId, f64, f64)> {
         self.release(slot);
         let now = self.instants[NOW];
-        match self.proposal.handling[timer?.index()] {
-            Handling::Raced { rate } => {
+        match self.proposal.biasing[timer?.index()] {
+            Biasing::Raced { rate } => {
                 self.rates[slot.index()] = rate;
                 None
             }
-            Handling::Drawn { low, high } => Some((timer?, now + low, now + high)),
-            Handling::Hastened { .. } => {
-                self.hastened[slot.index()] =
-                    Hastened { timer, since: now, multiplier: f64::NAN, hazard: 0.0 };
+            Biasing::Drawn { low, high } => Some((timer?, now + low, now + high)),
+            Biasing::Scaled { .. } => {
+                self.scaled[slot.index()] =
+                    ScaledTimer { timer, since: now, multiplier: f64::NAN, hazard: 0.0 };
                 None
             }
         }
     }
 
     fn key(&self, timer: TimerId) -> Key {
-        Key { scope: timer.0, kind: 0, period: self.period as u8, level: 0, place: Key::ANY }
+        Key { item: timer.0, kind: 0, period: self.period as u8, level: 0, place: Key::ANY }
     }
 
     #[inline(always)]
     fn draw(&mut self, slot: Slot, key: Key, from: f64, to: f64) {
         self.counter.spend(25);
         self.instants[deadline_of(slot)] =
-            if from < to { from + (to - from) * self.dice.quantile(key) } else { from };
+            if from < to { from + (to - from) * self.draws.quantile(key) } else { from };
     }
 
-    fn expose_hastened(&mut self, row: &Row, until: f64, fired: Option<usize>) {
-        let (Some(trace), Some(lessons)) = (&mut self.dice.trace, &self.rows.lessons) else { return };
+    fn expose_scaled(&mut self, row: &Row, until: f64, fired: Option<usize>) {
+        let (Some(trace), Some(bases)) = (&mut self.draws.trace, &self.multipliers.bases) else { return };
         for index in row.held() {
-            if let Hastened { timer: Some(timer), since, .. } =
-                self.hastened[self.rows.entry(index).slot().index()]
+            if let ScaledTimer { timer: Some(timer), since, .. } =
+                self.scaled[self.multipliers.entry(index).slot().index()]
             {
                 let ((key, base), law) =
-                    (lessons[index], Some((timer.0, self.instants[NOW] - since, until - since)));
+                    (bases[index], Some((timer.0, self.instants[NOW] - since, until - since)));
                 trace.expose(Exposure { key, scale: base.into(), law, fired: fired == Some(index) });
             }
         }

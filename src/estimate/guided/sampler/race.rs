@@ -2,7 +2,7 @@
 
 use libm::{expm1, log1p};
 
-use super::{Dice, Entry, Exposure, Key, Row, Sampler};
+use super::{BiasedDraws, Entry, Exposure, Key, Row, Sampler};
 use crate::dist::{exponential, unit};
 use crate::graph::{Edge, EdgeKind};
 use crate::work::Work;
@@ -14,11 +14,11 @@ impl Sampler<'_> {
     pub(super) fn race(&mut self, row: &Row, limit: f64) -> (f64, Option<usize>) {
         let now = self.instants[NOW];
         let (rate, true_rate) = self.total_rates(row);
-        let fires = now + exponential(&mut self.dice.rng) / rate;
+        let fires = now + exponential(&mut self.draws.rng) / rate;
         let instant = if fires < limit { fires } else { limit };
         self.exponent += (rate - true_rate) * (instant - now);
         let winner = (fires < limit).then(|| self.winner(row, rate, |_| true));
-        if self.dice.trace.is_some() {
+        if self.draws.trace.is_some() {
             self.expose_raced(row, instant - now, winner, |_| true);
         }
         (instant, winner)
@@ -27,7 +27,7 @@ impl Sampler<'_> {
     /// The sums of the raced timers' proposed and true rates.
     #[inline]
     fn total_rates(&self, row: &Row) -> (f64, f64) {
-        self.rows.entries(row.raced()).fold((0.0, 0.0), |sums, entry| {
+        self.multipliers.entries(row.raced()).fold((0.0, 0.0), |sums, entry| {
             (sums.0 + entry.value(), sums.1 + self.rates[entry.slot().index()])
         })
     }
@@ -53,11 +53,12 @@ impl Sampler<'_> {
                 when.within(&self.instants, from, to).map(|(from, to, class)| (from, to, Some(class)))
             }
         };
-        let may_wait =
-            next.map_or(self.state.is_target, |index| window(self.rows.entry(index), limit, limit).is_some());
+        let may_wait = next.map_or(self.state.is_target, |index| {
+            window(self.multipliers.entry(index), limit, limit).is_some()
+        });
         let (mut from, mut to, mut rate, mut open, mut class) = (limit, now, 0.0, 0u64, None);
         for (bit, entry) in
-            self.rows.entries(row.raced()).enumerate().filter(|(_, entry)| entry.value() > 0.0)
+            self.multipliers.entries(row.raced()).enumerate().filter(|(_, entry)| entry.value() > 0.0)
         {
             if let Some(hull) = window(entry, now, limit) {
                 (from, to, class) = (from.min(hull.0), to.max(hull.1), class.or(hull.2));
@@ -68,25 +69,25 @@ impl Sampler<'_> {
         let is_open = |bit: usize| open >> bit & 1 == 1;
 
         let (instant, exposure) = if rate == 0.0 {
-            self.dice.weight *= f64::from(may_wait);
+            self.draws.weight *= f64::from(may_wait);
             self.exponent -= true_rate * (limit - now);
             return (limit, None);
         } else if may_wait {
-            let fires = from + exponential(&mut self.dice.rng) / rate;
+            let fires = from + exponential(&mut self.draws.rng) / rate;
             let (instant, exposure) = (if fires < to { fires } else { limit }, fires.min(to) - from);
             self.exponent += rate * exposure - true_rate * (instant - now);
             (instant, exposure)
         } else {
             let (kind, place) = class.map_or((0, Key::ANY), |class| (class.distance, class.id));
-            let key = Key { scope: Dice::INSTANT, kind, period: self.period as u8, level: 0, place };
+            let key = Key { item: BiasedDraws::INSTANT, kind, period: self.period as u8, level: 0, place };
             let mass = -expm1(-true_rate * (to - from));
-            let instant = from - log1p(-self.dice.quantile(key) * mass) / true_rate;
-            self.dice.weight *= mass * rate / true_rate;
+            let instant = from - log1p(-self.draws.quantile(key) * mass) / true_rate;
+            self.draws.weight *= mass * rate / true_rate;
             self.exponent -= true_rate * (from - now);
             (instant.min(to), 1.0 / rate)
         };
         let winner = (instant < limit || !may_wait).then(|| self.winner(row, rate, is_open));
-        if self.dice.trace.is_some() {
+        if self.draws.trace.is_some() {
             self.expose_raced(row, exposure, winner, is_open);
         }
         (instant, winner)
@@ -95,8 +96,8 @@ impl Sampler<'_> {
     /// Draws one of the open raced entries, whose proposed rates sum to `rate`.
     #[inline]
     fn winner(&mut self, row: &Row, rate: f64, is_open: impl Fn(usize) -> bool) -> usize {
-        let entries = self.rows.entries(row.raced());
-        let mut rest = if entries.len() > 1 { unit(&mut self.dice.rng) * rate } else { 0.0 };
+        let entries = self.multipliers.entries(row.raced());
+        let mut rest = if entries.len() > 1 { unit(&mut self.draws.rng) * rate } else { 0.0 };
         let mut winner = 0;
         for (index, entry) in entries.enumerate() {
             let rate = if is_open(index) { entry.value() } else { 0.0 };
@@ -104,15 +105,16 @@ impl Sampler<'_> {
             rest -= rate;
         }
         let index = row.raced().start + winner;
-        let entry = self.rows.entry(index);
-        self.dice.weight *= self.rates[entry.slot().index()] / entry.value();
+        let entry = self.multipliers.entry(index);
+        self.draws.weight *= self.rates[entry.slot().index()] / entry.value();
         index
     }
 
     fn expose_raced(&mut self, row: &Row, time: f64, winner: Option<usize>, is_open: impl Fn(usize) -> bool) {
-        let (Some(trace), Some(lessons)) = (&mut self.dice.trace, &self.rows.lessons) else { return };
+        let (Some(trace), Some(bases)) = (&mut self.draws.trace, &self.multipliers.bases) else { return };
         for (_, index) in row.raced().enumerate().filter(|&(bit, _)| is_open(bit)) {
-            let ((key, base), rate) = (lessons[index], self.rates[self.rows.entry(index).slot().index()]);
+            let ((key, base), rate) =
+                (bases[index], self.rates[self.multipliers.entry(index).slot().index()]);
             trace.expose(Exposure {
                 key,
                 scale: f64::from(base) * rate * time,

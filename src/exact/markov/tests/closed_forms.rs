@@ -135,5 +135,5 @@ fn other_timers_are_refused_by_name() {
 fn a_step_in_error_is_left_to_simulation() {
     let text = "module M x: [0..2]; c: clock; [] @ c -> (x' = x + 1) & (c' = exponential(1)); endmodule
                 properties P(true U x < 0) endproperties";
-    assert_eq!(attempt(text, Query::Eventually, 1, AMPLE).unwrap_err(), Obstacle::Faulty);
+    assert_eq!(attempt(text, Query::Eventually, 1, AMPLE).unwrap_err(), Obstacle::StepError);
 }

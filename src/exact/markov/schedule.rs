@@ -8,7 +8,7 @@ use crate::dist::snapped;
 /// Whole numbers up to here are exact in `f64`.
 const MOST_TICKS: f64 = (1u64 << 52) as f64;
 
-pub struct Calendar {
+pub struct Schedule {
     /// The length of a tick in the model's time.
     pub tick: f64,
     /// The ticks between two observations.
@@ -20,7 +20,7 @@ pub struct Calendar {
     pub error: f64,
 }
 
-impl Calendar {
+impl Schedule {
     pub fn new(jumps: &[Jump], bound: f64, points: usize) -> Self {
         let count = points as u64;
         let is_met = |period: f64| snapped(period / bound) <= 1.0;

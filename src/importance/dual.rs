@@ -5,33 +5,33 @@ use crate::exact::MonotoneBdd;
 /// The probability that something is down, and the rate at which it then recovers times that
 /// probability. The second goes through a diagram as the derivative of the first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Odds {
+pub struct Dual {
     pub down: f64,
     pub recovery: f64,
 }
 
-impl Odds {
-    pub fn dot(self, other: Odds) -> f64 {
+impl Dual {
+    pub fn dot(self, other: Dual) -> f64 {
         self.down * other.down + self.recovery * other.recovery
     }
 
-    pub fn add_scaled(&mut self, factor: f64, other: Odds) {
+    pub fn add_scaled(&mut self, factor: f64, other: Dual) {
         self.down += factor * other.down;
         self.recovery += factor * other.recovery;
     }
 }
 
 /// The odds of a diagram's function, for independent variables. `values` gets those of all its values.
-pub fn evaluate(bdd: &MonotoneBdd, variables: &[Odds], values: &mut Vec<Odds>) -> Odds {
+pub fn evaluate(bdd: &MonotoneBdd, variables: &[Dual], values: &mut Vec<Dual>) -> Dual {
     values.clear();
-    values.extend([Odds::default(), Odds { down: 1.0, recovery: 0.0 }]);
+    values.extend([Dual::default(), Dual { down: 1.0, recovery: 0.0 }]);
     values.extend(variables);
     for decision in &bdd.decisions {
         let [x, high, low] = decision.map(|value| values[value as usize]);
-        let mut odds = Odds { down: 0.0, recovery: x.recovery * (high.down - low.down) };
-        odds.add_scaled(x.down, high);
-        odds.add_scaled(1.0 - x.down, low);
-        values.push(odds);
+        let mut dual = Dual { down: 0.0, recovery: x.recovery * (high.down - low.down) };
+        dual.add_scaled(x.down, high);
+        dual.add_scaled(1.0 - x.down, low);
+        values.push(dual);
     }
     values[bdd.root as usize]
 }
@@ -39,12 +39,12 @@ pub fn evaluate(bdd: &MonotoneBdd, variables: &[Odds], values: &mut Vec<Odds>) -
 /// The gradient of `weights · evaluate(variables)` by variable, given that call's `values`.
 pub fn gradient<'a>(
     bdd: &MonotoneBdd,
-    values: &[Odds],
-    weights: Odds,
-    adjoints: &'a mut Vec<Odds>,
-) -> &'a [Odds] {
+    values: &[Dual],
+    weights: Dual,
+    adjoints: &'a mut Vec<Dual>,
+) -> &'a [Dual] {
     adjoints.clear();
-    adjoints.resize(values.len(), Odds::default());
+    adjoints.resize(values.len(), Dual::default());
     adjoints[bdd.root as usize] = weights;
     let first_decision = values.len() - bdd.decisions.len();
     for (index, decision) in bdd.decisions.iter().enumerate().rev() {
@@ -52,7 +52,7 @@ pub fn gradient<'a>(
         let (x, adjoint, mut gap) = (values[condition], adjoints[first_decision + index], values[high]);
         gap.add_scaled(-1.0, values[low]);
         adjoints[condition]
-            .add_scaled(1.0, Odds { down: adjoint.dot(gap), recovery: adjoint.recovery * gap.down });
+            .add_scaled(1.0, Dual { down: adjoint.dot(gap), recovery: adjoint.recovery * gap.down });
         adjoints[high].add_scaled(x.down, adjoint);
         adjoints[low].add_scaled(1.0 - x.down, adjoint);
         adjoints[high].down += x.recovery * adjoint.recovery;
@@ -81,10 +81,10 @@ mod tests {
         let bdd = MonotoneBdd::new(&bdd, 3);
 
         let variables =
-            [(0.5, 0.0), (0.25, 2.0), (0.125, 0.0)].map(|(down, recovery)| Odds { down, recovery });
+            [(0.5, 0.0), (0.25, 2.0), (0.125, 0.0)].map(|(down, recovery)| Dual { down, recovery });
         let (mut values, mut adjoints) = (Vec::new(), Vec::new());
-        assert_eq!(evaluate(&bdd, &variables, &mut values), Odds { down: 0.5 + 0.5 / 32.0, recovery: 0.125 });
-        let slopes = gradient(&bdd, &values, Odds { down: 1.0, recovery: 4.0 }, &mut adjoints);
-        assert_eq!(slopes[2], Odds { down: 0.5 * 0.25 + 4.0 * 0.5 * 2.0, recovery: 4.0 * 0.5 * 0.25 });
+        assert_eq!(evaluate(&bdd, &variables, &mut values), Dual { down: 0.5 + 0.5 / 32.0, recovery: 0.125 });
+        let slopes = gradient(&bdd, &values, Dual { down: 1.0, recovery: 4.0 }, &mut adjoints);
+        assert_eq!(slopes[2], Dual { down: 0.5 * 0.25 + 4.0 * 0.5 * 2.0, recovery: 4.0 * 0.5 * 0.25 });
     }
 }

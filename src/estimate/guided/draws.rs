@@ -3,63 +3,58 @@
 use rustc_hash::FxHashMap;
 
 use super::Proposal;
-use super::lessons::{Key, Lessons, Shape};
+use super::counts::{Counts, Histogram, Key};
 use super::trace::{Exposure, Trace};
+use super::tuning::{CHOICE_DEFENCE, LEAST_BRANCH};
 use crate::dist::{Rng, pick, unit};
 use crate::graph::{Edge, EdgeKind, Graph};
 use crate::model::{Chooser, Slot};
 
-/// The share of a guided choice that keeps its true probabilities.
-const DEFENCE: f64 = 0.1;
-
-/// Whatever the advice, the branches that may lead to the target start from a share of this probability.
-const LEAST_BRANCH: f64 = 0.02;
-
 /// A cache is emptied at this size.
 const MOST_CACHED: usize = 50_000;
 
-pub struct Dice<'a> {
+pub struct BiasedDraws<'a> {
     pub rng: Rng,
     /// The product of the run's likelihood ratios, other than those of survival.
     pub weight: f64,
     pub trace: Option<Trace>,
     proposal: &'a Proposal,
-    shapes: FxHashMap<Key, Shape>,
+    histograms: FxHashMap<Key, Histogram>,
     /// Each choice of the graph, by period.
-    choices: FxHashMap<(Edge, usize), Odds>,
+    choices: FxHashMap<(Edge, usize), BiasedChoice>,
     /// What names the next choice of a model that is stepped directly.
     next_choice: u32,
-    odds: Odds,
+    choice: BiasedChoice,
 }
 
 /// How one choice is drawn.
 #[derive(Default)]
-struct Odds {
-    /// What its first branch teaches. Those of the others differ in `kind`.
+struct BiasedChoice {
+    /// The key of its first branch. Those of the others differ in `kind`.
     key: Key,
-    /// By branch: the probability before any lesson, and after them with the defence.
-    advised: Vec<f64>,
+    /// By branch: the probability before learning, and after it with the defence.
+    initial: Vec<f64>,
     proposed: Vec<f64>,
 }
 
-impl Odds {
-    /// `promise` is each branch's chance of success, in any unit. It is 0 only by proof.
-    fn set(&mut self, key: Key, weights: &[f64], promise: impl Fn(usize) -> f64, lessons: &Lessons) {
+impl BiasedChoice {
+    /// `success` is each branch's chance of success, in any unit. It is 0 only by proof.
+    fn set(&mut self, key: Key, weights: &[f64], success: impl Fn(usize) -> f64, counts: &Counts) {
         self.key = key;
-        self.advised.clear();
-        self.advised.extend(weights.iter().enumerate().map(|(branch, weight)| weight * promise(branch)));
-        normalise(&mut self.advised);
+        self.initial.clear();
+        self.initial.extend(weights.iter().enumerate().map(|(branch, weight)| weight * success(branch)));
+        normalise(&mut self.initial);
         let least = LEAST_BRANCH / weights.len() as f64;
-        self.advised.iter_mut().filter(|share| **share > 0.0).for_each(|share| *share = share.max(least));
+        self.initial.iter_mut().filter(|share| **share > 0.0).for_each(|share| *share = share.max(least));
 
         self.proposed.clear();
-        for (branch, share) in self.advised.iter().enumerate() {
-            self.proposed.push(share * lessons.correction(of_branch(key, branch)));
+        for (branch, share) in self.initial.iter().enumerate() {
+            self.proposed.push(share * counts.correction(of_branch(key, branch)));
         }
         normalise(&mut self.proposed);
         let total: f64 = weights.iter().sum();
         for (share, weight) in self.proposed.iter_mut().zip(weights) {
-            *share = (1.0 - DEFENCE) * *share + DEFENCE * weight / total;
+            *share = (1.0 - CHOICE_DEFENCE) * *share + CHOICE_DEFENCE * weight / total;
         }
         normalise(&mut self.proposed);
     }
@@ -69,7 +64,7 @@ impl Odds {
     fn draw(&self, weights: &[f64], rng: &mut Rng, trace: &mut Option<Trace>) -> (usize, f64) {
         let chosen = pick(&self.proposed, rng);
         if let Some(trace) = trace {
-            for (branch, &scale) in self.advised.iter().enumerate() {
+            for (branch, &scale) in self.initial.iter().enumerate() {
                 trace.expose(Exposure {
                     key: of_branch(self.key, branch),
                     scale,
@@ -82,7 +77,7 @@ impl Odds {
     }
 }
 
-/// The kind of a choice's first branch, which lies past every kind of advice.
+/// The kind of a choice's first branch, which lies past every kind of multiplier.
 const FIRST_BRANCH: u16 = 8;
 
 fn of_branch(key: Key, branch: usize) -> Key {
@@ -96,30 +91,21 @@ fn normalise(shares: &mut [f64]) {
     }
 }
 
-impl<'a> Dice<'a> {
-    /// The scope of a key for the instant of a firing. Those of timers lie below it.
+impl<'a> BiasedDraws<'a> {
+    /// The item of a key for the instant of a firing. Those of timers lie below it.
     pub const INSTANT: u32 = 1 << 24;
 
     pub fn new(proposal: &'a Proposal, rng: Rng) -> Self {
-        let (shapes, choices) = Default::default();
-        Self {
-            rng,
-            weight: 1.0,
-            trace: None,
-            proposal,
-            shapes,
-            choices,
-            next_choice: 0,
-            odds: Odds::default(),
-        }
+        let (histograms, choices, choice) = Default::default();
+        Self { rng, weight: 1.0, trace: None, proposal, histograms, choices, next_choice: 0, choice }
     }
 
-    /// A draw from [0, 1) in the shape learned for `key`.
+    /// A draw from [0, 1) from the histogram learned for `key`.
     #[inline]
     pub fn quantile(&mut self, key: Key) -> f64 {
         let uniform = unit(&mut self.rng);
-        let (quantile, bin, ratio) = match self.shapes.get(&key) {
-            Some(shape) => shape.draw(uniform),
+        let (quantile, bin, ratio) = match self.histograms.get(&key) {
+            Some(histogram) => histogram.draw(uniform),
             None => self.look_up(key).draw(uniform),
         };
         self.weight *= ratio;
@@ -130,11 +116,11 @@ impl<'a> Dice<'a> {
     }
 
     #[cold]
-    fn look_up(&mut self, key: Key) -> &Shape {
-        if self.shapes.len() > MOST_CACHED {
-            self.shapes.clear();
+    fn look_up(&mut self, key: Key) -> &Histogram {
+        if self.histograms.len() > MOST_CACHED {
+            self.histograms.clear();
         }
-        self.shapes.entry(key).or_insert(self.proposal.lessons.shape(key))
+        self.histograms.entry(key).or_insert(self.proposal.counts.histogram(key))
     }
 
     /// Draws the outcome of an edge's choices, favouring those with a better chance of success.
@@ -145,18 +131,18 @@ impl<'a> Dice<'a> {
                 self.choices.clear();
             }
             let (weights, branches) = graph.branches(edge);
-            let odds = self.choices.entry((edge, period)).or_insert_with(|| {
+            let choice = self.choices.entry((edge, period)).or_insert_with(|| {
                 // Choices with the same probabilities tend to be one construct of the model, and learn together.
                 let construct =
                     weights.iter().fold(0u64, |hash, weight| hash.rotate_left(7) ^ weight.to_bits());
-                let scope = 1 << 30 | (construct % 1_000_000_007) as u32;
+                let item = 1 << 30 | (construct % 1_000_000_007) as u32;
                 let key =
-                    Key { scope, period: period as u8, place: Key::place(graph, edge.to), ..Key::default() };
-                let (mut odds, Proposal { guide, lessons, .. }) = (Odds::default(), self.proposal);
-                odds.set(key, weights, |branch| guide.after(graph, branches[branch], period), lessons);
-                odds
+                    Key { item, period: period as u8, place: Key::place(graph, edge.to), ..Key::default() };
+                let (mut choice, Proposal { initial, counts, .. }) = (BiasedChoice::default(), self.proposal);
+                choice.set(key, weights, |branch| initial.after(graph, branches[branch], period), counts);
+                choice
             });
-            let (branch, ratio) = odds.draw(weights, &mut self.rng, &mut self.trace);
+            let (branch, ratio) = choice.draw(weights, &mut self.rng, &mut self.trace);
             self.weight *= ratio;
             edge = branches[branch];
         }
@@ -169,12 +155,12 @@ impl<'a> Dice<'a> {
     }
 }
 
-impl Chooser for Dice<'_> {
+impl Chooser for BiasedDraws<'_> {
     fn choose(&mut self, weights: &[f64]) -> usize {
-        let key = Key { scope: self.next_choice, place: Key::ANY, ..Key::default() };
+        let key = Key { item: self.next_choice, place: Key::ANY, ..Key::default() };
         self.next_choice += 1;
-        self.odds.set(key, weights, |_| 1.0, &self.proposal.lessons);
-        let (chosen, ratio) = self.odds.draw(weights, &mut self.rng, &mut self.trace);
+        self.choice.set(key, weights, |_| 1.0, &self.proposal.counts);
+        let (chosen, ratio) = self.choice.draw(weights, &mut self.rng, &mut self.trace);
         self.weight *= ratio;
         chosen
     }
@@ -185,13 +171,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_choice_keeps_every_branch_whatever_the_advice() {
-        let (weights, mut odds) = ([0.9, 0.099, 0.001], Odds::default());
-        for promises in [[0.0, 0.0, 1.0], [1.0, 1e-200, 0.0], [0.0; 3]] {
-            odds.set(Key::default(), &weights, |branch| promises[branch], &Lessons::default());
-            assert!((odds.proposed.iter().sum::<f64>() - 1.0).abs() < 1e-12);
+    fn a_choice_keeps_every_branch_whatever_its_chance_of_success() {
+        let (weights, mut choice) = ([0.9, 0.099, 0.001], BiasedChoice::default());
+        for successes in [[0.0, 0.0, 1.0], [1.0, 1e-200, 0.0], [0.0; 3]] {
+            choice.set(Key::default(), &weights, |branch| successes[branch], &Counts::default());
+            assert!((choice.proposed.iter().sum::<f64>() - 1.0).abs() < 1e-12);
             assert!(
-                odds.proposed.iter().zip(weights).all(|(share, weight)| *share >= 0.999 * DEFENCE * weight)
+                choice
+                    .proposed
+                    .iter()
+                    .zip(weights)
+                    .all(|(share, weight)| *share >= 0.999 * CHOICE_DEFENCE * weight)
             );
         }
     }

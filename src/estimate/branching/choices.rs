@@ -1,16 +1,11 @@
-//! The outcomes of a step whose coins have an unlikely side.
+//! The outcomes of a step whose probabilistic choices have an unlikely side.
 
 use smallvec::SmallVec;
 
+use super::tuning::FAIR;
 use crate::dist::{Rng, pick};
 use crate::importance::Committor;
 use crate::model::Chooser;
-
-/// A coin none of whose sides is less likely than this share of an even one is tossed plainly.
-const FAIR: f64 = 0.2;
-
-/// Past so many outcomes of one step, the coins of the least likely ones are tossed plainly.
-pub const MOST_OUTCOMES: usize = 64;
 
 pub type Answers = SmallVec<[u32; 8]>;
 
@@ -22,10 +17,10 @@ impl Chooser for Likeliest {
     }
 }
 
-/// Answers a step's first coins as told, and the others with their likeliest side.
-pub struct Script<'a> {
+/// Answers a step's first choices as told, and the others with their likeliest side.
+pub struct ScriptedChooser<'a> {
     pub answers: Answers,
-    /// The probability of the answers to unfair coins.
+    /// The probability of the answers to choices that have an unlikely side.
     pub chance: f64,
     /// For each side that was passed over: the answers up to it, and their probability.
     pub others: &'a mut Vec<(Answers, f64)>,
@@ -33,11 +28,11 @@ pub struct Script<'a> {
     pub asked: usize,
     pub rng: &'a mut Rng,
     pub committor: &'a Committor,
-    /// How the lots of a tree have fallen.
-    pub lots: &'a [bool],
+    /// The outcomes of a tree's initial choices.
+    pub initial: &'a [bool],
 }
 
-impl Chooser for Script<'_> {
+impl Chooser for ScriptedChooser<'_> {
     fn choose(&mut self, weights: &[f64]) -> usize {
         self.asked += 1;
         if let Some(&answer) = self.answers.get(self.asked - 1) {
@@ -61,6 +56,7 @@ impl Chooser for Script<'_> {
     }
 
     fn lot(&mut self, node: usize) -> Option<bool> {
-        Some(self.lots[self.committor.lots().binary_search_by_key(&node, |lot| lot.node).ok()?])
+        let index = self.committor.initial_choices().binary_search_by_key(&node, |it| it.node).ok()?;
+        Some(self.initial[index])
     }
 }

@@ -1,4 +1,4 @@
-//! What pilot runs have taught, by the cross-entropy method.
+//! The weighted counts of the cross-entropy method, from which the proposal is corrected.
 //!
 //! Every table entry has a chain of ever coarser parents, and borrows some runs' worth of evidence
 //! from the next one up. An entry that few runs have seen thus behaves like its kind.
@@ -7,25 +7,17 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
+use super::tuning::{DENSITY_DEFENCE, MOST_PLACES, PRIOR, SMOOTHING};
 use crate::graph::{Graph, Location};
 
 pub const BINS: usize = 16;
-
-/// The effective runs that an entry borrows from its parent.
-const PRIOR: f64 = 50.0;
-
-/// The share of every density that stays uniform.
-const DEFENCE: f64 = 0.03;
-
-/// Locations of a larger graph are seen too seldom to learn about one by one.
-const MOST_PLACES: usize = 2000;
 
 /// A situation in which something is drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Key {
     /// A timer, or whatever else is drawn.
-    pub scope: u32,
-    /// The kind of advice for it, the distance to the target, or the branch of a choice.
+    pub item: u32,
+    /// The kind of its multiplier, the distance to the target, or the branch of a choice.
     pub kind: u16,
     pub period: u8,
     /// How far off success looks.
@@ -38,7 +30,7 @@ pub struct Key {
 impl Hash for Key {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         let situation = u32::from(self.kind) << 16 | u32::from(self.period) << 8 | u32::from(self.level);
-        hasher.write_u64(u64::from(self.scope.rotate_left(20) ^ self.place) << 32 | u64::from(situation));
+        hasher.write_u64(u64::from(self.item.rotate_left(20) ^ self.place) << 32 | u64::from(situation));
     }
 }
 
@@ -53,12 +45,12 @@ impl Key {
     fn lineage(self) -> impl Iterator<Item = Key> {
         let anywhere = Key { place: Key::ANY, ..self };
         let any_time = Key { period: u8::MAX, level: u8::MAX, ..anywhere };
-        let anything = Key { scope: Key::ANY, ..any_time };
+        let anything = Key { item: Key::ANY, ..any_time };
         [anything, any_time, anywhere].into_iter().chain((self != anywhere).then_some(self))
     }
 }
 
-/// Weighted firings on successful runs, and those that the advice alone would give.
+/// Weighted firings on successful runs, and those that the initial proposal would give.
 #[derive(Clone, Copy, Default)]
 pub struct Firings {
     pub seen: f64,
@@ -66,18 +58,13 @@ pub struct Firings {
 }
 
 /// A table that remembers the order of its keys, since the order of summing decides digits.
-pub struct Ledger<T> {
+#[derive(Default)]
+pub struct OrderedMap<T> {
     index: FxHashMap<Key, usize>,
     entries: Vec<(Key, T)>,
 }
 
-impl<T> Default for Ledger<T> {
-    fn default() -> Self {
-        Self { index: FxHashMap::default(), entries: Vec::new() }
-    }
-}
-
-impl<T: Default> Ledger<T> {
+impl<T: Default> OrderedMap<T> {
     pub fn entry(&mut self, key: Key) -> &mut T {
         let index = *self.index.entry(key).or_insert_with(|| {
             self.entries.push((key, T::default()));
@@ -89,42 +76,38 @@ impl<T: Default> Ledger<T> {
 
 /// What one round of pilot runs saw.
 #[derive(Default)]
-pub struct Evidence {
-    pub firings: Ledger<Firings>,
-    pub bins: Ledger<[f64; BINS]>,
+pub struct RoundCounts {
+    pub firings: OrderedMap<Firings>,
+    pub bins: OrderedMap<[f64; BINS]>,
 }
 
 #[derive(Clone, Default)]
-pub struct Lessons {
+pub struct Counts {
     firings: FxHashMap<Key, Firings>,
     bins: FxHashMap<Key, [f64; BINS]>,
 }
 
 /// A density on [0, 1) that is constant in each bin.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct Histogram {
     /// The probability below each bin, and 1.
     cumulative: [f64; BINS + 1],
 }
 
-impl Lessons {
-    /// `scale` turns the weights of `evidence` into effective runs.
-    pub fn absorb(&mut self, evidence: &Evidence, scale: f64) {
-        for (key, more) in &evidence.firings.entries {
-            for firings in key.lineage() {
-                let firings = self.firings.entry(firings).or_default();
+impl Counts {
+    /// `scale` turns the weights of `round` into effective runs.
+    pub fn absorb(&mut self, round: &RoundCounts, scale: f64) {
+        for (key, more) in &round.firings.entries {
+            for key in key.lineage() {
+                let firings = self.firings.entry(key).or_default();
                 firings.seen += scale * more.seen;
                 firings.expected += scale * more.expected;
             }
         }
-        for (key, more) in &evidence.bins.entries {
-            for bins in key.lineage().skip(1) {
-                self.bins
-                    .entry(bins)
-                    .or_default()
-                    .iter_mut()
-                    .zip(more)
-                    .for_each(|(bin, more)| *bin += scale * more);
+        for (key, more) in &round.bins.entries {
+            for key in key.lineage().skip(1) {
+                let bins = self.bins.entry(key).or_default();
+                bins.iter_mut().zip(more).for_each(|(bin, more)| *bin += scale * more);
             }
         }
     }
@@ -136,14 +119,14 @@ impl Lessons {
         self.bins.values_mut().flatten().for_each(|bin| *bin *= factor);
     }
 
-    /// The correction to the advised multiplier.
+    /// The correction to the initial multiplier.
     pub fn correction(&self, key: Key) -> f64 {
         let known = key.lineage().map_while(|key| self.firings.get(&key));
         known.fold(1.0, |parent, firings| (firings.seen + PRIOR) / (firings.expected + PRIOR / parent))
     }
 
-    /// Unlike rates, the shapes of different timers have nothing in common.
-    pub fn shape(&self, key: Key) -> Shape {
+    /// Unlike rates, the histograms of different timers have nothing in common.
+    pub fn histogram(&self, key: Key) -> Histogram {
         let known = key.lineage().skip(1).map_while(|key| self.bins.get(&key));
         let shares = known.fold([1.0 / BINS as f64; BINS], |parent, bins| {
             let total = PRIOR + bins.iter().sum::<f64>();
@@ -152,25 +135,25 @@ impl Lessons {
         });
         let mut cumulative = [0.0; BINS + 1];
         for (bin, share) in shares.into_iter().enumerate() {
-            cumulative[bin + 1] = cumulative[bin] + (1.0 - DEFENCE) * share + DEFENCE / BINS as f64;
+            cumulative[bin + 1] =
+                cumulative[bin] + (1.0 - DENSITY_DEFENCE) * share + DENSITY_DEFENCE / BINS as f64;
         }
         cumulative[BINS] = 1.0;
-        Shape { cumulative }
+        Histogram { cumulative }
     }
 }
 
 /// Lets each bin share with its neighbours, the more the fewer `runs` stand behind them. The best
 /// density is smooth, and at first the noise in a histogram costs more variance than its blur.
 fn smoothed(bins: &[f64; BINS], runs: f64) -> [f64; BINS] {
-    const HALF_TRUST: f64 = 4000.0;
-    let shared = 0.3 * HALF_TRUST / (HALF_TRUST + runs);
+    let shared = SMOOTHING.0 * SMOOTHING.1 / (SMOOTHING.1 + runs);
     std::array::from_fn(|bin| {
         let neighbours = bins[bin.saturating_sub(1)] + bins[(bin + 1).min(BINS - 1)];
         (1.0 - 2.0 * shared) * bins[bin] + shared * neighbours
     })
 }
 
-impl Shape {
+impl Histogram {
     /// The point at the quantile `uniform`, its bin, and the uniform density over this one there.
     #[inline]
     pub fn draw(&self, uniform: f64) -> (f64, usize, f64) {
@@ -187,16 +170,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_shape_covers_its_support_however_lopsided_its_lessons() {
-        let (key, mut evidence, mut lessons) = (Key::default(), Evidence::default(), Lessons::default());
-        evidence.bins.entry(key)[3] = 1e9;
-        lessons.absorb(&evidence, 1.0);
-        let shape = lessons.shape(key);
-        let draws: Vec<_> = (0..100_000).map(|step| shape.draw((f64::from(step) + 0.5) / 1e5)).collect();
+    fn a_histogram_covers_its_support_however_lopsided_its_counts() {
+        let (key, mut round, mut counts) = (Key::default(), RoundCounts::default(), Counts::default());
+        round.bins.entry(key)[3] = 1e9;
+        counts.absorb(&round, 1.0);
+        let histogram = counts.histogram(key);
+        let draws: Vec<_> = (0..100_000).map(|step| histogram.draw((f64::from(step) + 0.5) / 1e5)).collect();
         assert!(draws.iter().filter(|draw| draw.1 == 3).count() > 90_000);
         assert!((0..BINS).all(|bin| draws.iter().any(|draw| draw.1 == bin)));
         assert!(
-            draws.iter().all(|&(point, _, ratio)| (0.0..1.0).contains(&point) && ratio < 1.001 / DEFENCE)
+            draws
+                .iter()
+                .all(|&(point, _, ratio)| (0.0..1.0).contains(&point) && ratio < 1.001 / DENSITY_DEFENCE)
         );
         assert!((draws.iter().map(|draw| draw.2).sum::<f64>() / 1e5 - 1.0).abs() < 0.01);
     }
