@@ -60,9 +60,27 @@ pub mod wasm;
 mod work;
 mod zone;
 
+pub use analysis::curve::CurvePoint;
+pub use analysis::failing_runs::{FailingRun, Lane, LaneSpan};
 pub use diagnostic::{Diagnostic, Error, Severity, Span};
+pub use estimate::{Importance, Method, ModuleResult, Thresholds};
 pub use exact::Solver;
-pub use job::{Importance, Job, Level, Method, ModuleResult, Phase, Settings, Snapshot, Stop, Thresholds};
+pub use job::{Job, Level, Phase, Settings, Snapshot, Stop};
+pub use model::{Bound, Check, Constant};
+pub use syntax::Language;
+
+/// Reads and validates a model without running it, with the constants, property and top event of `settings`.
+///
+/// ```
+/// use zonesplit::{Language, Settings, check};
+///
+/// let found = check("toplevel Dark; Dark and A B; A lambda=1e-3;", &Settings::default());
+/// assert_eq!((found.language, found.summary), (Language::Kepler, None));
+/// assert!(found.diagnostics[0].message.contains("`B`"));
+/// ```
+pub fn check(text: &str, settings: &Settings) -> Check {
+    Check::new(text, &settings.choices())
+}
 
 /// What the command and the benchmarks need beyond the public interface. It may change in any release.
 #[doc(hidden)]
@@ -70,7 +88,7 @@ pub mod internal {
     pub use crate::analysis::benchmark::ImportanceBenchmark;
     pub use crate::analysis::compare::{Comparison, Report, Row, RowState, Score};
     pub use crate::analysis::zones::{ListedClass, ListedLocation, ZoneListing, list_zones};
-    pub use crate::job::{CurvePoint, FailingRun, Lane, LaneSpan, Merger, Shard};
+    pub use crate::job::{Merger, Shard};
     pub use crate::model::{Bound, Check, Constant, Diagram, DiagramNode, check, diagram};
     pub use crate::report::csv::{csv_cell, csv_number};
     pub use crate::stats::Sums;

@@ -6,6 +6,7 @@
 
 use std::future::poll_fn;
 use std::pin::Pin;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 
 /// An amount of computation, roughly in nanoseconds of one core.
@@ -79,4 +80,9 @@ pub fn finish<T>(task: impl Future<Output = T> + Send) -> T {
             return result;
         }
     }
+}
+
+/// What tasks share is whole between any two statements, so poison does not matter.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -5,9 +5,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::Error;
 use crate::dist::{Purpose, Streams};
-use crate::estimate::auto::GRAPH_LIMITS;
-use crate::estimate::log::Board;
-use crate::estimate::splitting::function::Distances;
+use crate::estimate::{Findings, FunctionBuilder, GRAPH_LIMITS, Options, Progress};
 use crate::graph::Graph;
 use crate::importance::{Evaluator, Function};
 use crate::job::Settings;
@@ -24,7 +22,7 @@ pub struct ImportanceBenchmark {
 impl ImportanceBenchmark {
     /// Explores the model's locations. Until [`Self::build`], steps evaluate nothing.
     pub fn new(text: &str, within: f64) -> Result<Self, Error> {
-        let mut system = System::new(model::read(text)?.model.into(), Query::Within(within));
+        let mut system = System::new(model::read(text)?.model.into(), Query::within(within));
         let counter = &mut WorkCounter::default();
         let graph =
             work::finish(Graph::explore(&*system.model, system.query.targets(), GRAPH_LIMITS, counter));
@@ -34,11 +32,12 @@ impl ImportanceBenchmark {
 
     /// Builds the function that `settings` name, and returns the notes and warnings that a job would give.
     pub fn build(&mut self, settings: &Settings) -> Result<Vec<String>, Error> {
-        let board = Board::new(settings.clone(), Vec::new());
-        let mut distances = Distances::new(&self.system, settings, &board);
-        self.function = work::finish(distances.function(settings.resample == Some(true), Some(false)))?;
-        let report = board.report();
-        Ok([&report.notes[..], &report.warnings].concat())
+        let (options, mut findings) =
+            (Options { prune: Some(false), ..settings.options() }, Findings::default());
+        let builder = FunctionBuilder::new(&self.system, &options, &Progress::default());
+        self.function = work::finish(builder.build(settings.resample == Some(true), &mut findings))?.function;
+        let (notes, warnings) = findings.sentences();
+        Ok([notes, warnings].concat())
     }
 
     /// Makes `runs` runs to their end, evaluating the function in every state, and returns the steps taken.

@@ -2,4 +2,6 @@
 
 pub mod benchmark;
 pub mod compare;
+pub mod curve;
+pub mod failing_runs;
 pub mod zones;

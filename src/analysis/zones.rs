@@ -5,10 +5,11 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::diagnostic::{Diagnostic, Error};
-use crate::estimate::splitting::function::needs_bound;
+use crate::estimate::Importance;
+use crate::estimate::needs_bound;
 use crate::graph::{Distance, Graph, Limits, Location, UNREACHABLE};
 use crate::importance::{DistanceKind, Metric, Scope, SubtreeSearch};
-use crate::job::{Importance, Settings};
+use crate::job::Settings;
 use crate::model::Model;
 use crate::sim::{Query, System};
 use crate::syntax::text::quote;
@@ -68,11 +69,11 @@ pub struct ListedClass {
 /// The classes of the distance that `settings` name, on the whole model or on the subtree `part`.
 pub fn list_zones(text: &str, settings: &Settings, part: Option<&str>) -> Result<ZoneListing, Error> {
     let loaded = settings.read(text)?;
-    let query = settings.query(loaded.bound).unwrap_or(Query::Eventually);
+    let query = settings.query(loaded.bound).unwrap_or(Query::UNBOUNDED);
     let importance = match (&settings.importance, query) {
-        (Importance::Auto, Query::Eventually) => Importance::Timed,
+        (Importance::Auto, Query::UNBOUNDED) => Importance::Timed,
         (Importance::Auto, _) => Importance::TimedAge,
-        (named @ (Importance::OrderAge | Importance::TimedAge), Query::Eventually) => {
+        (named @ (Importance::OrderAge | Importance::TimedAge), Query::UNBOUNDED) => {
             return Err(needs_bound(named).into());
         }
         (named, _) => named.clone(),
@@ -87,7 +88,7 @@ pub fn list_zones(text: &str, settings: &Settings, part: Option<&str>) -> Result
         metric: importance.to_string(),
         complete: true,
         cut: None,
-        horizon: (metric.age != Age::Ignored).then(|| system.query.bound()),
+        horizon: (metric.age != Age::Ignored).then(|| system.query.bound),
         part: None,
         parts: Vec::new(),
         locations: Vec::new(),

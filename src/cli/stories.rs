@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
-use zonesplit::internal::{CurvePoint, FailingRun, csv_cell, csv_number};
+use zonesplit::internal::{csv_cell, csv_number};
+use zonesplit::{CurvePoint, FailingRun};
 use zonesplit::{Job, Settings, Snapshot};
 
 use super::{Failure, files, json, warn};

@@ -75,7 +75,7 @@ impl Decomposition {
         };
         let graph = Dependence::new(outline, &dynamics);
         let mut modules = Modules::find(&graph, counter).await;
-        if !matches!(query, Query::At(_)) {
+        if query.is_absorbing() {
             modules.merge_recovering(counter).await;
         }
         let mut builder = Builder {
@@ -98,7 +98,7 @@ impl Decomposition {
 
     /// Without a time bound an alternative alone may run for ever, so the model stays whole.
     fn of_automata(model: &Arc<dyn Model>, query: Query) -> Self {
-        let alternatives = if query == Query::Eventually { Vec::new() } else { model.alternatives() };
+        let alternatives = if !query.is_bounded() { Vec::new() } else { model.alternatives() };
         let mut parts: Vec<(String, Arc<dyn Model>)> =
             alternatives.into_iter().map(|it| (it.name, it.model.into())).collect();
         parts.extend(parts.is_empty().then(|| ("the model".to_owned(), model.clone())));
@@ -207,10 +207,10 @@ impl Builder<'_> {
     fn module(&mut self, gate: usize, needed: usize, tops: &[usize], counter: &mut WorkCounter) -> usize {
         let Dependence { outline, dynamics, vertices, .. } = self.graph;
         let recovers = tops.iter().any(|&top| vertices[top].course == Course::Recovering);
-        let query = if recovers { self.query } else { Query::Within(self.query.bound()) };
+        let query = if recovers { self.query } else { Query::within(self.query.bound) };
         let is_event = tops.len() == 1 && vertices[tops[0]].kind == Kind::Event;
         let event = is_event.then(|| dynamics.nodes[tops[0]].event).flatten().filter(|event| event.is_plain);
-        if let (Some(event), Query::Within(_)) = (event, query) {
+        if let Some(event) = event.filter(|_| query.is_absorbing()) {
             return self.leaf(Leaf::Broken(event));
         }
 

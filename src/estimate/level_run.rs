@@ -9,7 +9,7 @@ use crate::stats::{PERIODS, Tally, period};
 
 /// How a stretch of a run ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Leg {
+pub enum Exit {
     /// The run goes on, at this importance.
     At(f64),
     Hit,
@@ -35,9 +35,9 @@ impl<'a> LevelRun<'a> {
     }
 
     /// Begins a run.
-    pub fn start(&mut self) -> Result<Leg, RunError> {
+    pub fn start(&mut self) -> Result<Exit, RunError> {
         let step = self.simulator.start(&mut self.state)?;
-        Ok(self.judge(step))
+        Ok(self.classify(step))
     }
 
     /// Counts the current run as a hit of the current replication.
@@ -62,43 +62,43 @@ impl<'a> LevelRun<'a> {
         self.simulator.split(&mut self.state, source, resample);
     }
 
-    /// Goes on from `leg` until the run ends or its importance leaves `range`.
-    pub async fn climb(&mut self, mut leg: Leg, range: Range<f64>) -> Result<Leg, RunError> {
+    /// Goes on from `exit` until the run ends or its importance leaves `range`.
+    pub async fn within(&mut self, mut exit: Exit, range: Range<f64>) -> Result<Exit, RunError> {
         loop {
             if self.simulator.counter.is_due() {
                 self.simulator.counter.tick(0).await;
             }
-            match leg {
-                Leg::At(importance) if range.contains(&importance) => leg = self.stride(&range)?,
-                _ => return Ok(leg),
+            match exit {
+                Exit::At(importance) if range.contains(&importance) => exit = self.steps(&range)?,
+                _ => return Ok(exit),
             }
         }
     }
 
-    /// Goes on from `leg` until the run ends or its importance reaches `threshold`.
-    pub fn climb_to(&mut self, leg: Leg, threshold: f64) -> impl Future<Output = Result<Leg, RunError>> {
-        self.climb(leg, f64::MIN..threshold)
+    /// Goes on from `exit` until the run ends or its importance reaches `threshold`.
+    pub fn until(&mut self, exit: Exit, threshold: f64) -> impl Future<Output = Result<Exit, RunError>> {
+        self.within(exit, f64::MIN..threshold)
     }
 
-    /// The synchronous inner loop of [`Self::climb`], which also ends when a pause is due.
-    fn stride(&mut self, range: &Range<f64>) -> Result<Leg, RunError> {
+    /// The synchronous inner loop of [`Self::within`], which also ends when a pause is due.
+    fn steps(&mut self, range: &Range<f64>) -> Result<Exit, RunError> {
         loop {
             let step = self.simulator.step(&mut self.state)?;
-            match self.judge(step) {
-                Leg::At(importance) if range.contains(&importance) && !self.simulator.counter.is_due() => {}
-                leg => return Ok(leg),
+            match self.classify(step) {
+                Exit::At(importance) if range.contains(&importance) && !self.simulator.counter.is_due() => {}
+                exit => return Ok(exit),
             }
         }
     }
 
     #[inline(always)]
-    fn judge(&mut self, step: Step) -> Leg {
+    fn classify(&mut self, step: Step) -> Exit {
         match step {
-            Step::Hit => Leg::Hit,
-            Step::Miss => Leg::Miss,
+            Step::Hit => Exit::Hit,
+            Step::Miss => Exit::Miss,
             Step::Moved => match self.evaluator.of(&self.state, &mut self.simulator.counter) {
-                PRUNED => Leg::Miss,
-                importance => Leg::At(importance),
+                PRUNED => Exit::Miss,
+                importance => Exit::At(importance),
             },
         }
     }

@@ -1,146 +1,98 @@
-//! Estimators. Each yields independent, unbiased replications, which a [`Tally`] averages.
+//! Estimators, each with its set-up, and the choice among them.
 
-pub mod auto;
+mod auto;
 mod branching;
 mod crude;
 mod guided;
 mod level_run;
-pub mod log;
+mod modules;
+mod note;
+mod options;
 mod pilot;
-pub mod splitting;
+mod setup;
+mod splitting;
+mod tuning;
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use branching::{Pilot, Window, tune};
-use guided::{InitialProposal, Proposal, Sampler, learn};
-use level_run::LevelRun;
-use splitting::{Levels, Splitting, fixed_effort, restart};
+pub use modules::{Combined, ModuleResult, Outcome, Plan, Simulated, combine, simulate, solve};
+pub use note::{Findings, Note, Warning};
+pub use options::{Choice, Importance, Method, Options, Thresholds};
+pub use setup::Progress;
+pub use splitting::{FunctionBuilder, needs_bound};
+pub use tuning::GRAPH_LIMITS;
 
 use crate::dist::Streams;
-use crate::importance::Function;
-use crate::sim::{History, PlainLoop, RunError, System};
-use crate::stats::{Safeguards, Tally};
-use crate::work::Work;
+use crate::sim::{History, RunError, System};
+use crate::stats::{Safeguards, Statistic, Sums, Tally};
+use crate::work::{Task, Work};
+
+/// One thread's source of independent, unbiased replications.
+pub trait Replicate: Send {
+    /// Adds the replications numbered `indices` to `tally`.
+    fn run<'a>(&'a mut self, streams: Streams, indices: Range<u64>, tally: &'a mut Tally) -> Running<'a>;
+
+    fn work(&self) -> Work;
+
+    /// Where runs are recorded, if anywhere.
+    fn history(&mut self) -> &mut Option<History>;
+}
+
+pub type Running<'a> = Task<'a, Result<(), RunError>>;
 
 /// Everything that decides what a replication is.
-#[derive(Clone)]
 pub struct Estimator {
     pub system: System,
-    pub importance: Arc<Function>,
     pub scheme: Scheme,
+    /// As forecast by pilots.
+    pub work_per_run: f64,
     pub safeguards: Safeguards,
 }
 
-#[derive(Clone)]
 pub enum Scheme {
-    Crude,
-    Split { method: Splitting, levels: Levels, resample: bool },
-    Guided(Proposal),
-    Branching(Window),
+    /// With the importance function that prunes its runs, if any does.
+    Crude(Option<splitting::NamedFunction>),
+    Splitting(splitting::Splitter),
+    Guided(guided::Proposal),
+    Branching(branching::Window),
 }
 
 impl Estimator {
-    pub fn crude(system: System) -> Self {
-        Self {
-            system,
-            importance: Arc::new(Function::Flat),
-            scheme: Scheme::Crude,
-            safeguards: Safeguards::default(),
+    pub fn sampler(&self, streams: Streams) -> Box<dyn Replicate + '_> {
+        let (system, rng) = (&self.system, streams.get(0));
+        match &self.scheme {
+            Scheme::Crude(pruner) => Box::new(crude::Sampler::new(system, pruner.as_ref(), rng)),
+            Scheme::Splitting(splitter) => Box::new(splitting::Sampler::new(system, splitter, rng)),
+            Scheme::Guided(proposal) => Box::new(guided::Sampler::new(system, proposal, rng)),
+            Scheme::Branching(window) => Box::new(branching::Sampler::new(system, window, rng)),
         }
+    }
+
+    pub fn choice(&self) -> Choice {
+        let (method, function, resample, prune) = match &self.scheme {
+            Scheme::Crude(pruner) => (Method::Crude, pruner.as_ref(), None, Some(pruner.is_some())),
+            Scheme::Splitting(it) => {
+                (it.method.into(), Some(&it.importance), Some(it.resample), Some(it.importance.prunes))
+            }
+            Scheme::Guided(_) => (Method::Guided, None, None, None),
+            Scheme::Branching(_) => (Method::Branching, None, None, None),
+        };
+        Choice { method, importance: function.map(|it| it.name.clone()), resample, prune }
+    }
+
+    pub fn levels(&self) -> Option<&splitting::Levels> {
+        if let Scheme::Splitting(splitter) = &self.scheme { Some(&splitter.levels) } else { None }
     }
 
     pub fn tally(&self) -> Tally {
-        match &self.scheme {
-            Scheme::Crude | Scheme::Guided(_) | Scheme::Branching(_) => Tally::new(0),
-            Scheme::Split { levels, .. } => Tally::new(levels.efforts.len()),
-        }
-    }
-}
-
-/// One thread's means of making replications.
-pub struct Replicator<'a> {
-    estimator: &'a Estimator,
-    streams: Streams,
-    climber: LevelRun<'a>,
-    /// Takes the climber's place in guided sampling.
-    sampler: Option<Sampler<'a>>,
-    /// Takes its place in forced branching.
-    brancher: Option<Box<branching::Sampler<'a>>>,
-    /// Takes its place in the plain runs that it can make.
-    plain: Option<PlainLoop<'a>>,
-    pools: fixed_effort::Pools,
-    stack: restart::Stack,
-}
-
-impl<'a> Replicator<'a> {
-    pub fn new(estimator: &'a Estimator, streams: Streams) -> Self {
-        let climber = LevelRun::new(&estimator.system, &estimator.importance, streams.get(0));
-        let sampler = match &estimator.scheme {
-            Scheme::Guided(proposal) => Some(Sampler::new(&estimator.system, proposal, streams.get(0))),
-            _ => None,
-        };
-        let brancher = match &estimator.scheme {
-            Scheme::Branching(window) => {
-                Some(Box::new(branching::Sampler::new(&estimator.system, window, streams.get(0))))
-            }
-            _ => None,
-        };
-        let is_plain = matches!((&estimator.scheme, &*estimator.importance), (Scheme::Crude, Function::Flat));
-        let plain = is_plain.then(|| PlainLoop::new(&estimator.system)).flatten();
-        Self {
-            estimator,
-            streams,
-            climber,
-            sampler,
-            brancher,
-            plain,
-            pools: Default::default(),
-            stack: Default::default(),
-        }
+        Tally::new(self.levels().map_or(0, |levels| levels.efforts.len()))
     }
 
-    pub fn work(&self) -> Work {
-        let simulator =
-            self.brancher.as_ref().map_or(&self.climber.simulator, |brancher| &brancher.simulator);
-        self.sampler.as_ref().map_or(&simulator.counter, |sampler| &sampler.counter).spent()
+    pub fn sums(&self) -> Sums {
+        Sums::new(self.block_size(), self.safeguards)
     }
 
-    /// Makes replication `index` again, and keeps its history.
-    pub async fn replay(mut self, index: u64, history: History) -> Option<History> {
-        *self.history() = Some(history);
-        self.run(index..index + 1, &mut self.estimator.tally()).await.ok()?;
-        self.history().take()
-    }
-
-    fn history(&mut self) -> &mut Option<History> {
-        let simulator =
-            self.brancher.as_mut().map_or(&mut self.climber.simulator, |brancher| &mut brancher.simulator);
-        self.sampler.as_mut().map_or(&mut simulator.history, |sampler| &mut sampler.history)
-    }
-
-    /// Adds the replications numbered `indices` to `tally`.
-    pub async fn run(&mut self, indices: Range<u64>, tally: &mut Tally) -> Result<(), RunError> {
-        let Self { estimator, streams, climber, sampler, brancher, plain, pools, stack } = self;
-        if let Some(sampler) = sampler {
-            return sampler.replicate(*streams, indices, tally).await;
-        } else if let Some(brancher) = brancher {
-            return brancher.replicate(*streams, indices, tally, Work::MAX).await.map(drop);
-        }
-        let Scheme::Split { method, levels, resample } = &estimator.scheme else {
-            return crude::run(plain.as_ref(), climber, *streams, indices, tally).await;
-        };
-        for index in indices {
-            climber.simulator.rng = streams.get(index);
-            match method {
-                Splitting::FixedEffort => {
-                    fixed_effort::replicate(climber, pools, levels, *resample, tally).await?
-                }
-                Splitting::Restart => restart::replicate(climber, stack, levels, *resample, tally).await?,
-            };
-            climber.settle(index, tally);
-            tally.total.runs += 1;
-        }
-        Ok(())
+    pub fn statistic(&self, confidence: f64) -> Statistic {
+        self.choice().method.statistic(self.system.query.measure, confidence)
     }
 }

@@ -1,48 +1,51 @@
 //! Short pilot runs of an estimator, to learn what it costs.
 
+use super::tuning::{FEW_RUNS, FIRST_HITS, FIRST_RUNS, FIRST_WORK, PILOT_SIZE};
+use super::{Estimator, Scheme};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::{Estimator, Replicator};
 use crate::sim::{RunError, System};
-use crate::stats::{Interval, Moments};
+use crate::stats::{Interval, Moments, Tally, runs_needed};
 use crate::work::{MILLISECOND, Work};
 
-/// So many equal replications give the variance well enough to compare estimators.
-const ENOUGH: f64 = 500.0;
-
-/// A trial with fewer runs gets double its budget.
-const FEW_RUNS: u64 = 300;
-
 #[derive(Clone, Copy)]
-pub struct Trial {
+pub struct PilotRuns {
     pub sample: Moments,
     pub work_per_run: f64,
 }
 
-impl Trial {
-    /// A few plain runs, before anything is known of the model.
-    pub async fn scout(system: &System, seed: u64) -> Result<Trial, RunError> {
-        let patience = |runs| if runs < 200 { 100 * MILLISECOND } else { MILLISECOND };
-        let goes_on = |sample: &Moments, work| sample.nonzero < 50 && work < patience(sample.runs);
-        Self::run(&Estimator::crude(system.clone()), Streams::new(seed, Purpose::Scouting), goes_on).await
-    }
-
-    pub async fn of(estimator: &Estimator, seed: u64, budget: Work) -> Result<Trial, RunError> {
-        let goes_on = |sample: &Moments, work| {
-            sample.effective() < ENOUGH && work < budget * if sample.runs < FEW_RUNS { 2 } else { 1 }
-        };
-        Self::run(estimator, Streams::new(seed, Purpose::Trial), goes_on).await
-    }
-
-    async fn run(
-        estimator: &Estimator,
+impl Estimator {
+    /// Replications one by one, while `goes_on` with their moments and work.
+    pub async fn run_while(
+        &self,
         streams: Streams,
         goes_on: impl Fn(&Moments, Work) -> bool,
-    ) -> Result<Trial, RunError> {
-        let (mut replicator, mut tally) = (Replicator::new(estimator, streams), estimator.tally());
-        while goes_on(&tally.total, replicator.work()) {
-            replicator.run(tally.total.runs..tally.total.runs + 1, &mut tally).await?;
+    ) -> Result<(Tally, Work), RunError> {
+        let (mut sampler, mut tally) = (self.sampler(streams), self.tally());
+        while goes_on(&tally.total, sampler.work()) {
+            sampler.run(streams, tally.total.runs..tally.total.runs + 1, &mut tally).await?;
         }
-        Ok(Trial { sample: tally.total, work_per_run: replicator.work() as f64 / tally.total.runs as f64 })
+        Ok((tally, sampler.work()))
+    }
+}
+
+impl PilotRuns {
+    fn new((tally, work): (Tally, Work)) -> Self {
+        Self { sample: tally.total, work_per_run: work as f64 / tally.total.runs as f64 }
+    }
+
+    /// Of Monte Carlo, before anything is known of the model.
+    pub async fn first(system: &System, seed: u64) -> Result<Self, RunError> {
+        let budget = |runs| if runs < FIRST_RUNS { FIRST_WORK } else { MILLISECOND };
+        let goes_on = |sample: &Moments, work| sample.nonzero < FIRST_HITS && work < budget(sample.runs);
+        let crude = Estimator::new(system.clone(), Scheme::Crude(None), 0.0);
+        crude.run_while(Streams::new(seed, Purpose::Scouting), goes_on).await.map(Self::new)
+    }
+
+    pub async fn of(estimator: &Estimator, seed: u64, budget: Work) -> Result<Self, RunError> {
+        let goes_on = |sample: &Moments, work| {
+            sample.effective() < PILOT_SIZE && work < budget * if sample.runs < FEW_RUNS { 2 } else { 1 }
+        };
+        estimator.run_while(Streams::new(seed, Purpose::Trial), goes_on).await.map(Self::new)
     }
 
     /// Variance times work: the work of a relative standard error of 1. A few hits understate the
@@ -50,6 +53,11 @@ impl Trial {
     pub fn cost(&self) -> f64 {
         let doubt = 1.0 + 30.0 / self.sample.effective();
         (self.sample.relative_variance() + 0.05) * doubt * self.work_per_run
+    }
+
+    /// The work that ±5% would take.
+    pub fn work_needed(&self) -> f64 {
+        runs_needed(self.cost(), 0.95, 0.05)
     }
 
     /// One so wide that two right answers almost always overlap.

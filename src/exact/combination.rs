@@ -4,7 +4,7 @@ use super::module::Answer;
 use super::{Bdd, Bracket, Probability, integral};
 use crate::decompose::{Decomposition, Leaf, Rates};
 use crate::graph::Limits;
-use crate::work::{MILLISECOND, WorkCounter};
+use crate::work::{self, MILLISECOND, WorkCounter};
 
 /// Beside a Markov chain's tables, which are gone by then, this leaves room under 512 MB.
 const DIAGRAM_LIMITS: Limits = Limits { work: 20_000 * MILLISECOND, bytes: 384 << 20 };
@@ -53,6 +53,15 @@ impl Combination {
     /// The leaves at one of the points. Those of simulated modules are for [`Self::fill`].
     pub async fn leaves_at(&self, point: usize, counter: &mut WorkCounter) -> Vec<Bracket> {
         if point + 1 == self.points() { self.last.clone() } else { self.leaves.at(point, counter).await }
+    }
+
+    /// The top at each point, where no module is simulated. `last` is its bracket at the time bound.
+    pub fn over_time(&self, last: Bracket) -> impl Iterator<Item = Bracket> {
+        (0..self.points()).map(move |point| {
+            let counter = &mut WorkCounter::default();
+            let leaves = work::finish(self.leaves_at(point, counter));
+            if leaves == self.last { last } else { work::finish(self.diagram.bracket(&leaves, counter)) }
+        })
     }
 
     /// Gives each simulated module the probability `estimate` of its index.

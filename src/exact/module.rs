@@ -56,7 +56,7 @@ pub async fn solve(
     work: Work,
     counter: &mut WorkCounter,
 ) -> Result<Answer, String> {
-    let bound = module.query.bound();
+    let bound = module.query.bound;
     let found = |solver, brackets| Answer { solver, brackets, states: None, is_truncated: false };
     let direct = match &module.form {
         Form::General => None,

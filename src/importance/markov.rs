@@ -5,7 +5,7 @@ use libm::log2;
 
 use super::chain::JumpChain;
 use crate::graph::{Graph, Location};
-use crate::sim::{Query, System};
+use crate::sim::System;
 use crate::work::{MILLISECOND, Work, WorkCounter};
 
 /// More periods follow the time left better, and each costs every long run a step.
@@ -58,7 +58,7 @@ impl Periods {
             for _ in 0..most {
                 left /= 2.0;
                 ends.push(horizon - left);
-                if !matches!(system.query, Query::At(_)) || is_brief(left) {
+                if system.query.is_absorbing() || is_brief(left) {
                     break;
                 }
             }

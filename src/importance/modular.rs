@@ -16,7 +16,7 @@ use crate::decompose::{Circuit, Gate};
 use crate::exact::{Bdd, MonotoneBdd, Probability};
 use crate::graph::Limits;
 use crate::model::{Outline, Role, Slot};
-use crate::sim::{Query, State, System};
+use crate::sim::{State, System};
 use crate::work::{MILLISECOND, Work, WorkCounter};
 
 const PART_LIMITS: Limits = Limits { work: 10 * MILLISECOND, bytes: 1 << 20 };
@@ -225,7 +225,7 @@ fn quadrature(
     let mut delays: Vec<f64> = (0..periods.len()).map(|period| periods.time_left(period)).collect();
     let mut quadrature: Vec<_> =
         (0..periods.len()).map(|period| vec![(period, Dual { down: 1.0, recovery: 0.0 })]).collect();
-    if matches!(system.query, Query::Within(_)) && fastest_recovery > 0.0 {
+    if system.query.has_curve() && fastest_recovery > 0.0 {
         let first = (0.25 / fastest_recovery).min(system.horizon);
         let spacing = libm::pow(system.horizon / first, 1.0 / (MOST_INSTANTS - 1.0)).max(SPACING);
         let (mut from, mut to) = (0.0, first);

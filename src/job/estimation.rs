@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use super::workers::Workers;
 use super::{Level, Phase, SLICE, Settings, Stop};
-use crate::dist::{Purpose, Streams};
-use crate::estimate::{Estimator, Scheme};
+use crate::estimate::Estimator;
 use crate::sim::RunError;
-use crate::stats::{Sums, Withheld, rough_precision, runs_needed};
+use crate::stats::{Statistic, Sums, Withheld, rough_precision, runs_needed};
 
 pub struct Estimation {
     pub estimator: Arc<Estimator>,
     pub sums: Sums,
+    pub statistic: Statistic,
     /// The replications that are its to make.
     indices: Range<u64>,
     workers: Workers,
@@ -24,11 +24,11 @@ pub struct Estimation {
 
 impl Estimation {
     /// `sums` hold the first of the replications `indices`, or none.
-    pub fn new(estimator: Arc<Estimator>, seed: u64, indices: Range<u64>, sums: Sums) -> Self {
+    pub fn new(estimator: Arc<Estimator>, settings: &Settings, indices: Range<u64>, sums: Sums) -> Self {
         let left = indices.start + sums.moments().runs..indices.end;
-        let workers =
-            Workers::new(&estimator, Streams::new(seed, Purpose::Estimate), sums.block_size(), left);
-        Self { estimator, sums, indices, workers, began: None, quanta: 1 }
+        let (workers, statistic) =
+            (Workers::new(&estimator, settings.seed, left), estimator.statistic(settings.confidence));
+        Self { estimator, sums, statistic, indices, workers, began: None, quanta: 1 }
     }
 
     pub fn advance(&mut self, settings: &Settings, seconds: f64) -> Result<Option<Stop>, RunError> {
@@ -56,10 +56,9 @@ impl Estimation {
         // No interval is much narrower than the normal one, which is far cheaper.
         let is_within = 0.9 * rough_precision(&sample, settings.confidence) <= goal
             && safeguards.allows_stop(&sample)
-            && settings
-                .interval_of(&sample, safeguards)
+            && (self.statistic.of_moments(&sample, safeguards).interval)
                 .is_ok_and(|it| it.half_width() <= goal * sample.mean());
-        match is_within.then(|| settings.interval(&self.sums))? {
+        match is_within.then(|| self.statistic.of(&self.sums))?.interval {
             Ok(_) => Some(Stop::Precision),
             // More runs would not lift these doubts.
             Err(Withheld::Contradicted { .. } | Withheld::Unchecked) => Some(Stop::Runs),
@@ -102,7 +101,7 @@ impl Estimation {
 
     /// Without their pass rates.
     pub fn levels(&self) -> Vec<Level> {
-        let Scheme::Split { levels, .. } = &self.estimator.scheme else { return Vec::new() };
+        let Some(levels) = self.estimator.levels() else { return Vec::new() };
         let thresholds = [None].into_iter().chain(levels.thresholds.iter().copied().map(Some));
         (thresholds.zip(&levels.efforts))
             .map(|(threshold, &effort)| Level { threshold, effort, pass_rate: None })

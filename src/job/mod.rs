@@ -1,48 +1,30 @@
 //! Settings in, progress and a result out.
 
-/// Lets serde store a value as the text that its flag takes.
-macro_rules! stored_as_text {
-    ($($value:ty),*) => {$(
-        impl TryFrom<String> for $value {
-            type Error = String;
-            fn try_from(text: String) -> Result<Self, String> {
-                text.parse()
-            }
-        }
-
-        impl From<$value> for String {
-            fn from(value: $value) -> String {
-                value.to_string()
-            }
-        }
-    )*};
-}
-
 mod estimation;
-pub mod modular;
+mod merger;
+mod modular;
 mod settings;
 mod shard;
 mod snapshot;
-pub mod solving;
-mod story;
+#[cfg(test)]
+mod tests;
 mod workers;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use crate::estimate::auto::{self as plan, Plan, Sampling};
-use crate::estimate::log::Board;
 use estimation::Estimation;
+pub use merger::Merger;
 use modular::Modular;
-pub use settings::{Importance, Method, Settings, Thresholds};
-pub use shard::{Merger, Shard};
-pub use snapshot::{Level, ModuleResult, Phase, Snapshot, Stop};
-use solving::Solution;
-pub use story::{CurvePoint, FailingRun, Lane, LaneSpan};
+pub use settings::Settings;
+pub use shard::Shard;
+pub use snapshot::{Level, Phase, Snapshot, Stop};
 
 use crate::diagnostic::{Diagnostic, Error};
+use crate::estimate::{
+    self, Estimator, Findings, Importance, Method, ModuleResult, Note, Outcome, Plan, Progress, Warning,
+};
+use crate::exact::{Bracket, Combination, Probability};
 use crate::importance::Expression;
-use crate::sim::{Query, RunError, System};
-use crate::stats::{Sums, Withheld};
+use crate::sim::{RunError, System};
+use crate::stats::{Estimate, Sums};
 use crate::work::{self, Task};
 
 /// The quanta of work in one call of [`Job::advance`].
@@ -52,8 +34,12 @@ const SLICE: u32 = 25;
 ///
 /// The [crate's front page](crate) has an example.
 pub struct Job {
-    system: System,
-    board: Board,
+    pub(crate) system: System,
+    /// With set-up's choices, once it has ended.
+    pub(crate) settings: Settings,
+    progress: Progress,
+    findings: Findings,
+    modules: Vec<ModuleResult>,
     stage: Stage,
     shard: Shard,
     /// When set-up ended.
@@ -65,11 +51,12 @@ pub struct Job {
 
 enum Stage {
     /// With the sums of an earlier job to go on from.
-    SettingUp(Task<'static, Result<Plan, RunError>>, Option<Box<Sums>>),
+    SettingUp(Task<'static, Result<Outcome, RunError>>, Option<Box<Sums>>),
     Estimating(Box<Estimation>),
     /// Some modules are simulated, each alone.
     Combining(Box<Modular>),
-    Solved(Box<Solution>),
+    Solved(Box<Combination>, Bracket),
+    Unreachable,
     /// It ended during set-up.
     Abandoned,
 }
@@ -94,7 +81,7 @@ impl Job {
             return Err(error.hint("leave out the method, or the shard and the checkpoint").into());
         }
         let (is_simulated, shard) =
-            (shard.is_some() || settings.demands_simulation(), shard.unwrap_or(Shard::WHOLE));
+            (shard.is_some() || settings.options().demand_simulation(), shard.unwrap_or(Shard::WHOLE));
         if shard != Shard::WHOLE && settings.goal().is_some() {
             let error =
                 Diagnostic::error("shards share out a number of `runs`, and cannot stop at a `precision`");
@@ -103,23 +90,25 @@ impl Job {
         let settings = settings.with_time_for(loaded.bound);
         let query = settings.query(loaded.bound).ok_or_else(|| {
             Diagnostic::error("a fault tree needs a time bound")
-                .hint("ask whether the top event is down `within` a time, or `at` a time")
+                .hint("ask for its unreliability `within` a time, or its unavailability `at` a time")
         })?;
         if let Importance::Expression(text) = &settings.importance {
             Expression::compile(text, &*loaded.model)?;
         }
-        let warnings = loaded.warnings.iter().map(|warning| match warning.span {
-            Some(span) => format!("Line {}: {warning}.", span.line_and_column(text).0),
-            None => format!("{warning}."),
-        });
-        let board = Board::new(settings, warnings.collect());
-        let system = System::new(loaded.model.into(), query);
-        let setup: Task<_> = match is_simulated {
-            true => Box::pin(plan::prepare(system.clone(), board.clone())),
-            false => Box::pin(solving::prepare(system.clone(), board.clone())),
+        let warning = |it: &Diagnostic| Warning::Model {
+            line: it.span.map(|span| span.line_and_column(text).0),
+            message: it.to_string(),
         };
-        let stage = Stage::SettingUp(setup, done.map(Box::new));
-        Ok(Job { system, board, stage, shard, setup_seconds: None, stop: None, result: None })
+        let findings =
+            Findings { notes: Vec::new(), warnings: loaded.warnings.iter().map(warning).collect() };
+        let (system, progress) = (System::new(loaded.model.into(), query), Progress::default());
+        let setup: Task<_> = match is_simulated {
+            true => Box::pin(estimate::simulate(system.clone(), settings.options(), progress.clone())),
+            false => Box::pin(estimate::solve(system.clone(), settings.options(), progress.clone())),
+        };
+        let (stage, modules) = (Stage::SettingUp(setup, done.map(Box::new)), Vec::new());
+        let (setup_seconds, stop, result) = (None, None, None);
+        Ok(Job { system, settings, progress, findings, modules, stage, shard, setup_seconds, stop, result })
     }
 
     /// Does some tens of milliseconds of work on the current rayon pool.
@@ -132,19 +121,19 @@ impl Job {
             return result.clone();
         }
         // The clock was read before this call, so work and its end are reported in separate calls.
-        let settings = self.board.report().settings.clone();
-        if settings.max_seconds.is_some_and(|limit| seconds >= limit) {
+        if self.settings.max_seconds.is_some_and(|limit| seconds >= limit) {
             self.stop.get_or_insert(Stop::Time);
         }
         let stop = self.stop;
-        let worked = if stop.is_none() { self.work(&settings, seconds) } else { Ok(()) };
+        let worked =
+            if stop.is_none() { self.work(seconds).map_err(|error| Error::from(*error)) } else { Ok(()) };
         let has_ended = stop.is_some() || worked.is_err();
         if has_ended {
             match &mut self.stage {
                 Stage::Estimating(estimation) => estimation.close(),
                 Stage::Combining(modular) => modular.close(),
-                Stage::Solved(_) => {}
-                stage => *stage = Stage::Abandoned,
+                Stage::SettingUp(..) => self.stage = Stage::Abandoned,
+                _ => {}
             }
         }
         let result = worked.map(|()| self.snapshot(stop, seconds));
@@ -177,151 +166,151 @@ impl Job {
     /// # Ok::<(), zonesplit::Error>(())
     /// ```
     pub fn continue_to(&mut self, precision: f64) -> Result<(), Error> {
-        if matches!(self.stage, Stage::SettingUp(..) | Stage::Abandoned)
+        if matches!(self.stage, Stage::SettingUp(..) | Stage::Unreachable | Stage::Abandoned)
             || matches!(self.result, Some(Err(_)))
         {
             return Err(Diagnostic::error("this job has no replications to go on from").into());
         }
-        let mut report = self.board.report();
         let mut settings =
-            Settings { precision: Some(precision), runs: None, max_seconds: None, ..report.settings.clone() };
+            Settings { precision: Some(precision), runs: None, max_seconds: None, ..self.settings.clone() };
         settings.validate()?;
         match &mut self.stage {
             Stage::Estimating(estimation) => {
                 let mut sums = estimation.sums.clone();
                 sums.reopen();
-                **estimation =
-                    Estimation::new(estimation.estimator.clone(), settings.seed, 0..u64::MAX, sums);
+                **estimation = Estimation::new(estimation.estimator.clone(), &settings, 0..u64::MAX, sums);
             }
-            Stage::Solved(solution) => {
-                let exact = solution.bracket.estimate();
-                report.notes = vec![format!("This simulation checks the exact answer, {exact:.6e}.")];
-                (settings.method, report.modules, self.setup_seconds) = (Method::Auto, Vec::new(), None);
-                self.stage =
-                    Stage::SettingUp(Box::pin(plan::prepare(self.system.clone(), self.board.clone())), None);
+            Stage::Solved(_, bracket) => {
+                self.findings.notes = vec![Note::Checking { exact: bracket.estimate() }];
+                (settings.method, self.modules, self.setup_seconds) = (Method::Auto, Vec::new(), None);
+                self.progress = Progress::default();
+                let setup =
+                    estimate::simulate(self.system.clone(), settings.options(), self.progress.clone());
+                self.stage = Stage::SettingUp(Box::pin(setup), None);
             }
             _ => {}
         }
-        (report.settings, self.stop, self.result) = (settings, None, None);
+        (self.settings, self.stop, self.result) = (settings, None, None);
         Ok(())
     }
 
-    /// The probability of having failed, against time; empty unless the query is `within`.
-    #[doc(hidden)]
-    pub fn curve(&self) -> Vec<CurvePoint> {
-        let Query::Within(bound) = self.system.query else { return Vec::new() };
-        let settings = &self.board.report().settings;
+    /// The estimates at the end of each period of the time bound; none without an answer.
+    pub(crate) fn over_time(&self) -> Vec<Estimate> {
         match &self.stage {
-            Stage::Estimating(estimation) => story::curve(bound, &estimation.sums, settings),
-            Stage::Combining(modular) => modular.curve(bound),
-            Stage::Solved(solution) => solution.curve(bound),
-            Stage::SettingUp(..) | Stage::Abandoned => Vec::new(),
+            Stage::Estimating(estimation) => estimation.statistic.over_time(&estimation.sums),
+            Stage::Combining(modular) => modular.over_time(),
+            Stage::Solved(combination, last) => combination.over_time(*last).map(Estimate::from).collect(),
+            _ => Vec::new(),
         }
     }
 
-    /// A few of the runs that reached the target, drawn in proportion to their weight.
-    #[doc(hidden)]
-    pub fn failing_runs(&self) -> Vec<FailingRun> {
-        let seed = self.board.report().settings.seed;
-        match &self.stage {
-            Stage::Estimating(it) => story::failing_runs(&it.estimator, &it.sums.tally(), seed),
-            Stage::Combining(_) | Stage::Solved(_) => story::sample_failing_runs(&self.system, seed),
-            Stage::SettingUp(..) | Stage::Abandoned => Vec::new(),
-        }
+    /// Whether it has an answer by modules, and so no runs of the whole model.
+    pub(crate) fn is_modular(&self) -> bool {
+        matches!(self.stage, Stage::Combining(_) | Stage::Solved(..))
     }
 
     /// What a later job needs to go on from here; none before set-up has ended, or if it found the
     /// target out of reach.
     #[doc(hidden)]
     pub fn sums(&self) -> Option<&Sums> {
-        self.estimation().map(|estimation| &estimation.sums)
+        Some(self.replications()?.1)
     }
 
-    fn estimation(&self) -> Option<&Estimation> {
-        match &self.stage {
-            Stage::Estimating(estimation) => Some(estimation),
-            _ => None,
-        }
+    pub(crate) fn replications(&self) -> Option<(&Estimator, &Sums)> {
+        if let Stage::Estimating(it) = &self.stage { Some((&it.estimator, &it.sums)) } else { None }
     }
 
-    fn work(&mut self, settings: &Settings, seconds: f64) -> Result<(), Error> {
-        match &mut self.stage {
-            Stage::SettingUp(setup, done) => match work::resume(setup, SLICE)
-                .transpose()
-                .map_err(|error| *error)?
-            {
-                None => {}
-                Some(Plan::Unreachable) => self.stop = Some(Stop::Unreachable),
-                Some(Plan::Exact(solution)) => {
-                    (self.stage, self.stop) = (Stage::Solved(solution), Some(Stop::Precision))
-                }
-                Some(Plan::Modular(modular)) => self.stage = Stage::Combining(modular),
-                Some(Plan::Estimate(Sampling { estimator, block_size, .. })) => {
-                    let sums =
-                        done.take().map_or_else(|| Sums::new(block_size, estimator.safeguards), |sums| *sums);
-                    if sums.block_size() != block_size || !self.shard.owns(&sums, settings) {
-                        return Err(Diagnostic::error("the stored replications are of another set-up").into());
-                    }
-                    let indices = self.shard.indices(settings, block_size);
-                    self.stage =
-                        Stage::Estimating(Estimation::new(estimator, settings.seed, indices, sums).into());
-                }
-            },
-            Stage::Estimating(estimation) => {
-                self.setup_seconds.get_or_insert(seconds);
-                self.stop = estimation.advance(settings, seconds).map_err(|error| *error)?;
+    fn work(&mut self, seconds: f64) -> Result<(), RunError> {
+        self.stop = match &mut self.stage {
+            Stage::SettingUp(setup, done) => {
+                let Some(outcome) = work::resume(setup, SLICE) else { return Ok(()) };
+                let done = done.take();
+                return self.begin(outcome?, done);
             }
-            Stage::Combining(modular) => {
-                self.setup_seconds.get_or_insert(seconds);
-                self.stop = modular.advance(settings).map_err(|error| *error)?;
-            }
-            Stage::Solved(_) | Stage::Abandoned => {}
+            Stage::Estimating(estimation) => estimation.advance(&self.settings, seconds)?,
+            Stage::Combining(modular) => modular.advance(&self.settings)?,
+            _ => return Ok(()),
+        };
+        self.setup_seconds.get_or_insert(seconds);
+        Ok(())
+    }
+
+    /// Takes over from set-up.
+    fn begin(&mut self, outcome: Outcome, done: Option<Box<Sums>>) -> Result<(), RunError> {
+        if outcome.is_solved() {
+            self.settings.method = Method::Exact;
         }
+        self.findings.append(outcome.findings);
+        self.modules = outcome.modules;
+        (self.stage, self.stop) = match outcome.plan {
+            Plan::Unreachable => (Stage::Unreachable, Some(Stop::Unreachable)),
+            Plan::Exact(combination, bracket) => {
+                (Stage::Solved(combination.into(), bracket), Some(Stop::Precision))
+            }
+            Plan::Modular(combination, modules) => {
+                (Stage::Combining(Modular::new(combination, modules, self.settings.confidence).into()), None)
+            }
+            Plan::Whole(estimator) => {
+                self.settings.adopt(estimator.choice());
+                let sums = done.map_or_else(|| estimator.sums(), |sums| *sums);
+                if sums.block_size() != estimator.block_size() || !self.shard.owns(&sums, &self.settings) {
+                    return Err(Diagnostic::error("the stored replications are of another set-up").into());
+                }
+                let indices = self.shard.indices(&self.settings, sums.block_size());
+                (
+                    Stage::Estimating(
+                        Estimation::new(estimator.into(), &self.settings, indices, sums).into(),
+                    ),
+                    None,
+                )
+            }
+        };
         Ok(())
     }
 
     fn snapshot(&self, stop: Option<Stop>, seconds: f64) -> Snapshot {
-        let board = self.board.report();
-        let exact = (stop == Some(Stop::Unreachable)).then_some(0.0);
+        let ((label, progress), (notes, warnings)) =
+            (self.progress.latest().unzip(), self.findings.sentences());
+        let label = label.unwrap_or_else(|| "Starting".into());
         let mut snapshot = Snapshot {
             format: 1,
             release: env!("CARGO_PKG_VERSION").into(),
             estimate: 0.0,
-            exact: exact.is_some(),
-            lower: exact,
-            upper: exact,
-            withheld: exact.is_none().then(|| Withheld::NoRuns.to_string()),
-            confidence: board.settings.confidence,
+            exact: matches!(self.stage, Stage::Solved(..) | Stage::Unreachable),
+            lower: None,
+            upper: None,
+            withheld: None,
+            confidence: self.settings.confidence,
             runs: 0,
             nonzero_runs: 0,
             effective_runs: 0.0,
             largest_share: 0.0,
-            seed: board.settings.seed,
-            settings: board.settings.clone(),
-            notes: board.notes.clone(),
-            modules: board.modules.clone(),
+            seed: self.settings.seed,
+            settings: self.settings.clone(),
+            notes,
+            modules: self.modules.clone(),
             levels: Vec::new(),
-            phase: self.board.phase(),
+            phase: Phase { label, setup: true, progress, remaining_seconds: None },
             stop,
             setup_seconds: self.setup_seconds.unwrap_or(seconds),
             seconds,
-            warnings: board.warnings.clone(),
+            warnings,
         };
         match &self.stage {
             Stage::Estimating(estimation) => {
                 (snapshot.levels, snapshot.phase) =
-                    (estimation.levels(), estimation.phase(&board.settings, seconds));
-                snapshot.count(&estimation.sums);
+                    (estimation.levels(), estimation.phase(&self.settings, seconds));
+                snapshot.count(&estimation.sums, estimation.statistic);
             }
             Stage::Combining(modular) => modular.report(&mut snapshot),
-            Stage::Solved(solution) => solution.report(&mut snapshot),
-            Stage::SettingUp(..) | Stage::Abandoned => {}
+            Stage::Solved(_, bracket) => {
+                snapshot.show((*bracket).into());
+                let (progress, remaining_seconds) = (Some(1.0), Some(0.0));
+                snapshot.phase = Phase { label: "Solved".into(), setup: false, progress, remaining_seconds };
+            }
+            Stage::Unreachable => snapshot.show(Bracket::point(Probability::ZERO).into()),
+            Stage::SettingUp(..) | Stage::Abandoned => snapshot.show(Estimate::NONE),
         }
         snapshot
     }
-}
-
-/// What these locks guard is whole between any two statements, so poison does not matter.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

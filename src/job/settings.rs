@@ -1,16 +1,13 @@
 //! The one description of a run, shared by flags, JSON and the page.
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::diagnostic::{Diagnostic, Error};
+use crate::estimate::{Choice, Importance, Method, Options, Thresholds};
 use crate::model::{self, Bound, Choices, Loaded};
-use crate::sim::Query;
-use crate::stats::{Interval, Moments, Safeguards, Sums, Withheld};
-use crate::syntax::text::{number, quote};
+use crate::query::Query;
 
 /// What to estimate and how. Whatever is left unset is chosen automatically.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,9 +15,9 @@ use crate::syntax::text::{number, quote};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Asks whether the top event is down at some time up to this one.
+    /// Asks for the unreliability: the probability that the top event occurs within this time.
     pub within: Option<f64>,
-    /// Asks whether the top event is down at this time.
+    /// Asks for the unavailability: the probability that the top event holds at this time.
     pub at: Option<f64>,
     /// Which of an automaton's properties to estimate: its name, or its number from 1.
     pub property: Option<String>,
@@ -108,30 +105,45 @@ impl Settings {
 
     /// A time given here replaces the model's own.
     pub(crate) fn query(&self, own: Bound) -> Option<Query> {
-        self.within.map(Query::Within).or(self.at.map(Query::At)).or(match own {
+        self.within.map(Query::within).or(self.at.map(Query::at)).or(match own {
             Bound::Missing => None,
-            Bound::Timeless => Some(Query::At(0.0)),
-            Bound::Unbounded => Some(Query::Eventually),
-            Bound::Time(time) => Some(Query::Within(time)),
+            Bound::Timeless => Some(Query::at(0.0)),
+            Bound::Unbounded => Some(Query::UNBOUNDED),
+            Bound::Time(time) => Some(Query::within(time)),
         })
     }
 
-    pub(crate) fn concerns_splitting(&self) -> bool {
-        self.effort.is_some()
-            || self.depth.is_some()
-            || self.resample == Some(true)
-            || self.prune == Some(true)
-            || self.importance != Importance::Auto
-            || self.thresholds != Thresholds::ExpectedSuccess
+    pub(crate) fn options(&self) -> Options {
+        let Self { method, effort, depth, resample, prune, runs, confidence, seed, .. } = *self;
+        let (importance, thresholds, goal) = (self.importance.clone(), self.thresholds.clone(), self.goal());
+        Options {
+            method,
+            effort,
+            importance,
+            thresholds,
+            depth,
+            resample,
+            prune,
+            goal,
+            runs,
+            confidence,
+            seed,
+        }
     }
 
-    /// Whether they ask for runs of the whole model, and so leave nothing to an exact solver.
-    pub(crate) fn demands_simulation(&self) -> bool {
-        !matches!(self.method, Method::Auto | Method::Exact) || self.concerns_runs()
+    pub(crate) fn adopt(&mut self, Choice { method, importance, resample, prune }: Choice) {
+        (self.method, self.resample, self.prune) = (method, resample.or(self.resample), prune.or(self.prune));
+        self.importance = importance.unwrap_or_else(|| self.importance.clone());
     }
 
-    fn concerns_runs(&self) -> bool {
-        self.runs.is_some() || self.resample.is_some() || self.prune.is_some() || self.concerns_splitting()
+    /// Reads the settings of a stored result, to which a later release may have added fields.
+    pub(crate) fn stored<'de, D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct Stored {
+            #[serde(flatten)]
+            known: Settings,
+        }
+        Ok(Stored::deserialize(from)?.known)
     }
 
     /// The relative half-width that ends the run, if any does.
@@ -139,39 +151,9 @@ impl Settings {
         self.precision.or(self.runs.is_none().then_some(0.05))
     }
 
-    /// The interval of a sample from the method that set-up has chosen.
-    pub(crate) fn interval_of(
-        &self,
-        sample: &Moments,
-        safeguards: &Safeguards,
-    ) -> Result<Interval, Withheld> {
-        match self.method {
-            Method::Crude => Interval::of_hits(sample, self.confidence),
-            _ => Interval::of_weights(sample, safeguards.unseen, self.confidence),
-        }
-    }
-
-    /// The same for all replications, once it has passed the diagnoses and checks.
-    pub(crate) fn interval(&self, sums: &Sums) -> Result<Interval, Withheld> {
-        let tally = sums.tally();
-        let interval = self.interval_of(&tally.total, &sums.safeguards)?;
-        sums.safeguards.confirm(interval)?;
-        sums.safeguards.diagnose(&tally.total, tally.largest())?;
-        Ok(interval)
-    }
-
-    /// For each period of the time bound: the replications' moments until then, and their interval.
-    /// A doubt about the whole holds for every part.
-    pub(crate) fn over_time(&self, sums: &Sums) -> Vec<(Moments, Result<Interval, Withheld>)> {
-        let doubt = self.interval(sums).err().filter(|doubt| !matches!(doubt, Withheld::Lopsided { .. }));
-        let interval =
-            |sample: &Moments| doubt.map_or_else(|| self.interval_of(sample, &sums.safeguards), Err);
-        sums.tally().over_time().map(|sample| (sample, interval(&sample))).collect()
-    }
-
     /// Refuses values out of range, and combinations that are impossible on any model.
     pub(crate) fn validate(&self) -> Result<(), Error> {
-        let mut diagnostics = Vec::new();
+        let (options, mut diagnostics) = (self.options(), Vec::new());
         let mut require = |holds: bool, message: &str, hint: &str| {
             if !holds {
                 diagnostics.push(Diagnostic::error(message).hint(hint));
@@ -217,7 +199,7 @@ impl Settings {
                 || self.effort.is_none()
                     && self.resample != Some(true)
                     && !matches!(self.thresholds, Thresholds::List(_)),
-            "crude simulation never splits a run, so `effort`, `resample` and listed thresholds do not apply",
+            "Monte Carlo never splits a run, so `effort`, `resample` and listed thresholds do not apply",
             "leave them out, or choose the method `fixed-effort` or `restart`",
         );
         require(
@@ -231,21 +213,21 @@ impl Settings {
                     self.importance,
                     Importance::Structure | Importance::Markov | Importance::Expression(_)
                 ),
-            "`depth` limits the search for a distance, and this importance is none",
+            "`depth` limits the search for a distance, and this importance function is none",
             "leave it out; in an expression, each distance has its own depth",
         );
         require(
-            self.method != Method::Guided || !self.concerns_splitting(),
+            self.method != Method::Guided || !options.concerns_splitting(),
             "guided sampling never splits a run, so `effort`, `importance`, `thresholds`, `depth`, `resample` and `prune` do not apply",
             "leave them out, or choose the method `fixed-effort` or `restart`",
         );
         require(
-            self.method != Method::Branching || !self.concerns_splitting(),
+            self.method != Method::Branching || !options.concerns_splitting(),
             "forced branching steers itself, so `effort`, `importance`, `thresholds`, `depth`, `resample` and `prune` do not apply",
             "leave them out, or choose the method `fixed-effort` or `restart`",
         );
         require(
-            self.method != Method::Exact || !self.concerns_runs(),
+            self.method != Method::Exact || !options.concerns_runs(),
             "an exact answer takes no runs, so `runs` and the settings of splitting do not apply",
             "leave them out, or leave out the method",
         );
@@ -266,157 +248,3 @@ impl Settings {
         if diagnostics.is_empty() { Ok(()) } else { Err(Error { diagnostics }) }
     }
 }
-
-/// An estimator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Method {
-    /// Exact wherever that is possible, and otherwise the estimator that pilot runs choose.
-    Auto,
-    /// Plain simulation.
-    Crude,
-    /// Splitting with a set number of runs on each level.
-    FixedEffort,
-    /// Splitting at each upward crossing of a threshold.
-    Restart,
-    /// Importance sampling that steers runs towards the target, and weights them.
-    Guided,
-    /// Decision diagrams, Markov chains and integrals. A model that needs simulation is refused.
-    Exact,
-    /// Forced branching: every rare step that matters gets a weighted run of its own.
-    Branching,
-}
-
-/// An importance function.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-#[non_exhaustive]
-pub enum Importance {
-    /// The one that suits the model.
-    Auto,
-    /// Composed through the gates from the elements that are down.
-    Structure,
-    /// The least number of steps from the location to the target.
-    Location,
-    /// That number, given the order in which the timers expire.
-    Order,
-    /// That number, given the order of the timers and the time bound.
-    OrderAge,
-    /// That number, given the timers' values.
-    Timed,
-    /// That number, given the timers' values and the time left.
-    TimedAge,
-    /// The logarithm of the chance of success in the time left, were every timer exponential.
-    Markov,
-    /// An expression over the model's names and distances.
-    Expression(String),
-}
-
-/// How thresholds are placed.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-#[non_exhaustive]
-pub enum Thresholds {
-    /// By a pilot, which also fits each level's effort to its pass rate.
-    ExpectedSuccess,
-    /// By a sequential Monte Carlo pilot, with one effort for all levels.
-    Smc,
-    /// At these importance values.
-    List(Vec<f64>),
-}
-
-const METHODS: &[(&str, Method)] = &[
-    ("auto", Method::Auto),
-    ("crude", Method::Crude),
-    ("fixed-effort", Method::FixedEffort),
-    ("restart", Method::Restart),
-    ("guided", Method::Guided),
-    ("exact", Method::Exact),
-    ("branching", Method::Branching),
-];
-const IMPORTANCES: &[(&str, Importance)] = &[
-    ("auto", Importance::Auto),
-    ("structure", Importance::Structure),
-    ("location", Importance::Location),
-    ("order", Importance::Order),
-    ("order-age", Importance::OrderAge),
-    ("timed", Importance::Timed),
-    ("timed-age", Importance::TimedAge),
-    ("markov", Importance::Markov),
-];
-const THRESHOLDS: &[(&str, Thresholds)] =
-    &[("expected-success", Thresholds::ExpectedSuccess), ("smc", Thresholds::Smc)];
-
-fn by_name<T: Clone>(table: &[(&str, T)], text: &str) -> Result<T, String> {
-    let found = table.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
-    found.map(|(_, value)| value.clone()).ok_or_else(|| {
-        let names: Vec<&str> = table.iter().map(|(name, _)| *name).collect();
-        format!("{} is none of {}", quote(text), names.join(", "))
-    })
-}
-
-fn name_of<T: PartialEq>(table: &[(&'static str, T)], value: &T) -> &'static str {
-    table.iter().find(|(_, other)| other == value).map_or("", |(name, _)| name)
-}
-
-impl FromStr for Method {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        by_name(METHODS, text)
-    }
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(name_of(METHODS, self))
-    }
-}
-
-impl FromStr for Importance {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        // A slip in a name would otherwise be reported as an unknown element of an expression.
-        let is_slip = |(name, _): &(&str, Importance)| strsim::damerau_levenshtein(name, text.trim()) <= 1;
-        by_name(IMPORTANCES, text).or_else(|unknown| {
-            if text.len() < 20 && IMPORTANCES.iter().any(is_slip) {
-                Err(unknown)
-            } else {
-                Ok(Self::Expression(text.into()))
-            }
-        })
-    }
-}
-
-impl fmt::Display for Importance {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Expression(text) => f.write_str(text),
-            named => f.write_str(name_of(IMPORTANCES, named)),
-        }
-    }
-}
-
-impl FromStr for Thresholds {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        by_name(THRESHOLDS, text).or_else(|unknown| {
-            let values: Result<Vec<f64>, _> = text.split(',').map(|value| number(value.trim())).collect();
-            values.map(Self::List).map_err(|_| format!("{unknown}, nor a list of numbers such as 2,4,7"))
-        })
-    }
-}
-
-impl fmt::Display for Thresholds {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::List(values) => {
-                f.write_str(&values.iter().map(f64::to_string).collect::<Vec<_>>().join(","))
-            }
-            named => f.write_str(name_of(THRESHOLDS, named)),
-        }
-    }
-}
-
-stored_as_text!(Importance, Thresholds);

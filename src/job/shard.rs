@@ -1,4 +1,4 @@
-//! One of several shares of a study, and how the results of all shares combine.
+//! One of several shares of a study.
 
 use std::fmt;
 use std::ops::Range;
@@ -6,9 +6,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CurvePoint, Settings, Snapshot, Stop, story};
+use super::{Settings, Snapshot};
 use crate::stats::Sums;
-use crate::syntax::text::quote;
+use crate::syntax::text::{quote, stored_as_text};
 
 /// Written `I/N`: share `index`, counted from 1, of `count`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,54 +80,3 @@ impl fmt::Display for Shard {
 }
 
 stored_as_text!(Shard);
-
-/// The results of one run's shards, put together in their order.
-pub struct Merger {
-    result: Snapshot,
-    sums: Option<Sums>,
-}
-
-impl Merger {
-    /// `sums` are none if set-up had not ended, or had proved the target out of reach.
-    pub fn new(result: &Snapshot, sums: Option<&Sums>) -> Self {
-        Self { result: result.clone(), sums: sums.cloned() }
-    }
-
-    /// False, and nothing is added, if the shard's set-up came to another estimator.
-    #[must_use]
-    pub fn add(&mut self, result: &Snapshot, sums: Option<&Sums>) -> bool {
-        let seconds =
-            (self.result.seconds + result.seconds, self.result.setup_seconds + result.setup_seconds);
-        match (&mut self.sums, sums) {
-            (Some(ours), Some(theirs)) => {
-                if ours.block_size() != theirs.block_size() || !self.result.is_set_up_like(result) {
-                    return false;
-                }
-                ours.append(theirs);
-            }
-            (None, _) if self.result.stop != Some(Stop::Unreachable) => *self = Self::new(result, sums),
-            _ => {}
-        }
-        (self.result.seconds, self.result.setup_seconds) = seconds;
-        true
-    }
-
-    /// `is_whole` says that every shard was there, and finished.
-    pub fn result(&self, is_whole: bool) -> Snapshot {
-        let mut result = self.result.clone();
-        self.sums.iter().for_each(|sums| result.count(sums));
-        if !is_whole && result.stop != Some(Stop::Unreachable) {
-            result.stop = Some(Stop::Cancelled);
-        }
-        result.phase.progress = result.settings.runs.map(|runs| result.runs as f64 / runs as f64);
-        result.phase.remaining_seconds = is_whole.then_some(0.0);
-        result
-    }
-
-    /// Empty unless the settings have `within`.
-    pub fn curve(&self) -> Vec<CurvePoint> {
-        let settings = &self.result.settings;
-        let known = settings.within.zip(self.sums.as_ref());
-        known.map_or_else(Vec::new, |(bound, sums)| story::curve(bound, sums, settings))
-    }
-}

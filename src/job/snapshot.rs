@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Method, Settings};
-use crate::exact::Solver;
-use crate::stats::{PILOT_FOUND_MORE, Sums};
+use super::Settings;
+use crate::estimate::{ModuleResult, Warning};
+use crate::stats::{Estimate, Statistic, Sums};
 
 /// The state of a job, and the JSON that `zonesplit run --json` prints.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,6 +40,7 @@ pub struct Snapshot {
     /// The seed of every random draw.
     pub seed: u64,
     /// The settings, with each automatic choice filled in once set-up has made it.
+    #[serde(deserialize_with = "Settings::stored")]
     pub settings: Settings,
     /// What set-up found and chose, and why, in sentences.
     pub notes: Vec<String>,
@@ -62,15 +63,17 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// Fills in all that follows from the replications.
-    pub(super) fn count(&mut self, sums: &Sums) {
-        let (tally, interval) = (sums.tally(), self.settings.interval(sums));
-        let sample = &tally.total;
-        self.warnings.retain(|warning| !warning.starts_with(PILOT_FOUND_MORE));
-        self.warnings.extend(interval.ok().and_then(|interval| sums.safeguards.warning(interval)));
-        self.estimate = sample.mean().min(1.0);
-        (self.lower, self.upper) = interval.ok().map(|interval| (interval.lower, interval.upper)).unzip();
-        self.withheld = interval.err().map(|reason| reason.to_string());
+    pub(super) fn show(&mut self, estimate: Estimate) {
+        (self.estimate, self.lower, self.upper) = estimate.fields();
+        self.withheld = estimate.interval.err().map(|reason| reason.to_string());
+    }
+
+    /// Fills in all that follows from the replications. They may add one last warning.
+    pub(super) fn count(&mut self, sums: &Sums, statistic: Statistic) {
+        let (tally, estimate) = (sums.tally(), statistic.of(sums));
+        let (sample, missed) = (&tally.total, sums.safeguards.missed_by(estimate));
+        self.show(estimate);
+        self.warnings.extend(missed.map(|at_least| Warning::SplittingMayMiss { at_least }.to_string()));
         (self.runs, self.nonzero_runs) = (sample.runs, sample.nonzero);
         (self.effective_runs, self.largest_share) = (sample.effective(), sample.largest_share());
         for (level, passes) in self.levels.iter_mut().zip(&tally.levels) {
@@ -78,71 +81,13 @@ impl Snapshot {
         }
     }
 
-    /// Whether two set-ups show the same findings and choices.
+    /// Whether two set-ups made the same choices.
     pub(super) fn is_set_up_like(&self, other: &Snapshot) -> bool {
         let choices = |it: &Snapshot| {
             let levels: Vec<_> = it.levels.iter().map(|level| (level.threshold, level.effort)).collect();
             (Settings { max_seconds: None, ..it.settings.clone() }, levels)
         };
-        self.notes == other.notes && choices(self) == choices(other)
-    }
-}
-
-/// An independent part of a model, and its answer.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
-#[non_exhaustive]
-pub struct ModuleResult {
-    /// Its top gate or event.
-    pub name: String,
-    /// The basic events that it holds itself; 0 for automata.
-    pub events: usize,
-    /// The like modules that this one answer serves.
-    pub copies: usize,
-    /// How it was answered.
-    pub solver: Solver,
-    /// The states of a Markov chain, or the decisions of a diagram.
-    pub size: Option<usize>,
-    /// Whether a budget left out its least likely cases, which widens its bounds.
-    pub truncated: bool,
-    /// Why it is simulated.
-    pub reason: Option<String>,
-    /// The estimator that simulates it.
-    pub method: Option<Method>,
-    /// Its replications.
-    pub runs: u64,
-    /// Its own probability.
-    pub estimate: f64,
-    /// The lower end of its bounds or its interval.
-    pub lower: Option<f64>,
-    /// The upper end of its bounds or its interval.
-    pub upper: Option<f64>,
-}
-
-impl ModuleResult {
-    pub(super) fn new(name: &str, events: usize, copies: usize, solver: Solver) -> Self {
-        Self {
-            name: name.into(),
-            events,
-            copies,
-            solver,
-            size: None,
-            truncated: false,
-            reason: None,
-            method: None,
-            runs: 0,
-            estimate: 0.0,
-            lower: None,
-            upper: None,
-        }
-    }
-
-    /// Fills in all that follows from its replications.
-    pub(super) fn count(&mut self, sums: &Sums, settings: &Settings) {
-        let sample = sums.moments();
-        (self.method, self.runs, self.estimate) =
-            (Some(settings.method), sample.runs, sample.mean().min(1.0));
-        (self.lower, self.upper) = settings.interval(sums).ok().map(|it| (it.lower, it.upper)).unzip();
+        choices(self) == choices(other)
     }
 }
 
@@ -166,7 +111,7 @@ pub struct Phase {
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 #[non_exhaustive]
 pub struct Level {
-    /// The importance at which the level begins; none for the first.
+    /// The value of the importance function at which the level begins; none for the first.
     pub threshold: Option<f64>,
     /// The runs that Fixed Effort starts here, or the factor by which RESTART splits on entry.
     pub effort: u32,

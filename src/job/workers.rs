@@ -1,6 +1,6 @@
 //! Makes replications on all threads and folds them in index order.
 //!
-//! Replications come in blocks of a size fixed at set-up. Each thread's *worker* takes the next free
+//! Replications come in blocks of a size fixed at set-up. Each thread's worker takes the next free
 //! block, and may pause in the middle of it. Stopping rules see only the gap-free prefix of
 //! finished blocks, so the answer does not depend on threads or timing.
 
@@ -11,12 +11,11 @@ use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
-use super::lock;
-use crate::dist::Streams;
-use crate::estimate::{Estimator, Replicator};
+use crate::dist::{Purpose, Streams};
+use crate::estimate::Estimator;
 use crate::sim::RunError;
 use crate::stats::Tally;
-use crate::work::{self, Task};
+use crate::work::{self, Task, lock};
 
 /// How far workers may run ahead of a slow block.
 const MOST_WAITING: usize = 4096;
@@ -36,10 +35,11 @@ pub struct Workers {
 
 impl Workers {
     /// One worker for each thread of the current pool. `indices` begin with a block, or are empty.
-    pub fn new(estimator: &Arc<Estimator>, streams: Streams, block_size: u64, indices: Range<u64>) -> Self {
-        let first = indices.start.div_ceil(block_size);
+    pub fn new(estimator: &Arc<Estimator>, seed: u64, indices: Range<u64>) -> Self {
+        let (streams, first) =
+            (Streams::new(seed, Purpose::Estimate), indices.start.div_ceil(estimator.block_size()));
         let blocks = Arc::new(Mutex::new(Blocks { free: first, finished: BTreeMap::new() }));
-        let worker = || Box::pin(worker(estimator.clone(), streams, blocks.clone(), block_size, indices.end));
+        let worker = || Box::pin(worker(estimator.clone(), streams, blocks.clone(), indices.end));
         let workers = (0..rayon::current_num_threads()).map(|_| Some(worker() as Task<()>)).collect();
         Self { workers, blocks, folded: first }
     }
@@ -73,14 +73,8 @@ impl Workers {
     }
 }
 
-async fn worker(
-    estimator: Arc<Estimator>,
-    streams: Streams,
-    blocks: Arc<Mutex<Blocks>>,
-    size: u64,
-    end: u64,
-) {
-    let mut replicator = Replicator::new(&estimator, streams);
+async fn worker(estimator: Arc<Estimator>, streams: Streams, blocks: Arc<Mutex<Blocks>>, end: u64) {
+    let (mut sampler, size) = (estimator.sampler(streams), estimator.block_size());
     loop {
         while lock(&blocks).finished.len() > MOST_WAITING {
             work::pause().await;
@@ -95,7 +89,7 @@ async fn worker(
             return;
         }
         let mut tally = estimator.tally();
-        let outcome = replicator.run(indices, &mut tally).await;
+        let outcome = sampler.run(streams, indices, &mut tally).await;
         lock(&blocks).finished.insert(block, outcome.map(|()| tally));
     }
 }

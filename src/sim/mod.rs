@@ -24,10 +24,7 @@ pub use crate::query::Query;
 
 impl Query {
     pub fn targets(self) -> Targets {
-        match self {
-            Query::Within(_) | Query::Eventually => Targets::Absorb,
-            Query::At(_) => Targets::PassThrough,
-        }
+        if self.is_absorbing() { Targets::Absorb } else { Targets::PassThrough }
     }
 }
 
@@ -58,8 +55,8 @@ pub struct System {
 impl System {
     pub fn new(model: Arc<dyn Model>, query: Query) -> Self {
         let laws = || model.timers().iter().map(|timer| timer.law);
-        let ticks = ticks_per_unit(laws(), query.bound());
-        let horizon = snapped(query.bound() * ticks);
+        let ticks = ticks_per_unit(laws(), query.bound);
+        let horizon = snapped(query.bound * ticks);
         let samplers = laws().map(|law| Sampler::new(law.scaled(ticks), horizon)).collect();
         let mut firsts = FxHashMap::default();
         let first = |(timer, law): (_, Law)| *firsts.entry(format!("{law:?}")).or_insert(TimerId(timer));

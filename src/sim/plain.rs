@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
+use super::System;
 use super::simulator::resolve;
 use super::state::Deadline;
-use super::{Query, System};
 use crate::dist::{Sampler, Streams};
 use crate::graph::{EdgeKind, Graph};
 use crate::model::{Change, Slot};
@@ -39,7 +39,7 @@ impl<'a> PlainLoop<'a> {
             draws: graph.tables().1.iter().map(draw).collect(),
             slots,
             last: Deadline::latest(system.horizon),
-            targets_absorb: !matches!(system.query, Query::At(_)),
+            targets_absorb: system.query.is_absorbing(),
         })
     }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::state::Deadline;
-use super::{History, Query, RunError, State, System};
+use super::{History, RunError, State, System};
 use crate::diagnostic::Diagnostic;
 use crate::dist::{Rng, Sampler, pick};
 use crate::graph::{Edge, EdgeKind, Graph};
@@ -184,7 +184,7 @@ impl<'a> Simulator<'a> {
         if let Some(history) = &mut self.history {
             history.enter(self.system, state);
         }
-        if state.is_target && !matches!(self.system.query, Query::At(_)) { Step::Hit } else { Step::Moved }
+        if state.is_target && self.system.query.is_absorbing() { Step::Hit } else { Step::Moved }
     }
 
     /// Goes round the cycle some more, to name its timers.

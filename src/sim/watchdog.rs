@@ -1,6 +1,6 @@
 //! Notices a run that would never end.
 
-use super::{Query, RunError, System};
+use super::{RunError, System};
 use crate::diagnostic::Diagnostic;
 
 /// So many steps at one instant are taken to be endless.
@@ -22,7 +22,7 @@ impl Watchdog {
     pub fn check(&mut self, system: &System, is_instantaneous: bool) -> Result<(), RunError> {
         self.steps = self.steps.wrapping_add(1);
         self.instantaneous = (self.instantaneous + 1) * u32::from(is_instantaneous);
-        if self.is_stalled() || self.steps == MOST_UNBOUNDED && system.query == Query::Eventually {
+        if self.is_stalled() || self.steps == MOST_UNBOUNDED && !system.query.is_bounded() {
             return Err(self.error());
         }
         Ok(())

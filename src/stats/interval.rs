@@ -11,6 +11,10 @@ const FEWEST_NONZERO: u64 = 50;
 const FEWEST_EFFECTIVE: f64 = 30.0;
 const LARGEST_SHARE: f64 = 0.1;
 
+/// The replications from which a sample with too few hits is bounded. Fewer would bound sooner, and trust
+/// more in what set-up takes to be unseen.
+const FEWEST_TO_BOUND: u64 = 200;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
     pub lower: f64,
@@ -51,7 +55,7 @@ impl fmt::Display for Withheld {
             ),
             Withheld::Lopsided { effective, largest_share } => write!(
                 f,
-                "a few replications carry the estimate: the largest is {:.0}% of it, and all count as only {effective:.0} equal ones",
+                "a few replications carry the estimate: the largest is {:.0}% of it, and the effective sample size is {effective:.0}",
                 100.0 * largest_share
             ),
         }
@@ -74,10 +78,11 @@ impl Interval {
     }
 
     /// For too few non-zero replications, of which none would be worth more than `unseen` or the sum so far.
-    pub fn of_few(sample: &Moments, unseen: f64, confidence: f64) -> Interval {
+    pub fn of_few(sample: &Moments, unseen: f64, confidence: f64) -> Option<Interval> {
         let runs = sample.runs as f64;
         let unlikely = -libm::log((1.0 - confidence) / 2.0) / runs;
-        Interval { lower: 0.0, upper: (sample.mean() + unlikely * unseen.max(sample.mean() * runs)).min(1.0) }
+        let upper = sample.mean() + unlikely * unseen.max(sample.mean() * runs);
+        (unseen > 0.0 && sample.runs >= FEWEST_TO_BOUND).then_some(Interval { lower: 0.0, upper })
     }
 
     /// For weighted replications: Student's interval on the effective sample size, stretched on
@@ -100,8 +105,8 @@ impl Interval {
         let (mean, unlikely) = (sample.mean(), -libm::log((1.0 - confidence) / 2.0) / runs);
         let reach = |stretch: f64| ((student + stretch.max(0.0)) * error).max(unlikely);
         Ok(Interval {
-            lower: (mean * (1.0 - reach(-skew))).clamp(0.0, 1.0),
-            upper: (mean * (1.0 + reach(skew))).max(mean + unlikely * unseen).min(1.0),
+            lower: (mean * (1.0 - reach(-skew))).max(0.0),
+            upper: (mean * (1.0 + reach(skew))).max(mean + unlikely * unseen),
         })
     }
 }

@@ -3,10 +3,12 @@
 mod binomial;
 mod interval;
 mod safeguards;
+mod statistic;
 mod sums;
 mod tally;
 
 pub use interval::{Interval, Withheld, rough_precision, runs_needed, runs_to_rule_out};
-pub use safeguards::{FEWEST_TO_STOP, PILOT_FOUND_MORE, Safeguards};
+pub use safeguards::{FEWEST_TO_STOP, Safeguards};
+pub use statistic::{Estimate, Statistic};
 pub use sums::Sums;
 pub use tally::{Moments, PERIODS, Tally, period};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Interval, Moments, Withheld};
+use super::{Estimate, Interval, Moments, Withheld};
 
 /// The weights' tail is heavy where the shape of a Pareto fit is above this (Vehtari et al., 2024).
 const HEAVY: f64 = 0.7;
@@ -19,9 +19,6 @@ pub const FEWEST_TO_STOP: f64 = 200.0;
 
 /// Splitting is doubted once forced branching has found this many times its upper end.
 const CLEARLY_MORE: f64 = 1.25;
-
-/// How [`Safeguards::warning`] begins.
-pub const PILOT_FOUND_MORE: &str = "A short pilot of forced branching found";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -60,13 +57,10 @@ impl Safeguards {
         }
     }
 
-    /// For the paper's methods, which keep their interval.
-    pub fn warning(&self, interval: Interval) -> Option<String> {
-        let at_least =
-            self.at_least.filter(|&at_least| !self.heeds_tail && at_least > CLEARLY_MORE * interval.upper)?;
-        Some(format!(
-            "{PILOT_FOUND_MORE} at least {at_least:.1e}, so splitting may miss a way of failing. Use the method `branching`."
-        ))
+    /// What that pilot found, if clearly more than splitting did. The paper's methods keep their interval.
+    pub fn missed_by(&self, estimate: Estimate) -> Option<f64> {
+        let upper = estimate.interval.ok()?.upper;
+        self.at_least.filter(|&at_least| !self.heeds_tail && at_least > CLEARLY_MORE * upper)
     }
 
     pub fn allows_stop(&self, sample: &Moments) -> bool {

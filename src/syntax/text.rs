@@ -84,6 +84,25 @@ pub fn one_of(word: &str, known: &[&str]) -> String {
         .unwrap_or_else(|| format!("use one of `{}`", known.join("`, `")))
 }
 
+/// Lets serde store a value as the text that its flag takes.
+macro_rules! stored_as_text {
+    ($($value:ty),*) => {$(
+        impl TryFrom<String> for $value {
+            type Error = String;
+            fn try_from(text: String) -> Result<Self, String> {
+                text.parse()
+            }
+        }
+
+        impl From<$value> for String {
+            fn from(value: $value) -> String {
+                value.to_string()
+            }
+        }
+    )*};
+}
+pub(crate) use stored_as_text;
+
 #[cfg(test)]
 mod tests {
     use super::*;

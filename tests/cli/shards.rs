@@ -94,7 +94,8 @@ fn shards_of_another_study_are_refused_with_the_difference() {
     let text = folder.read(&files[1]);
     for (field, value, cause) in [
         ("/release", json!("0.0.1"), "release is 0.0.1"),
-        ("/notes", json!([]), "set-up chose otherwise"),
+        ("/settings/method", json!("restart"), "set-up chose otherwise"),
+        ("/shard/sums/safeguards/unseen", json!(0.5), "set-up chose otherwise"),
         ("/shard/format", json!(2), "later release"),
         ("/shard/part", json!("1/2"), "damaged"),
         ("/shard/sums/block_size", json!(0), "damaged"),
@@ -169,4 +170,25 @@ fn files_of_format_1_open_whole() {
         }
     }
     zonesplit("merge tests/stored/compare-1.json", "").assert_prints(&["crude", "guided", "intervals agree"]);
+}
+
+#[test]
+fn fields_that_a_later_release_may_add_are_passed_over() {
+    let folder = Folder::new("later-fields");
+    let mut files = shards(&folder, STUDY, 2);
+    files.push("compared.json".into());
+    folder.run("compare pumps.dft --within 10 --seed 5 --only crude --seconds 0.1 --shard 1/1 --output compared.json");
+    let merged =
+        || [&files[..2], &files[2..]].map(|it| folder.run(&format!("merge {} --json", it.join(" "))).json());
+    let before = merged();
+    for name in &files {
+        let mut file: Value = serde_json::from_str(&folder.read(name)).unwrap();
+        for place in ["", "/settings", "/rows/0/settings", "/shard", "/shard/asked", "/shard/sums"] {
+            if let Some(object) = file.pointer_mut(place).and_then(Value::as_object_mut) {
+                object.insert("later".into(), json!(1));
+            }
+        }
+        folder.write(name, file.to_string());
+    }
+    assert_eq!(merged(), before);
 }

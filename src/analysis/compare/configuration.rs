@@ -4,7 +4,8 @@ use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
 use crate::diagnostic::Diagnostic;
-use crate::job::{Importance, Method, Settings, Thresholds};
+use crate::estimate::{Importance, Method, Thresholds};
+use crate::job::Settings;
 
 /// Methods that run once, with every choice left to them.
 const METHODS: &[Method] = &[Method::Crude, Method::Guided, Method::Branching];

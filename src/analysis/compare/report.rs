@@ -54,6 +54,7 @@ pub struct Row {
     /// The rows whose estimates are too far from this one's for chance.
     pub disagrees_with: Vec<String>,
     pub warnings: Vec<String>,
+    #[serde(deserialize_with = "Settings::stored")]
     pub settings: Settings,
 }
 

@@ -4,7 +4,7 @@ use rand_distr::{Distribution, StandardNormal};
 
 use super::*;
 use crate::dist::{Purpose, Streams};
-use crate::job::Thresholds;
+use crate::estimate::Thresholds;
 
 /// Down by time 1 with probability (1 − exp(−0.1))².
 const PAIR: &str = "toplevel Both; Both and A B; A lambda=0.1; B lambda=0.1;";

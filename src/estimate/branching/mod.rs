@@ -17,7 +17,7 @@ mod sampler;
 pub mod setup;
 mod sojourn;
 mod timer;
-mod tuning;
+pub mod tuning;
 
 use std::sync::Arc;
 

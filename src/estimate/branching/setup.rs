@@ -1,36 +1,46 @@
 //! Set-up of forced branching, and its use as a check on the other estimators.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use crate::estimate::log::Board;
-use crate::estimate::{Estimator, Pilot, Scheme, tune};
+use super::tuning::{CHECK_CONFIDENCE, FEW_SLOTS, FIRST_LOOK, FULL_PILOT, LONG_PILOT, SHORT_PILOT};
+use super::{Pilot, Sampler, tune};
+use crate::dist::Streams;
+use crate::estimate::setup::{Prepared, Setup};
+use crate::estimate::{Estimator, GRAPH_LIMITS, Method, Note, Replicate, Running, Scheme, Warning};
 use crate::importance::Committor;
-use crate::job::Method;
-use crate::sim::{RunError, System};
-use crate::stats::{Interval, Safeguards};
-use crate::work::{MILLISECOND, Work, WorkCounter};
+use crate::sim::{History, RunError, System};
+use crate::stats::{Interval, Safeguards, Tally};
+use crate::work::{Work, WorkCounter};
 
-/// The work of a pilot that is to find the level, of a second if that has found too little, and of one
-/// that is only to check another estimator.
-pub const FULL_PILOT: Work = 300 * MILLISECOND;
-pub const LONG_PILOT: Work = 2500 * MILLISECOND;
-pub const SHORT_PILOT: Work = 40 * MILLISECOND;
+pub async fn set_up(setup: &mut Setup) -> Prepared {
+    let branching = Branching::new(setup).await;
+    let pilot = branching.pilot(FULL_PILOT).await?;
+    branching.finish(setup, pilot).await
+}
 
-/// A check is so sure of its lower end that it hardly ever contradicts a right answer.
-const CHECK_CONFIDENCE: f64 = 0.999;
-
-pub struct Brancher {
-    /// Without a graph, since committor reads a location's cells.
+/// Forced branching, not yet with a level.
+pub struct Branching {
+    /// Without a graph, since the committor reads a location's cells.
     system: System,
     committor: Arc<Committor>,
     seed: u64,
 }
 
-impl Brancher {
-    pub async fn new(system: &System, seed: u64, board: &Board) -> Self {
-        board.announce("Finding the ways of failing", 0.1);
-        let committor = Arc::new(Committor::new(system, &mut WorkCounter::default()).await);
-        Self { system: System { graph: None, ..system.clone() }, committor, seed }
+impl Branching {
+    pub async fn new(setup: &mut Setup) -> Self {
+        // The committor of automata reads the graph, which guided sampling may need too.
+        if setup.system.model.has_one_way() && setup.system.model.outline().is_none() {
+            setup.explore(GRAPH_LIMITS).await;
+        }
+        setup.progress.announce("Finding the ways of failing", 0.1);
+        let committor = Arc::new(Committor::new(&setup.system, &mut WorkCounter::default()).await);
+        Self { system: System { graph: None, ..setup.system.clone() }, committor, seed: setup.options.seed }
+    }
+
+    /// The budget of a pilot on a model with one way of failing.
+    pub fn first_look(&self) -> Work {
+        (FIRST_LOOK * self.system.model.slots() as Work).min(SHORT_PILOT)
     }
 
     pub async fn pilot(&self, budget: Work) -> Result<Pilot, RunError> {
@@ -51,22 +61,48 @@ impl Brancher {
         Ok(Interval::of_weights(&sample, 0.0, CHECK_CONFIDENCE).ok().map(|interval| interval.lower))
     }
 
-    pub fn estimator(self, pilot: &Pilot, board: &Board) -> Estimator {
-        board.choose(|settings| settings.method = Method::Branching);
-        board.note(format!(
-            "Forced branching judges branches by {}, and follows those that may add {:.0e} or more.",
-            self.committor.origin(),
-            pilot.window.level
-        ));
-        if pilot.sample.nonzero == 0 {
-            board.warn("No pilot run of forced branching reached the target. Its probability may be 0, and the job may need a limit to end.");
+    /// The estimator at the level of `pilot`, or of a longer one if that tells too little.
+    pub async fn finish(self, setup: &mut Setup, mut pilot: Pilot) -> Prepared {
+        // A small model's proof is quicker than a long pilot, and a large one's seldom succeeds.
+        let is_small = self.system.model.slots() <= FEW_SLOTS;
+        if !pilot.is_telling() && !is_small {
+            pilot = self.pilot(LONG_PILOT).await?;
         }
-        let safeguards =
-            Safeguards { unseen: pilot.window.unseen(), heeds_tail: true, ..Safeguards::default() };
-        Estimator {
-            scheme: Scheme::Branching(pilot.window.clone()),
+        if pilot.sample.nonzero + setup.first_runs.sample.nonzero == 0 && setup.if_reachable().await.is_none()
+        {
+            return Ok(None);
+        }
+        if !pilot.is_telling() && is_small {
+            pilot = self.pilot(LONG_PILOT).await?;
+        }
+        let Pilot { window, sample, work_per_run } = pilot;
+        setup
+            .findings
+            .notes
+            .push(Note::Branching { committor: self.committor.origin(), level: window.level });
+        if sample.nonzero == 0 {
+            setup.findings.warnings.push(Warning::NoPilotHit(Method::Branching));
+        }
+        let safeguards = Safeguards { unseen: window.unseen(), heeds_tail: true, ..Safeguards::default() };
+        Ok(Some(Estimator {
+            system: self.system,
+            scheme: Scheme::Branching(window),
+            work_per_run,
             safeguards,
-            ..Estimator::crude(self.system)
-        }
+        }))
+    }
+}
+
+impl Replicate for Sampler<'_> {
+    fn run<'a>(&'a mut self, streams: Streams, indices: Range<u64>, tally: &'a mut Tally) -> Running<'a> {
+        Box::pin(async move { self.replicate(streams, indices, tally, Work::MAX).await.map(drop) })
+    }
+
+    fn work(&self) -> Work {
+        self.simulator.counter.spent()
+    }
+
+    fn history(&mut self) -> &mut Option<History> {
+        &mut self.simulator.history
     }
 }

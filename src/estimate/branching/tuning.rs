@@ -1,6 +1,6 @@
 //! The tuning constants of forced branching. They trade work against variance, and none biases the estimate.
 
-use crate::work::MILLISECOND;
+use crate::work::{MILLISECOND, Work};
 
 /// The interval allows for a committor this many times too low. More is safer, and takes more runs.
 pub const COMMITTOR_MARGIN: f64 = 64.0;
@@ -84,3 +84,19 @@ pub const FEWEST_HITS: u64 = 5;
 
 /// What one replication's branches may cost. More allows lower levels, and makes fewer replications.
 pub const MOST_RUN_WORK: f64 = 20.0 * MILLISECOND as f64;
+
+/// The work of a pilot that is to find the level, of a second if that has found too little, and of one
+/// that only checks another estimator. More finds better levels, and delays the first estimate.
+pub const FULL_PILOT: Work = 300 * MILLISECOND;
+pub const LONG_PILOT: Work = 2500 * MILLISECOND;
+pub const SHORT_PILOT: Work = 40 * MILLISECOND;
+
+/// A model with one way of failing gets this much of a pilot for each of its timers. More checks guided
+/// sampling better, and slows the models that need it.
+pub const FIRST_LOOK: Work = MILLISECOND;
+
+/// With no more timers than this, a proof that the target is out of reach is tried before a long pilot.
+pub const FEW_SLOTS: usize = 10;
+
+/// Of a check's lower end. More contradicts a right answer less often, and lets a larger miss pass.
+pub const CHECK_CONFIDENCE: f64 = 0.999;

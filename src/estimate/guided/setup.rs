@@ -1,174 +1,159 @@
 //! Set-up of guided sampling.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::tuning::{FEWEST_TO_MINIMISE, GOOD_ENOUGH, LEARNING, MOST_CLASSES, PILOT_WORK, ZONE_LIMITS};
+use super::{InitialProposal, Proposal, Sampler, learn};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::log::Board;
-use crate::estimate::pilot::Trial;
-use crate::estimate::splitting::function::age;
-use crate::estimate::{Estimator, InitialProposal, Proposal, Scheme, learn};
-use crate::graph::{Graph, Limits};
+use crate::estimate::branching::setup::Branching;
+use crate::estimate::branching::tuning::{FULL_PILOT, LONG_PILOT};
+use crate::estimate::note::Approximation;
+use crate::estimate::options::age;
+use crate::estimate::pilot::PilotRuns;
+use crate::estimate::setup::{Prepared, Setup};
+use crate::estimate::{Estimator, Findings, Method, Note, Replicate, Running, Scheme, Warning};
+use crate::graph::Graph;
 use crate::importance::{DistanceFunction, Function, Metric, Scope};
-use crate::job::Method;
-use crate::sim::{RunError, System};
-use crate::stats::Safeguards;
-use crate::syntax::text::count;
-use crate::work::{MILLISECOND, Work, WorkCounter};
+use crate::sim::{History, RunError, System};
+use crate::stats::Tally;
+use crate::work::{Work, WorkCounter};
 use crate::zone::{ClassGraph, Extent, Frame, Reach, Search, Tracking, Windows};
 
-const ZONE_LIMITS: Limits = Limits { work: 100 * MILLISECOND, bytes: 4 << 20 };
-const LEARNING: Work = 1000 * MILLISECOND;
-const TRIAL: Work = 150 * MILLISECOND;
-
-/// With more classes than this, windows cost more than they save.
-const MOST_CLASSES: usize = 3000;
-
-/// A proposal that costs less than this reaches ±1% within a second, so no other is tried.
-const GOOD_ENOUGH: f64 = 25_000.0;
-
-/// A smaller graph is not worth minimising.
-const FEWEST_TO_MINIMISE: usize = 5000;
-
-/// The system that guided runs step through, and the windows on its graph.
-struct Course {
-    system: System,
-    windows: Option<Arc<Windows>>,
-    /// The classes behind the windows.
-    classes: usize,
-}
-
-struct Attempt {
-    estimator: Estimator,
-    trial: Trial,
-    note: String,
-}
-
-/// The frozen estimator, and a trial of it.
-pub async fn prepare(system: &System, seed: u64, board: &Board) -> Result<(Estimator, Trial), RunError> {
-    board.choose(|settings| settings.method = Method::Guided);
-    board.announce("Searching state classes", 0.35);
-    let timed = match Course::timed(system).await {
-        Some(course) => Some(course.attempt(system, seed, board).await?),
-        None => None,
-    };
-    let best = match timed {
-        Some(timed) if timed.trial.cost() <= GOOD_ENOUGH => timed,
-        timed => {
-            let untimed = Course::untimed(system).await.attempt(system, seed, board).await?;
-            timed.filter(|timed| timed.trial.cost() <= untimed.trial.cost()).unwrap_or(untimed)
-        }
-    };
-    if best.trial.sample.nonzero == 0 {
-        board.warn("No guided pilot run reached the target. Its probability may be 0, and the job may need a limit to end.");
+pub async fn set_up(setup: &mut Setup) -> Prepared {
+    if setup.if_reachable().await.is_none() {
+        return Ok(None);
     }
-    board.note(best.note);
-    Ok((best.estimator, best.trial))
+    let Candidate { mut estimator, findings, .. } = Candidate::best(setup).await?;
+    setup.findings.append(findings);
+    let (needs_check, branching) = (!setup.system.model.has_one_way(), Branching::new(setup).await);
+    let mut at_least =
+        branching.at_least(if needs_check { FULL_PILOT } else { branching.first_look() }).await?;
+    if needs_check {
+        if at_least.is_none() {
+            at_least = branching.at_least(LONG_PILOT).await?;
+        }
+        setup.findings.warnings.extend(at_least.map(|at_least| Warning::GuidedMayMiss { at_least }));
+    }
+    (estimator.safeguards.at_least, estimator.safeguards.needs_check) = (at_least, needs_check);
+    Ok(Some(estimator))
 }
 
-impl Course {
-    /// None unless the search for classes is complete, and they are few.
-    async fn timed(system: &System) -> Option<Course> {
-        let counter = &mut WorkCounter::default();
-        let has_brief_timers = system.samplers.iter().any(|sampler| system.is_brief(sampler.law));
-        let mut graph = system
-            .graph
-            .clone()
-            .filter(|_| has_brief_timers && system.model.slots() <= Windows::MOST_SLOTS)?;
-        let frame = |graph: &Arc<Graph>| {
-            Frame::new(system, &*system.model, graph.clone(), age(system.query), Tracking::Brief)
-        };
-        let reach = match Reach::search(&frame(&graph)?, counter).await {
-            Some(reach) if !graph.has_choices() => {
-                let (unfolded, reach) = reach.unfold(&graph);
-                graph = Arc::new(unfolded);
-                Some(reach)
+/// An estimator with a frozen proposal, not yet checked against branching.
+pub struct Candidate {
+    pub estimator: Estimator,
+    pub pilot: PilotRuns,
+    pub findings: Findings,
+}
+
+impl Candidate {
+    /// With or without windows, whichever costs less.
+    pub async fn best(setup: &Setup) -> Result<Self, RunError> {
+        setup.progress.announce("Searching state classes", 0.35);
+        let timed = match windows(&setup.system).await {
+            Some((graph, windows, classes)) => {
+                Some(Self::learn(setup, Some(graph), Some((windows, classes))).await?)
             }
-            reach => reach,
-        };
-        let targets: Vec<bool> = graph.locations().map(|location| graph.is_target(location)).collect();
-        let search = Search { targets: &targets, reach: reach.as_ref(), depth: None, limits: ZONE_LIMITS };
-        let classes = ClassGraph::search(frame(&graph)?, search, counter).await;
-        if classes.extent != Extent::Complete || classes.len() > MOST_CLASSES {
-            return None;
-        }
-        let windows = Some(Arc::new(Windows::new(&classes, reach.as_ref(), counter).await));
-        Some(Course {
-            system: System { graph: Some(graph), ..system.clone() },
-            windows,
-            classes: classes.len(),
-        })
-    }
-
-    /// A guided step costs mostly the cache misses of its row, so a large graph is minimised.
-    async fn untimed(system: &System) -> Course {
-        let minimised = match system
-            .graph
-            .as_ref()
-            .filter(|graph| graph.len() >= FEWEST_TO_MINIMISE && !graph.has_choices())
-        {
-            Some(graph) => graph.minimised(&mut WorkCounter::default()).await.map(Arc::new),
             None => None,
         };
-        Course {
-            system: System { graph: minimised.or(system.graph.clone()), ..system.clone() },
-            windows: None,
-            classes: 0,
+        match timed {
+            Some(timed) if timed.pilot.cost() <= GOOD_ENOUGH => Ok(timed),
+            timed => {
+                let untimed = Self::learn(setup, minimised(&setup.system).await, None).await?;
+                Ok(timed.filter(|timed| timed.pilot.cost() <= untimed.pilot.cost()).unwrap_or(untimed))
+            }
         }
     }
 
-    async fn attempt(self, original: &System, seed: u64, board: &Board) -> Result<Attempt, RunError> {
-        let Course { system, windows, classes } = self;
-        board.announce("Solving a Markov approximation", 0.4);
-        let guide = InitialProposal::new(&system, &mut WorkCounter::default()).await;
-        let start = match &guide {
-            InitialProposal::Graph { is_alive, .. } => {
-                format!("a Markov approximation on {}", count(is_alive.len(), "location"))
-            }
-            InitialProposal::Subtrees(forecast) => {
-                format!("Markov approximations of {}", count(forecast.leaves(), "subtree"))
-            }
-            InitialProposal::Blind(_) => "the model's own distributions".into(),
-        };
-        let zones = if windows.is_some() {
-            format!(", and draws timers inside {}", count(classes, "state class"))
-        } else {
-            String::new()
+    async fn learn(
+        Setup { system: original, options, progress, .. }: &Setup,
+        graph: Option<Arc<Graph>>,
+        windows: Option<(Arc<Windows>, usize)>,
+    ) -> Result<Self, RunError> {
+        let (system, (windows, classes)) = (System { graph, ..original.clone() }, windows.unzip());
+        progress.announce("Solving a Markov approximation", 0.4);
+        let initial = InitialProposal::new(&system, &mut WorkCounter::default()).await;
+        let start = match &initial {
+            InitialProposal::Graph { is_alive, .. } => Approximation::Whole { locations: is_alive.len() },
+            InitialProposal::Subtrees(approximation) => Approximation::Subtrees(approximation.leaves()),
+            InitialProposal::Blind(_) => Approximation::None,
         };
 
-        board.announce("Learning from pilot runs", 0.5);
-        let (first, streams) =
-            (Proposal::new(original, guide, windows), Streams::new(seed, Purpose::Learning));
+        progress.announce("Learning from pilot runs", 0.5);
+        let first = Proposal::new(original, initial, windows);
+        let streams = Streams::new(options.seed, Purpose::Learning);
         let proposal = learn(&system, first, Box::pin(nearness(&system)), streams, LEARNING).await?;
-        let safeguards = Safeguards { heeds_tail: true, ..Safeguards::default() };
-        let estimator =
-            Estimator { scheme: Scheme::Guided(proposal), safeguards, ..Estimator::crude(system) };
-        let trial = Trial::of(&estimator, seed, TRIAL).await?;
-        Ok(Attempt {
+        let mut estimator = Estimator::new(system, Scheme::Guided(proposal), 0.0);
+        let pilot = PilotRuns::of(&estimator, options.seed, PILOT_WORK).await?;
+        (estimator.work_per_run, estimator.safeguards.heeds_tail) = (pilot.work_per_run, true);
+        let warnings =
+            Vec::from_iter((pilot.sample.nonzero == 0).then_some(Warning::NoPilotHit(Method::Guided)));
+        Ok(Self {
             estimator,
-            trial,
-            note: format!("Guided sampling learns its rates starting from {start}{zones}."),
+            pilot,
+            findings: Findings { notes: vec![Note::Guided { start, classes }], warnings },
         })
     }
+}
+
+/// A graph, the windows on it, and the number of classes behind them. None unless the search for classes
+/// is complete, and they are few.
+async fn windows(system: &System) -> Option<(Arc<Graph>, Arc<Windows>, usize)> {
+    let counter = &mut WorkCounter::default();
+    let has_brief_timers = system.samplers.iter().any(|sampler| system.is_brief(sampler.law));
+    let mut graph =
+        system.graph.clone().filter(|_| has_brief_timers && system.model.slots() <= Windows::MOST_SLOTS)?;
+    let frame = |graph: &Arc<Graph>| {
+        Frame::new(system, &*system.model, graph.clone(), age(system.query), Tracking::Brief)
+    };
+    let reach = match Reach::search(&frame(&graph)?, counter).await {
+        Some(reach) if !graph.has_choices() => {
+            let (unfolded, reach) = reach.unfold(&graph);
+            graph = Arc::new(unfolded);
+            Some(reach)
+        }
+        reach => reach,
+    };
+    let targets: Vec<bool> = graph.locations().map(|location| graph.is_target(location)).collect();
+    let search = Search { targets: &targets, reach: reach.as_ref(), depth: None, limits: ZONE_LIMITS };
+    let classes = ClassGraph::search(frame(&graph)?, search, counter).await;
+    if classes.extent != Extent::Complete || classes.len() > MOST_CLASSES {
+        return None;
+    }
+    Some((graph, Arc::new(Windows::new(&classes, reach.as_ref(), counter).await), classes.len()))
+}
+
+/// A guided step costs mostly cache misses, so a large graph is minimised.
+async fn minimised(system: &System) -> Option<Arc<Graph>> {
+    let graph = system.graph.clone()?;
+    if graph.len() < FEWEST_TO_MINIMISE || graph.has_choices() {
+        return Some(graph);
+    }
+    Some(graph.minimised(&mut WorkCounter::default()).await.map_or(graph, Arc::new))
 }
 
 /// The best importance function that sees only the location.
 async fn nearness(system: &System) -> Function {
-    let distance = match Scope::whole(system) {
-        Some(scope) => {
-            DistanceFunction::build(
-                system,
-                scope,
-                Metric::LOCATION,
-                None,
-                ZONE_LIMITS,
-                &mut WorkCounter::default(),
-            )
-            .await
-        }
-        None => None,
-    };
-    distance.map_or_else(
-        || Function::structure(&*system.model),
-        |distance| Function::Distance { distance: Arc::new(distance), prune: false },
-    )
+    let counter = &mut WorkCounter::default();
+    if let Some(scope) = Scope::whole(system)
+        && let Some(it) =
+            DistanceFunction::build(system, scope, Metric::LOCATION, None, ZONE_LIMITS, counter).await
+    {
+        return Function::Distance { distance: Arc::new(it), prune: false };
+    }
+    Function::structure(&*system.model)
+}
+
+impl Replicate for Sampler<'_> {
+    fn run<'a>(&'a mut self, streams: Streams, indices: Range<u64>, tally: &'a mut Tally) -> Running<'a> {
+        Box::pin(self.replicate(streams, indices, tally))
+    }
+
+    fn work(&self) -> Work {
+        self.counter.spent()
+    }
+
+    fn history(&mut self) -> &mut Option<History> {
+        &mut self.history
+    }
 }

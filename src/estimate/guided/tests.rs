@@ -18,7 +18,7 @@ const TREE: &str = "toplevel Top; Top or Clock Both; Both and A B C; D pdep=0.3 
 async fn system(due: f64, has_graph: bool) -> (System, Proposal) {
     let mut system = System::new(
         model::read(&format!("{TREE} Clock fail~dirac({due});")).unwrap().model.into(),
-        Query::Within(1.0),
+        Query::within(1.0),
     );
     let (limits, counter) = (Limits { work: 100 * MILLISECOND, bytes: 1 << 20 }, &mut WorkCounter::default());
     let graph = Graph::explore(&*system.model, system.query.targets(), limits, counter).await;

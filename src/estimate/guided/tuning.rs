@@ -1,5 +1,6 @@
 //! The tuning constants of guided sampling. They trade work against variance, and none biases the estimate.
 
+use crate::graph::Limits;
 use crate::work::{MILLISECOND, Work};
 
 /// The share of every density that stays uniform. More bounds the weights tighter, and wastes more draws.
@@ -82,3 +83,19 @@ pub const PRECISIONS: (f64, f64) = (0.01, 0.022);
 
 /// Learning is cheap up to this work. More suits long jobs, and delays short ones.
 pub const CHEAP_LEARNING: Work = 50 * MILLISECOND;
+
+/// For the search behind the windows. More gives windows to larger models, and delays those too large still.
+pub const ZONE_LIMITS: Limits = Limits { work: 100 * MILLISECOND, bytes: 4 << 20 };
+
+/// With more classes than this, windows cost more in each step than they save in runs.
+pub const MOST_CLASSES: usize = 3000;
+
+/// The work of learning a proposal, and of measuring it. More gives and picks better ones, later.
+pub const LEARNING: Work = 1000 * MILLISECOND;
+pub const PILOT_WORK: Work = 150 * MILLISECOND;
+
+/// A proposal that costs less reaches ±1% within a second, so no other is tried. More shortens set-up.
+pub const GOOD_ENOUGH: f64 = 25_000.0;
+
+/// A smaller graph fits the cache, so minimising it would cost set-up and speed up no step.
+pub const FEWEST_TO_MINIMISE: usize = 5000;

@@ -4,9 +4,9 @@
 //! whatever level, adds its share to the replication; one that crosses the next threshold carries
 //! its share there. That stays unbiased however importance and target are related.
 
-use super::Levels;
+use super::Splitter;
 use crate::dist::unit;
-use crate::estimate::level_run::{Leg, LevelRun};
+use crate::estimate::level_run::{Exit, LevelRun};
 use crate::sim::{RunError, State};
 use crate::stats::Tally;
 
@@ -27,17 +27,17 @@ struct Pool {
 }
 
 impl Pool {
-    fn enter(&mut self, climber: &mut LevelRun, importance: f64) {
+    fn enter(&mut self, run: &mut LevelRun, importance: f64) {
         self.entered += 1;
-        let place = if self.kept < pool_capacity(climber.simulator.state_bytes()) {
+        let place = if self.kept < pool_capacity(run.simulator.state_bytes()) {
             self.kept += 1;
             self.states.resize_with(self.states.len().max(self.kept), Default::default);
             self.kept - 1
         } else {
-            (unit(&mut climber.simulator.rng) * self.entered as f64) as usize
+            (unit(&mut run.simulator.rng) * self.entered as f64) as usize
         };
         if let Some(entry) = self.states[..self.kept].get_mut(place) {
-            std::mem::swap(&mut entry.0, &mut climber.state);
+            std::mem::swap(&mut entry.0, &mut run.state);
             entry.1 = importance;
         }
     }
@@ -47,35 +47,34 @@ impl Pool {
 pub struct Pools([Pool; 2]);
 
 pub async fn replicate(
-    climber: &mut LevelRun<'_>,
+    run: &mut LevelRun<'_>,
     Pools([from, to]): &mut Pools,
-    levels: &Levels,
-    resample: bool,
+    &Splitter { ref levels, resample, .. }: &Splitter,
     tally: &mut Tally,
 ) -> Result<(), RunError> {
     let mut chance_of_level = 1.0;
     for (level, &effort) in levels.efforts.iter().enumerate() {
         (to.kept, to.entered) = (0, 0);
         // Systematic sampling: every state gets its fair number of runs, rounded up or down at random.
-        let offset = unit(&mut climber.simulator.rng);
+        let offset = unit(&mut run.simulator.rng);
         let spacing = from.kept as f64 / f64::from(effort);
         let (share, mut hits) = (chance_of_level / f64::from(effort), 0);
-        for run in 0..effort {
+        for index in 0..effort {
             let start = if level == 0 {
-                climber.start()?
+                run.start()?
             } else {
                 let (state, importance) =
-                    &from.states[(((f64::from(run) + offset) * spacing) as usize).min(from.kept - 1)];
-                climber.split(state, resample && *importance < levels.top_of(level));
-                Leg::At(*importance)
+                    &from.states[(((f64::from(index) + offset) * spacing) as usize).min(from.kept - 1)];
+                run.split(state, resample && *importance < levels.top_of(level));
+                Exit::At(*importance)
             };
-            match climber.climb_to(start, levels.top_of(level)).await? {
-                Leg::At(importance) => to.enter(climber, importance),
-                Leg::Hit => {
+            match run.until(start, levels.top_of(level)).await? {
+                Exit::At(importance) => to.enter(run, importance),
+                Exit::Hit => {
                     hits += 1;
-                    climber.score(share);
+                    run.score(share);
                 }
-                Leg::Miss => {}
+                Exit::Miss => {}
             }
         }
         tally.levels[level].started += u64::from(effort);

@@ -2,74 +2,57 @@
 
 use std::sync::Arc;
 
+use super::tuning::{ASKED, MOST_LOCATIONS, MOST_SLOTS, TRIED};
 use crate::diagnostic::Diagnostic;
-use crate::estimate::log::Board;
+use crate::estimate::note::Reason;
+use crate::estimate::options::age;
+use crate::estimate::{Findings, Importance, Note, Options, Progress, Warning};
 use crate::graph::{Limits, UNREACHABLE};
 use crate::importance::{
     DistanceFunction, DistanceKind, Expression, Function, MarkovApproximation, Metric, Scope, Term, combine,
 };
-use crate::job::{Importance, Settings};
-use crate::sim::{Query, System};
-use crate::syntax::text::count;
-use crate::work::{MILLISECOND, WorkCounter};
+use crate::sim::System;
+use crate::work::WorkCounter;
 use crate::zone::{Age, Extent};
 
-/// For a distance that was asked for, and for one that is only being tried.
-const ASKED: Limits = Limits { work: 3000 * MILLISECOND, bytes: 64 << 20 };
-const TRIED: Limits = Limits { work: 150 * MILLISECOND, bytes: 16 << 20 };
-
-/// With more locations than this, classes over all timers are left to subtrees.
-const MOST_LOCATIONS: usize = 5000;
-
-/// What a distance that heeds the time left makes of it.
-pub fn age(query: Query) -> Age {
-    match query {
-        Query::Within(_) => Age::Within,
-        Query::At(_) => Age::Exact,
-        Query::Eventually => Age::Ignored,
-    }
+/// An importance function, and the options that would give it again.
+pub struct NamedFunction {
+    pub function: Function,
+    pub name: Importance,
+    pub prunes: bool,
 }
 
-impl Importance {
-    /// The distance that this names, if it names one.
-    pub(crate) fn metric(&self, query: Query, resampled: bool) -> Option<Metric> {
-        let age = age(query);
-        let (kind, age) = match self {
-            Importance::Location => (DistanceKind::Location, Age::Ignored),
-            Importance::Order => (DistanceKind::Order, Age::Ignored),
-            Importance::OrderAge => (DistanceKind::Order, age),
-            Importance::Timed => (DistanceKind::Timed, Age::Ignored),
-            Importance::TimedAge => (DistanceKind::Timed, age),
-            Importance::Auto | Importance::Structure | Importance::Markov | Importance::Expression(_) => {
-                return None;
-            }
-        };
-        Some(Metric::new(kind, age, resampled))
-    }
-}
-
-pub struct Distances<'a> {
-    pub system: &'a System,
-    pub asked: &'a Settings,
-    pub board: &'a Board,
+pub struct FunctionBuilder {
+    system: System,
+    asked: Options,
+    progress: Progress,
+    findings: Findings,
     counter: WorkCounter,
     /// The finest resampled distance, where timer bounds make it differ from the location's.
     timed: Option<Arc<DistanceFunction>>,
 }
 
-impl<'a> Distances<'a> {
-    pub fn new(system: &'a System, asked: &'a Settings, board: &'a Board) -> Self {
-        Self { system, asked, board, counter: WorkCounter::default(), timed: None }
+impl FunctionBuilder {
+    pub fn new(system: &System, asked: &Options, progress: &Progress) -> Self {
+        let (system, asked, progress) = (system.clone(), asked.clone(), progress.clone());
+        Self {
+            system,
+            asked,
+            progress,
+            findings: Findings::default(),
+            counter: WorkCounter::default(),
+            timed: None,
+        }
     }
 
     /// Whether the timers' bounds leave no way to reach the target in time.
     pub async fn rule_out_target(&mut self) -> bool {
-        let system = self.system;
+        let system = &self.system;
         if let Some(scope) =
             Scope::whole(system).filter(|_| system.has_bounded_timers() || system.horizon == 0.0)
             && let Some(metric) = Importance::TimedAge.metric(system.query, true)
         {
-            self.board.announce("Searching state classes", 0.3);
+            self.progress.announce("Searching state classes", 0.3);
             self.timed = DistanceFunction::build(system, scope, metric, None, TRIED, &mut self.counter)
                 .await
                 .map(Arc::new);
@@ -77,25 +60,24 @@ impl<'a> Distances<'a> {
         self.timed.as_ref().is_some_and(|distance| distance.at_start == UNREACHABLE)
     }
 
-    /// The function that the settings ask for. Without `prune` it prunes where that is sound.
-    pub async fn function(&mut self, resample: bool, prune: Option<bool>) -> Result<Function, Diagnostic> {
-        let importance = match &self.asked.importance {
-            Importance::Auto => self.choose(resample).await,
-            named => named.clone(),
-        };
-        let importance = match (importance, self.system.query) {
-            (Importance::OrderAge, Query::Eventually) if self.asked.importance == Importance::Auto => {
-                Importance::Order
-            }
-            (Importance::TimedAge, Query::Eventually) if self.asked.importance == Importance::Auto => {
-                Importance::Timed
-            }
-            (named @ (Importance::OrderAge | Importance::TimedAge), Query::Eventually) => {
+    /// The function that the options ask for. Unless they say, it prunes where that is sound.
+    pub async fn build(
+        mut self,
+        resample: bool,
+        findings: &mut Findings,
+    ) -> Result<NamedFunction, Diagnostic> {
+        let (is_bounded, prune) = (self.system.query.is_bounded(), self.asked.prune);
+        let importance = match self.asked.importance.clone() {
+            Importance::Auto => match self.choose(resample).await {
+                Importance::OrderAge if !is_bounded => Importance::Order,
+                Importance::TimedAge if !is_bounded => Importance::Timed,
+                chosen => chosen,
+            },
+            named @ (Importance::OrderAge | Importance::TimedAge) if !is_bounded => {
                 return Err(needs_bound(&named));
             }
-            (importance, _) => importance,
+            named => named,
         };
-        self.board.report().settings.importance = importance.clone();
         let (function, pruned) = match (importance.metric(self.system.query, resample), &importance) {
             (Some(metric), _) => self.distance(metric, prune).await?,
             (None, other) => {
@@ -107,49 +89,38 @@ impl<'a> Distances<'a> {
                 self.with_pruner(value, prune).await?
             }
         };
-        self.board.report().settings.prune = Some(pruned);
-        Ok(function.tabulated(self.system, &mut self.counter).await)
+        findings.append(self.findings);
+        let function = function.tabulated(&self.system, &mut self.counter).await;
+        Ok(NamedFunction { function, name: importance, prunes: pruned })
     }
 
     /// A finer distance costs more at every step, so it must see something that a coarser one misses.
     async fn choose(&mut self, resample: bool) -> Importance {
-        let location = match Scope::whole(self.system).filter(|_| self.timed.is_some()) {
+        let location = match Scope::whole(&self.system).filter(|_| self.timed.is_some()) {
             Some(scope) => {
-                DistanceFunction::build(self.system, scope, Metric::LOCATION, None, TRIED, &mut self.counter)
+                DistanceFunction::build(&self.system, scope, Metric::LOCATION, None, TRIED, &mut self.counter)
                     .await
             }
             None => None,
         };
+        let (system, is_complete) = (&self.system, self.asked.depth.is_none());
+        let is_tree = system.model.outline().is_some();
         let (importance, reason) = match (&self.timed, location) {
-            (Some(timed), Some(location)) if timed.at_start > location.at_start => (
-                Importance::TimedAge,
-                format!(
-                    "timer bounds lengthen the shortest way to the target from {} steps to {}",
-                    location.at_start, timed.at_start
-                ),
-            ),
-            _ if self.system.graph.is_none()
-                && self.asked.depth.is_none()
-                && (self.system.model.slots() > 200 || self.system.model.outline().is_none()) =>
-            {
-                (Importance::Structure, "the model is too large for distances".into())
+            (Some(timed), Some(location)) if timed.at_start > location.at_start => {
+                (Importance::TimedAge, Reason::BoundsLengthen { from: location.at_start, to: timed.at_start })
             }
-            _ if self.system.model.outline().is_some() && !resample && self.asked.resample.is_some() => (
-                Importance::OrderAge,
-                "without resampling, the order of the timers tells which runs have a chance".into(),
-            ),
-            _ if self.system.graph.is_some()
-                && self.asked.depth.is_none()
-                && matches!(self.system.query, Query::At(_)) =>
-            {
-                (
-                    Importance::Markov,
-                    "under `at` a failure counts only if it comes late, which no distance can tell".into(),
-                )
+            _ if system.graph.is_none() && is_complete && (system.model.slots() > MOST_SLOTS || !is_tree) => {
+                (Importance::Structure, Reason::TooLarge)
             }
-            _ => (Importance::Location, "timer bounds do not lengthen the shortest way to the target".into()),
+            _ if is_tree && !resample && self.asked.resample.is_some() => {
+                (Importance::OrderAge, Reason::NoResampling)
+            }
+            _ if system.graph.is_some() && is_complete && !system.query.is_absorbing() => {
+                (Importance::Markov, Reason::LateFailures)
+            }
+            _ => (Importance::Location, Reason::BoundsDoNotLengthen),
         };
-        self.board.note(format!("The importance is `{importance}`, since {reason}."));
+        self.findings.notes.push(Note::Importance(importance.clone(), reason));
         importance
     }
 
@@ -159,8 +130,8 @@ impl<'a> Distances<'a> {
         metric: Metric,
         prune: Option<bool>,
     ) -> Result<(Function, bool), Diagnostic> {
-        self.board.announce(format!("Building the distance {metric}"), 0.4);
-        let (system, depth) = (self.system, self.asked.depth);
+        self.progress.announce(format!("Building the distance {metric}"), 0.4);
+        let (system, depth) = (&self.system, self.asked.depth);
         let outline = system.model.outline().filter(|outline| !outline.nodes[outline.top].inputs.is_empty());
         let is_small = |scope: &Scope| {
             metric.kind != DistanceKind::Timed || metric.resampled || scope.graph.len() <= MOST_LOCATIONS
@@ -187,8 +158,9 @@ impl<'a> Distances<'a> {
                 }
                 (None, None) => {
                     let message = format!("this model is too large for the distance {metric}");
-                    return Err(Diagnostic::error(message)
-                        .hint("choose a coarser importance, or write an expression"));
+                    return Err(
+                        Diagnostic::error(message).hint("choose a coarser distance, or write an expression")
+                    );
                 }
             };
         self.describe(metric, &function);
@@ -204,39 +176,32 @@ impl<'a> Distances<'a> {
         Ok((function, pruned))
     }
 
-    fn describe(&self, metric: Metric, function: &Function) {
-        let distances = function.distances();
-        let classes = count(distances.iter().map(|distance| distance.size.classes).sum(), "class");
-        let kilobytes = distances.iter().map(|distance| distance.size.bytes).sum::<usize>().div_ceil(1000);
-        let scope = match function {
-            Function::Distance { .. } => "the whole model".into(),
-            _ => count(distances.len(), "subtree"),
-        };
+    fn describe(&mut self, metric: Metric, function: &Function) {
+        let (distances, Findings { notes, warnings }) = (function.distances(), &mut self.findings);
         if distances.is_empty() {
-            self.board.warn(format!(
-                "No subtree suits the distance {metric}, so importance follows the structure."
-            ));
-        } else {
-            self.board.note(format!("The distance {metric} on {scope} has {classes}, in {kilobytes} kB."));
+            return warnings.push(Warning::NoSubtree(metric));
         }
-        let cuts = distances.iter().filter(|distance| matches!(distance.extent, Extent::Budget(_)));
-        if let Some(cut) = cuts.map(|distance| distance.extent.beyond()).min() {
-            self.board.warn(format!(
-                "The classes of {metric} outgrew their budget. States from distance {cut} on count as equally far and \
-                 none is pruned, which costs speed but not accuracy."
-            ));
-        }
+        notes.push(Note::Classes {
+            metric,
+            subtrees: (!matches!(function, Function::Distance { .. })).then_some(distances.len()),
+            classes: distances.iter().map(|it| it.size.classes).sum(),
+            bytes: distances.iter().map(|it| it.size.bytes).sum(),
+        });
+        let cuts = distances.iter().filter(|it| matches!(it.extent, Extent::Budget(_)));
+        warnings.extend(
+            cuts.map(|it| it.extent.beyond()).min().map(|distance| Warning::ClassesCut { metric, distance }),
+        );
     }
 
     async fn markov(&mut self) -> Result<Function, Diagnostic> {
         let graph = self.system.graph.as_ref().ok_or_else(|| {
             Diagnostic::error(
-                "`markov` importance needs the whole location graph, and this model's is too large",
+                "the importance function `markov` needs the whole location graph, and this model's is too large",
             )
             .hint("choose `location` or `structure`")
         })?;
-        self.board.announce("Solving a Markov approximation", 0.4);
-        Ok(Function::Markov(MarkovApproximation::new(self.system, graph, &mut self.counter).await))
+        self.progress.announce("Solving a Markov approximation", 0.4);
+        Ok(Function::Markov(MarkovApproximation::new(&self.system, graph, &mut self.counter).await))
     }
 
     async fn expression(&mut self, text: &str, resample: bool) -> Result<Function, Diagnostic> {
@@ -259,15 +224,9 @@ impl<'a> Distances<'a> {
         resample: bool,
         limits: Limits,
     ) -> Result<DistanceFunction, Diagnostic> {
-        let (system, metric) = (
-            self.system,
-            Metric::new(
-                term.kind,
-                if self.system.query == Query::Eventually { Age::Ignored } else { term.age },
-                resample,
-            ),
-        );
-        self.board.announce(format!("Building the distance {metric}"), 0.4);
+        let age = if self.system.query.is_bounded() { term.age } else { Age::Ignored };
+        let (system, metric) = (&self.system, Metric::new(term.kind, age, resample));
+        self.progress.announce(format!("Building the distance {metric}"), 0.4);
         let too_large = || {
             Diagnostic::error(format!("the components of a term are too many for the distance {metric}"))
                 .hint("list fewer")

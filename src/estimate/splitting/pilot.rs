@@ -5,7 +5,7 @@
 
 use super::tuning::*;
 use crate::dist::{Streams, unit};
-use crate::estimate::level_run::{Leg, LevelRun};
+use crate::estimate::level_run::{Exit, LevelRun};
 use crate::importance::Function;
 use crate::sim::{RunError, State, System};
 use crate::work::Work;
@@ -92,7 +92,7 @@ impl Pilot<'_> {
     async fn lowest_starts(&mut self) -> Result<f64, RunError> {
         let mut starts = Vec::new();
         for _ in 0..LOWEST_STARTS.1 {
-            if let Leg::At(importance) = self.runner.start()? {
+            if let Exit::At(importance) = self.runner.start()? {
                 starts.push(importance);
             }
             self.runner.simulator.counter.tick(0).await;
@@ -155,14 +155,14 @@ impl Pilot<'_> {
                 let start = match sources.get(run) {
                     Some((state, importance)) => {
                         self.runner.split(state, self.resample);
-                        Leg::At(*importance)
+                        Exit::At(*importance)
                     }
                     None => self.start().await?,
                 };
-                match self.runner.climb_to(start, threshold).await? {
-                    Leg::At(importance) => round.risen.push((self.runner.state.clone(), importance)),
-                    Leg::Hit => round.risen.push((State::default(), HIT)),
-                    Leg::Miss => {}
+                match self.runner.until(start, threshold).await? {
+                    Exit::At(importance) => round.risen.push((self.runner.state.clone(), importance)),
+                    Exit::Hit => round.risen.push((State::default(), HIT)),
+                    Exit::Miss => {}
                 }
                 round.runs += 1;
             }
@@ -176,10 +176,10 @@ impl Pilot<'_> {
         }
     }
 
-    async fn start(&mut self) -> Result<Leg, RunError> {
+    async fn start(&mut self) -> Result<Exit, RunError> {
         loop {
             match self.runner.start()? {
-                Leg::At(importance) if importance > self.highest_start => {
+                Exit::At(importance) if importance > self.highest_start => {
                     self.runner.simulator.counter.tick(0).await
                 }
                 leg => return Ok(leg),

@@ -5,8 +5,8 @@
 //! that the run was on before it. Copies go first and the original last, so the stack holds at
 //! most one state per level.
 
-use super::Levels;
-use crate::estimate::level_run::{Leg, LevelRun};
+use super::Splitter;
+use crate::estimate::level_run::{Exit, LevelRun};
 use crate::sim::{RunError, State};
 use crate::stats::Tally;
 
@@ -27,20 +27,19 @@ struct Split {
 pub struct Stack(Vec<Split>);
 
 pub async fn replicate(
-    climber: &mut LevelRun<'_>,
+    run: &mut LevelRun<'_>,
     Stack(stack): &mut Stack,
-    levels: &Levels,
-    resample: bool,
+    &Splitter { ref levels, resample, .. }: &Splitter,
     tally: &mut Tally,
 ) -> Result<(), RunError> {
     stack.resize_with(levels.efforts.len(), Split::default);
     let (mut depth, mut level, mut floor) = (0, 0, 0);
-    let mut leg = climber.start()?;
+    let mut exit = run.start()?;
     tally.levels[0].started += 1;
     loop {
-        leg = climber.climb(leg, levels.bottom_of(level)..levels.top_of(level)).await?;
-        match leg {
-            Leg::At(importance) if importance >= levels.top_of(level) => {
+        exit = run.within(exit, levels.bottom_of(level)..levels.top_of(level)).await?;
+        match exit {
+            Exit::At(importance) if importance >= levels.top_of(level) => {
                 tally.levels[level].passed += 1;
                 level += 1;
                 let factor = levels.efforts[level];
@@ -49,31 +48,31 @@ pub async fn replicate(
                     continue;
                 }
                 let split = &mut stack[depth];
-                std::mem::swap(&mut split.state, &mut climber.state);
+                std::mem::swap(&mut split.state, &mut run.state);
                 (split.importance, split.level, split.waiting, split.floor) =
                     (importance, level, factor, floor);
                 depth += 1;
             }
-            Leg::At(_) if level > floor => {
+            Exit::At(_) if level > floor => {
                 level -= 1;
                 continue;
             }
-            Leg::Hit => {
+            Exit::Hit => {
                 tally.levels[level].passed += 1;
-                climber.score(
+                run.score(
                     levels.efforts[..=level].iter().fold(1.0, |weight, &factor| weight / f64::from(factor)),
                 );
             }
-            Leg::At(_) | Leg::Miss => {}
+            Exit::At(_) | Exit::Miss => {}
         }
         let Some(split) = stack[..depth].last_mut() else { return Ok(()) };
         split.waiting -= 1;
-        (leg, level) = (Leg::At(split.importance), split.level);
+        (exit, level) = (Exit::At(split.importance), split.level);
         if split.waiting > 0 {
-            climber.split(&split.state, resample);
+            run.split(&split.state, resample);
             floor = level;
         } else {
-            std::mem::swap(&mut split.state, &mut climber.state);
+            std::mem::swap(&mut split.state, &mut run.state);
             (floor, depth) = (split.floor, depth - 1);
         }
     }

@@ -1,87 +1,79 @@
 //! Set-up of Fixed Effort and RESTART.
 
-use std::sync::Arc;
-
-use super::{Levels, Splitting, Start, ThresholdPilot, pool_capacity};
+use super::fixed_effort::pool_capacity;
+use super::tuning::{PASS_RATE, PILOT_WORK};
+use super::{FunctionBuilder, Levels, Splitter, Splitting, Start, ThresholdPilot};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::log::Board;
-use crate::estimate::splitting::function::Distances;
-use crate::estimate::{Estimator, Scheme};
+use crate::estimate::branching::setup::Branching;
+use crate::estimate::branching::tuning::SHORT_PILOT;
+use crate::estimate::setup::{Prepared, Setup};
+use crate::estimate::{Estimator, Findings, Method, Scheme, Thresholds, Warning};
 use crate::importance::Function;
-use crate::job::{Method, Settings, Thresholds};
-use crate::sim::{Query, RunError, Simulator, System};
-use crate::work::{MILLISECOND, Work};
+use crate::sim::{RunError, Simulator};
 
-const PILOT_WORK: Work = 2000 * MILLISECOND;
-
-/// An importance function, not yet with levels.
-pub struct Splitter<'a> {
-    system: &'a System,
-    asked: &'a Settings,
-    board: &'a Board,
-    importance: Arc<Function>,
-    resample: bool,
+impl From<Splitting> for Method {
+    fn from(method: Splitting) -> Method {
+        if method == Splitting::Restart { Method::Restart } else { Method::FixedEffort }
+    }
 }
 
-impl<'a> Splitter<'a> {
-    pub async fn new(mut distances: Distances<'a>) -> Result<Self, RunError> {
-        let Distances { system, asked, board, .. } = distances;
-        let resample = asked.resample.unwrap_or(true);
-        let importance = Arc::new(distances.function(resample, asked.prune).await?);
-        Ok(Self { system, asked, board, importance, resample })
-    }
+pub async fn set_up(setup: &mut Setup) -> Prepared {
+    let Some(builder) = setup.if_reachable().await else { return Ok(None) };
+    let (mut estimator, findings) = candidate(setup, builder).await?;
+    setup.findings.append(findings);
+    estimator.safeguards.at_least = Branching::new(setup).await.at_least(SHORT_PILOT).await?;
+    Ok(Some(estimator))
+}
 
-    pub async fn estimator(self) -> Result<Estimator, RunError> {
-        let Self { system, asked, board, importance, resample } = self;
+/// An estimator that is not yet checked against branching.
+pub async fn candidate(setup: &Setup, builder: FunctionBuilder) -> Result<(Estimator, Findings), RunError> {
+    let (resample, mut findings) = (setup.options.resample.unwrap_or(true), Findings::default());
+    let importance = builder.build(resample, &mut findings).await?;
+    let method = match setup.options.method {
+        Method::Restart => Splitting::Restart,
         // Under `at`, runs reach the target too early and leave it again. RESTART splits them anew.
-        let (name, method) = match (asked.method, system.query) {
-            (Method::Restart, _) | (Method::Auto, Query::At(_)) => (Method::Restart, Splitting::Restart),
-            _ => (Method::FixedEffort, Splitting::FixedEffort),
-        };
-        board.choose(|settings| (settings.method, settings.resample) = (name, Some(resample)));
-        let levels = levels(system, &importance, method, resample, asked, board).await?;
-        Ok(Estimator {
-            importance,
-            scheme: Scheme::Split { method, levels, resample },
-            ..Estimator::crude(system.clone())
-        })
-    }
+        Method::Auto if !setup.system.query.is_absorbing() => Splitting::Restart,
+        _ => Splitting::FixedEffort,
+    };
+    let levels = levels(setup, &importance.function, method, resample, &mut findings.warnings).await?;
+    let work_per_run = setup.first_runs.work_per_run / 4.0 * f64::from(levels.efforts[0]);
+    let scheme = Scheme::Splitting(Splitter { method, importance, levels, resample });
+    Ok((Estimator::new(setup.system.clone(), scheme, work_per_run), findings))
 }
 
 async fn levels(
-    system: &System,
+    Setup { system, options, progress, .. }: &Setup,
     importance: &Function,
     method: Splitting,
     resample: bool,
-    asked: &Settings,
-    board: &Board,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Levels, RunError> {
-    let is_smc = asked.thresholds == Thresholds::Smc;
-    let effort = asked.effort.or(is_smc.then(|| method.usual_effort()));
-    let streams = Streams::new(asked.seed, Purpose::Thresholds);
+    let is_smc = options.thresholds == Thresholds::Smc;
+    let effort = options.effort.or(is_smc.then(|| method.usual_effort()));
+    let streams = Streams::new(options.seed, Purpose::Thresholds);
     let capacity = pool_capacity(Simulator::new(system, streams.get(0)).state_bytes());
     if method == Splitting::FixedEffort && effort.is_some_and(|effort| effort as usize > capacity) {
-        board.warn(format!("Memory allows {capacity} states per level; of more, a random sample is kept."));
+        warnings.push(Warning::StatesSampled { capacity });
     }
-    if let (Thresholds::List(list), Some(effort)) = (&asked.thresholds, effort) {
+    if let (Thresholds::List(list), Some(effort)) = (&options.thresholds, effort) {
         return Ok(Levels::uniform(method, list.clone(), effort));
     }
 
-    board.announce("Placing thresholds", 0.7);
+    progress.announce("Placing thresholds", 0.7);
     let start = if is_smc && importance.sees_drawn_values() { Start::Lowest } else { Start::Any };
-    let ladder = ThresholdPilot::climb(system, importance, resample, start, streams, PILOT_WORK).await?;
-    if ladder.estimate.is_none() {
-        board.warn("The pilot never reached the target, so the upper levels are guesses.");
+    let pilot = ThresholdPilot::climb(system, importance, resample, start, streams, PILOT_WORK).await?;
+    if pilot.estimate.is_none() {
+        warnings.push(Warning::NoPilotHit(method.into()));
     }
-    let thresholds = match (&asked.thresholds, method, effort) {
+    let thresholds = match (&options.thresholds, method, effort) {
         (Thresholds::List(list), ..) => list.clone(),
         (_, Splitting::Restart, Some(factor)) => {
-            ladder.thresholds(1.0 / f64::from(factor), importance.ceiling())
+            pilot.thresholds(1.0 / f64::from(factor), importance.ceiling())
         }
-        _ => ladder.thresholds(0.5, importance.ceiling()),
+        _ => pilot.thresholds(PASS_RATE, importance.ceiling()),
     };
     Ok(match effort {
         Some(effort) => Levels::uniform(method, thresholds, effort),
-        None => Levels::fitted(method, thresholds, &ladder),
+        None => Levels::fitted(method, thresholds, &pilot),
     })
 }

@@ -1,5 +1,8 @@
 //! The tuning constants of splitting. They trade work against variance, and none biases the estimate.
 
+use crate::graph::Limits;
+use crate::work::{MILLISECOND, Work};
+
 /// The pilot's first population. More place thresholds better, and cost more.
 pub const FIRST_POPULATION: usize = 256;
 
@@ -38,3 +41,20 @@ pub const UNSEEN_LEVELS: u32 = 16;
 
 /// The pass rate assumed for those. More saves effort, and lets more replications die out.
 pub const UNSEEN_PASS_RATE: f64 = 0.25;
+
+/// The work of the threshold pilot. More reaches rarer targets, and delays the first estimate.
+pub const PILOT_WORK: Work = 2000 * MILLISECOND;
+
+/// The share of runs that is meant to pass a level. More makes more levels, each with fewer runs.
+pub const PASS_RATE: f64 = 0.5;
+
+/// For a distance that was asked for, and for one that is only being tried. More suits larger models, and
+/// delays those too large still.
+pub const ASKED: Limits = Limits { work: 3000 * MILLISECOND, bytes: 64 << 20 };
+pub const TRIED: Limits = Limits { work: 150 * MILLISECOND, bytes: 16 << 20 };
+
+/// With more locations, classes over all timers are left to subtrees, which guide less well and cost less.
+pub const MOST_LOCATIONS: usize = 5000;
+
+/// With more timers, `auto` follows the structure, since distances on subtrees would slow every step.
+pub const MOST_SLOTS: usize = 200;

@@ -137,7 +137,7 @@ async fn refine(
     counter: &mut WorkCounter,
 ) -> Result<Solution, Obstacle> {
     let (start, Budget { limits, tolerance }) = (counter.spent(), budget);
-    let mut explorer = Explorer::new(steps, query.bound(), limits.bytes);
+    let mut explorer = Explorer::new(steps, query.bound, limits.bytes);
     let (modest, end) = (start + limits.work / MODEST_PARTS, start.saturating_add(limits.work));
     let mut exploring = limits.work / FIRST_PARTS;
     let mut best: Option<(Solution, Round)> = None;
@@ -148,10 +148,10 @@ async fn refine(
         let bytes = limits.bytes.saturating_sub(explorer.bytes());
         let allowance = Allowance { modest, end, bytes, tolerance };
         let brackets = match query {
-            Query::Eventually => {
+            Query::UNBOUNDED => {
                 absorption::solve(&chain, allowance, counter).await.map(|it| vec![it; points])
             }
-            _ => transient::solve(&chain, query.bound(), points, allowance, counter).await,
+            _ => transient::solve(&chain, query.bound, points, allowance, counter).await,
         };
         let Some(brackets) = brackets else { return best.map(|(it, _)| it).ok_or(Obstacle::TooLarge) };
         let round = Round::new(&brackets, counter.spent() - start);

@@ -44,7 +44,7 @@ impl<'a> Steps<'a> {
     /// Takes no step but one start, and that only if the model has fixed delays.
     pub fn new(model: &'a dyn Model, query: Query) -> Result<Self, Obstacle> {
         let clock = |(timer, law)| {
-            let clock = Clock::new(law).filter(|it| !it.is_periodic() || query != Query::Eventually);
+            let clock = Clock::new(law).filter(|it| !it.is_periodic() || query.is_bounded());
             clock.ok_or(Obstacle::NotMarkovian { timer: TimerId(timer) })
         };
         let clocks: Vec<Clock> =
@@ -58,7 +58,7 @@ impl<'a> Steps<'a> {
             model,
             stepper: model.stepper(),
             reducer: None,
-            absorbs: !matches!(query, Query::At(_)),
+            absorbs: query.is_absorbing(),
             clocks,
             periodics: Vec::new(),
             interner: Interner::new(&stored),

@@ -15,7 +15,7 @@ use super::tuning::*;
 use super::{CommittorValue, periods};
 use crate::exact::{Bdd, Probability};
 use crate::model::{BasicEvent, Dynamics, Model, Outline, Role, TieKind, TimerId};
-use crate::sim::{Query, System};
+use crate::sim::System;
 use crate::work::{Work, WorkCounter};
 
 pub struct TreeCommittor {
@@ -42,7 +42,7 @@ impl TreeCommittor {
     /// With the ends of its periods. None if the diagram is too large.
     pub async fn new(system: &System, counter: &mut WorkCounter) -> Option<(Self, Vec<f64>)> {
         let (outline, dynamics) = (system.model.outline()?, system.model.dynamics()?.scaled(system.ticks));
-        let is_instant = matches!(system.query, Query::At(_));
+        let is_instant = !system.query.is_absorbing();
         let reading =
             reading::read(outline, &dynamics, &vec![1.0; dynamics.ties.len()], system.horizon, is_instant);
         counter.tick(2000 * outline.nodes.len() as Work).await;
@@ -69,7 +69,7 @@ impl TreeCommittor {
     }
 
     fn assemble(system: &System, outline: &Outline, leaves: Leaves, diagram: Bdd, depth: f64) -> Self {
-        let (horizon, is_instant) = (system.horizon, matches!(system.query, Query::At(_)));
+        let (horizon, is_instant) = (system.horizon, !system.query.is_absorbing());
         let details = &leaves.dynamics.nodes;
         let events = || {
             leaves.reading.leaves.iter().filter_map(|leaf| match *leaf {

@@ -70,7 +70,7 @@ fn runs(system: &System, count: usize) -> Vec<(Vec<State>, bool)> {
             states.push(state.clone());
             step = simulator.step(&mut state).unwrap();
         }
-        if step == Step::Hit && matches!(system.query, Query::Within(_)) {
+        if step == Step::Hit && system.query.has_curve() {
             states.push(state);
         }
         (states, step == Step::Hit)
@@ -80,7 +80,7 @@ fn runs(system: &System, count: usize) -> Vec<(Vec<State>, bool)> {
 
 #[test]
 fn resampled_orders_see_only_the_location() {
-    for_systems(30, Laws::Unbounded, Query::At(BOUND), |system, text| {
+    for_systems(30, Laws::Unbounded, Query::at(BOUND), |system, text| {
         let location = build(system, Metric::LOCATION, None);
         for age in AGES {
             let resampled = by_zones(system, age, Tracking::OrderOnly, true);
@@ -93,7 +93,7 @@ fn resampled_orders_see_only_the_location() {
 
 #[test]
 fn lehmer_arrays_agree_with_unbounded_zones() {
-    for_systems(30, Laws::Continuous, Query::At(BOUND), |system, text| {
+    for_systems(30, Laws::Continuous, Query::at(BOUND), |system, text| {
         for age in AGES {
             let orders = build(system, Metric::new(DistanceKind::Order, age, false), None);
             let zones = by_zones(system, age, Tracking::OrderOnly, false);
@@ -106,7 +106,7 @@ fn lehmer_arrays_agree_with_unbounded_zones() {
 
 #[test]
 fn short_cuts_change_no_distance() {
-    for_systems(30, Laws::Continuous, Query::At(BOUND), |system, text| {
+    for_systems(30, Laws::Continuous, Query::at(BOUND), |system, text| {
         for (age, resampled) in [(Age::Within, false), (Age::Within, true), (Age::Exact, true)] {
             let quick = build(system, Metric::new(DistanceKind::Timed, age, resampled), None);
             let plain = by_zones(system, age, Tracking::All, resampled);
@@ -120,7 +120,7 @@ fn short_cuts_change_no_distance() {
 #[test]
 fn finer_distances_are_never_shorter() {
     const DEPTH: Distance = 9;
-    for_systems(30, Laws::Continuous, Query::At(BOUND), |system, text| {
+    for_systems(30, Laws::Continuous, Query::at(BOUND), |system, text| {
         let family =
             |kind, resampled| AGES.map(|age| build(system, Metric::new(kind, age, resampled), Some(DEPTH)));
         let families = [
@@ -143,7 +143,7 @@ fn finer_distances_are_never_shorter() {
 }
 
 fn metrics(query: Query) -> Vec<Metric> {
-    let ages = [Age::Ignored, if let Query::At(_) = query { Age::Exact } else { Age::Within }];
+    let ages = [Age::Ignored, if !query.is_absorbing() { Age::Exact } else { Age::Within }];
     let kinds = [(DistanceKind::Order, false), (DistanceKind::Timed, false), (DistanceKind::Timed, true)];
     let timed =
         kinds.into_iter().flat_map(|(kind, resampled)| ages.map(|age| Metric::new(kind, age, resampled)));
@@ -154,7 +154,7 @@ fn metrics(query: Query) -> Vec<Metric> {
 /// state of a successful run.
 #[test]
 fn no_run_beats_its_distance() {
-    for query in [Query::Within(BOUND), Query::At(BOUND)] {
+    for query in [Query::within(BOUND), Query::at(BOUND)] {
         for_systems(40, Laws::WithFixedDelays, query, |system, text| {
             let distances: Vec<DistanceFunction> =
                 metrics(query).into_iter().map(|metric| build(system, metric, None)).collect();
@@ -175,7 +175,7 @@ fn no_run_beats_its_distance() {
 
 #[test]
 fn subtrees_prune_no_state_of_a_successful_run() {
-    for (query, laws) in [(Query::Within(BOUND), Laws::Continuous), (Query::At(BOUND), Laws::WithFixedDelays)]
+    for (query, laws) in [(Query::within(BOUND), Laws::Continuous), (Query::at(BOUND), Laws::WithFixedDelays)]
     {
         let pruned = std::cell::Cell::new(0);
         for_systems(30, laws, query, |system, text| {

@@ -4,9 +4,10 @@
 use super::{build, by_zones, distance, system};
 use crate::analysis::zones::{ZoneListing, list_zones};
 use crate::dist::{Purpose, Streams};
+use crate::estimate::Importance;
 use crate::graph::{Distance, UNREACHABLE};
 use crate::importance::{DistanceKind, Metric};
-use crate::job::{Importance, Settings};
+use crate::job::Settings;
 use crate::model::Slot;
 use crate::sim::{Query, Simulator, State};
 use crate::zone::{Age, Tracking};
@@ -27,7 +28,7 @@ fn ranges(listing: &ZoneListing, timers: [&str; 2], distance: Distance) -> [(f64
 
 /// The distance after `steps` steps from the start with these values of u and a.
 fn after(steps: usize, (u, a): (f64, f64), bound: f64, age: Age, resampled: bool) -> Distance {
-    let system = system(UPS, Query::Within(bound));
+    let system = system(UPS, Query::within(bound));
     let mut simulator = Simulator::new(&system, Streams::new(1, Purpose::Estimate).get(0));
     let mut state = State::default();
     simulator.start(&mut state).unwrap();
@@ -67,7 +68,7 @@ fn timed_distances() {
 #[test]
 fn the_time_left() {
     let at_start = |bound| {
-        let system = system(UPS, Query::Within(bound));
+        let system = system(UPS, Query::within(bound));
         let mut state = State::default();
         Simulator::new(&system, Streams::new(1, Purpose::Estimate).get(0)).start(&mut state).unwrap();
         by_zones(&system, Age::Within, Tracking::All, true)(&state)

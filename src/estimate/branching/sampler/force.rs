@@ -6,7 +6,7 @@ use crate::estimate::branching::choices::Likeliest;
 use crate::estimate::branching::timer::persistence;
 use crate::estimate::branching::tuning::{NEGLIGIBLE, SURVIVAL_MARGIN, UNLIKELY_SURVIVAL};
 use crate::model::Slot;
-use crate::sim::{Query, Simulator};
+use crate::sim::Simulator;
 use crate::work::{Work, WorkCounter};
 
 impl Sampler<'_> {
@@ -27,7 +27,7 @@ impl Sampler<'_> {
         let scale = run.weight / level;
         let value = |slot: Slot| scale * (boost * here.gains[slot.index()]).min(1.0);
         let (is_instant, is_last) =
-            (matches!(self.system.query, Query::At(_)), run.period + 1 == committor.ends.len());
+            (!self.system.query.is_absorbing(), run.period + 1 == committor.ends.len());
         let may_last = is_instant || !is_last && (committor.may_need_survival() || scale * best > 1.0);
         counter.spend(3 * here.gains.len() as Work);
         if self.runs.len() >= self.most_runs || !may_last && scale * boost * best <= 1.0 {

@@ -17,7 +17,7 @@ use crate::dist::{Rng, Streams, exponential};
 use crate::graph::{Edge, EdgeKind, Graph, Location};
 use crate::importance::{Evaluator, Function};
 use crate::model::{Change, Slot, Status, Stepper, TimerId};
-use crate::sim::{History, Query, RunError, State, System, Watchdog};
+use crate::sim::{History, RunError, State, System, Watchdog};
 use crate::stats::{Tally, period};
 use crate::work::{Work, WorkCounter};
 use crate::zone::{FEWEST_INSTANTS, HORIZON, NOW, Windows, deadline_of};
@@ -316,7 +316,7 @@ impl<'a> Sampler<'a> {
             }
         }
         Ok(match is_alive {
-            true if self.state.is_target && !matches!(system.query, Query::At(_)) => Progress::Hit,
+            true if self.state.is_target && system.query.is_absorbing() => Progress::Hit,
             true => Progress::Going,
             false => Progress::Miss,
         })
@@ -342,7 +342,7 @@ impl<'a> Sampler<'a> {
         }
         let edge = self.draws.resolve(graph, edge, self.period);
         (self.state.location, self.state.is_target) = (edge.to, edge.kind() == EdgeKind::Target);
-        if self.state.is_target && !matches!(self.system.query, Query::At(_)) {
+        if self.state.is_target && self.system.query.is_absorbing() {
             return true;
         }
         let mut windows = self.windows.map(|windows| windows.of(edge).draws.iter());

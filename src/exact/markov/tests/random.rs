@@ -108,7 +108,7 @@ fn random_cases(seed: u64, is_plain: bool) -> impl Iterator<Item = (String, Box<
             random_tree(&mut rng, is_plain),
             [0.01, 1.3, 1.3, 300.0][rng.random_range(0..if is_plain { 4 } else { 3 })],
         );
-        let query = if rng.random_bool(0.5) { Query::Within(bound) } else { Query::At(bound) };
+        let query = if rng.random_bool(0.5) { Query::within(bound) } else { Query::at(bound) };
         read(&text).ok().map(|loaded| (text, loaded.model, query))
     });
     cases.flatten()
@@ -134,8 +134,7 @@ fn dense_answer(model: &dyn Model, query: Query) -> Option<f64> {
         if from > 48 {
             return None;
         }
-        for slot in
-            (0..model.slots() as u32).map(Slot).filter(|_| matches!(query, Query::At(_)) || !is_down(&source))
+        for slot in (0..model.slots() as u32).map(Slot).filter(|_| !query.is_absorbing() || !is_down(&source))
         {
             let Some(timer) = model.running(&source, slot) else { continue };
             let Law::Exponential { rate } = model.timers()[timer.index()].law else { unreachable!() };
@@ -147,7 +146,7 @@ fn dense_answer(model: &dyn Model, query: Query) -> Option<f64> {
         }
     }
     let (n, squarings) = (locations.len(), 16);
-    let step = query.bound() / f64::from(1 << squarings);
+    let step = query.bound / f64::from(1 << squarings);
     let product = |a: &[f64], b: &[f64]| -> Vec<f64> {
         (0..n * n).map(|at| (0..n).map(|k| a[at / n * n + k] * b[k * n + at % n]).sum()).collect()
     };

@@ -1,6 +1,6 @@
 //! Answers by modules against those of the whole tree, and trees that are too hard to solve.
 
-#[path = "../../../tests/common/hard.rs"]
+#[path = "../../tests/common/hard.rs"]
 mod hard;
 
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -8,9 +8,10 @@ use rand::{RngExt, SeedableRng};
 
 use crate::decompose::{Decomposition, Form};
 use crate::dist::Rng;
+use crate::estimate::Method;
 use crate::exact::markov::{self, Budget};
 use crate::graph::Limits;
-use crate::job::{Job, Method, Settings, Snapshot, Stop};
+use crate::job::{Job, Settings, Snapshot, Stop};
 use crate::model;
 use crate::query::Query;
 use crate::work::{self, LONGEST_STRETCH, MILLISECOND, WorkCounter};
@@ -62,7 +63,7 @@ fn tree(rng: &mut Rng, lifetime: impl Fn(&mut Rng) -> String) -> String {
 
 fn run(text: &str, query: Query, change: impl FnOnce(&mut Settings)) -> Snapshot {
     let mut settings = Settings::default();
-    *(if let Query::At(_) = query { &mut settings.at } else { &mut settings.within }) = Some(query.bound());
+    *(if !query.is_absorbing() { &mut settings.at } else { &mut settings.within }) = Some(query.bound);
     change(&mut settings);
     let mut job = Job::new(text, settings).unwrap();
     loop {
@@ -79,7 +80,7 @@ fn modules_agree_with_the_chain_of_the_whole_tree() {
     for _ in 0..1500 {
         let text = tree(&mut rng, |rng| format!("lambda={}", [0.2, 0.5, 1.0].choose(rng).unwrap()));
         let Ok(loaded) = model::read(&text) else { continue };
-        for query in [Query::Within(1.0), Query::At(1.0)] {
+        for query in [Query::within(1.0), Query::at(1.0)] {
             let budget =
                 Budget { limits: Limits { work: 2000 * MILLISECOND, bytes: 64 << 20 }, tolerance: 1e-7 };
             let whole =
@@ -101,7 +102,7 @@ fn modules_of_any_distribution_agree_with_plain_runs_of_the_whole_tree() {
     let laws = ["weibull(0.7, 2)", "uniform(0.2, 1.6)", "lognormal(0, 1)", "dirac(0.5)", "exponential(0.7)"];
     for _ in 0..150 {
         let text = tree(&mut rng, |rng| format!("fail~{}", laws.choose(rng).unwrap()));
-        let query = *[Query::Within(1.0), Query::At(1.0)].choose(&mut rng).unwrap();
+        let query = *[Query::within(1.0), Query::at(1.0)].choose(&mut rng).unwrap();
         if model::read(&text).is_err() {
             continue;
         }
@@ -131,7 +132,7 @@ fn integrals_are_not_offered_a_dependent_that_fails_after_its_trigger() {
         {"data": {"id": "C", "name": "C", "type": "be", "distribution": "probability", "prob": 0.5}}]}"#;
     let is_lifetime = [kepler, storm].map(|text| {
         let model = model::read(text).unwrap().model.into();
-        let found = work::finish(Decomposition::of(&model, Query::Within(1.0), &mut WorkCounter::default()));
+        let found = work::finish(Decomposition::of(&model, Query::within(1.0), &mut WorkCounter::default()));
         matches!(found.modules[0].form, Form::Unrepaired(_))
     });
     assert_eq!(is_lifetime, [true, false]);

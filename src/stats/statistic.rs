@@ -1,0 +1,80 @@
+//! From sums over replications to an estimate.
+
+use super::{Interval, Moments, Safeguards, Sums, Withheld};
+use crate::query::Measure;
+
+/// A value, and its interval or why it has none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub value: f64,
+    pub interval: Result<Interval, Withheld>,
+}
+
+impl Estimate {
+    pub const NONE: Estimate = Estimate { value: 0.0, interval: Err(Withheld::NoRuns) };
+
+    /// The value and the interval's ends, as every stored format has them.
+    pub fn fields(self) -> (f64, Option<f64>, Option<f64>) {
+        let (lower, upper) = self.interval.ok().map(|it| (it.lower, it.upper)).unzip();
+        (self.value, lower, upper)
+    }
+}
+
+/// The only code that knows how a measure follows from replications.
+#[derive(Clone, Copy, Debug)]
+pub struct Statistic {
+    pub measure: Measure,
+    /// Whether a replication is a weight, rather than 0 or 1.
+    pub is_weighted: bool,
+    pub confidence: f64,
+}
+
+impl Statistic {
+    /// Without the diagnoses of [`Self::of`], and for far less work.
+    pub fn of_moments(self, sample: &Moments, safeguards: &Safeguards) -> Estimate {
+        let interval = match self.is_weighted {
+            true => Interval::of_weights(sample, safeguards.unseen, self.confidence),
+            false => Interval::of_hits(sample, self.confidence),
+        };
+        self.estimate(sample, interval)
+    }
+
+    pub fn of(self, sums: &Sums) -> Estimate {
+        let (tally, safeguards) = (sums.tally(), &sums.safeguards);
+        let estimate = self.of_moments(&tally.total, safeguards);
+        let interval = estimate.interval.and_then(|interval| {
+            safeguards.confirm(interval)?;
+            safeguards.diagnose(&tally.total, tally.largest())?;
+            Ok(interval)
+        });
+        Estimate { interval, ..estimate }
+    }
+
+    /// As [`Self::of`], but with a bound from the safeguards in place of too few hits.
+    pub fn or_bound(self, sums: &Sums) -> Estimate {
+        let (estimate, sample, unseen) = (self.of(sums), sums.moments(), sums.safeguards.unseen);
+        match (estimate.interval, Interval::of_few(&sample, unseen, self.confidence)) {
+            (Err(Withheld::FewHits(_)), Some(bound)) => self.estimate(&sample, Ok(bound)),
+            _ => estimate,
+        }
+    }
+
+    /// At the end of each period of the time bound. A doubt about the whole holds for every part.
+    pub fn over_time(self, sums: &Sums) -> Vec<Estimate> {
+        let doubt = self.of(sums).interval.err().filter(|doubt| !matches!(doubt, Withheld::Lopsided { .. }));
+        let at = |sample: Moments| match doubt {
+            Some(doubt) => self.estimate(&sample, Err(doubt)),
+            None => self.of_moments(&sample, &sums.safeguards),
+        };
+        sums.tally().over_time().map(at).collect()
+    }
+
+    fn estimate(self, sample: &Moments, interval: Result<Interval, Withheld>) -> Estimate {
+        match self.measure {
+            Measure::Reachability | Measure::Instantaneous => Estimate {
+                value: sample.mean().min(1.0),
+                interval: interval.map(|it| Interval { lower: it.lower.min(1.0), upper: it.upper.min(1.0) }),
+            },
+        }
+    }
+}
