@@ -97,11 +97,7 @@ impl Translator<'_> {
             }
             Kind::Coin(born_broken) => {
                 let trigger = self.gate(vertex.edges[0], gates, depth + 1)?;
-                let coin = gates.leaf(Lifetime::Event {
-                    law: Law::Exponential { rate: 0.0 },
-                    born_broken,
-                    prone: 1.0,
-                });
+                let coin = gates.leaf(Lifetime::Event { law: Law::NEVER, born_broken, prone: 1.0 });
                 gates.circuit.push(Gate::AtLeast(2, vec![trigger, coin]))
             }
             Kind::Event => gates.leaf(event(self.graph.dynamics.nodes[at].event?)?),

@@ -73,6 +73,8 @@ pub fn signature(name: &str) -> Option<(&'static str, &'static [&'static str])> 
 }
 
 impl Law {
+    pub const NEVER: Law = Law::Exponential { rate: 0.0 };
+
     /// The distribution written `name(arguments)`, or what is wrong with it.
     pub fn named(name: &str, arguments: &[f64]) -> Result<Law, String> {
         let (name, parameters) = signature(name).ok_or_else(|| format!("unknown distribution `{name}`"))?;
@@ -157,7 +159,7 @@ impl Law {
 
     /// Whether a timer with this distribution never expires. Models do not start such a timer.
     pub fn never_fires(&self) -> bool {
-        *self == Law::Exponential { rate: 0.0 }
+        *self == Law::NEVER
     }
 }
 

@@ -8,6 +8,7 @@ pub mod automata;
 mod diagram;
 mod dynamics;
 pub mod formula;
+mod loaded;
 mod outline;
 mod read;
 mod tree;
@@ -18,8 +19,9 @@ use std::ops::RangeInclusive;
 pub use diagram::{Diagram, DiagramNode};
 pub use dynamics::{Alternative, BasicEvent, Divider, Dynamics, NodeDynamics, Submodel, Tie, TieKind};
 pub use formula::Formula;
+pub use loaded::{Bound, Choices, Constant, Declared, Loaded};
 pub use outline::{Outline, OutlineNode, Role};
-pub use read::{Bound, Check, Choices, Constant, Declared, Loaded, check, diagram, read, read_with};
+pub use read::{Check, check, diagram, read, read_with};
 
 use crate::diagnostic::Diagnostic;
 use crate::dist::Law;

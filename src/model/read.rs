@@ -1,72 +1,11 @@
 //! From text to a model, or to everything that is wrong with it.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
 use serde::Serialize;
 
 use super::automata::{iosa, modest};
-use super::tree::{self, FaultTree};
-use super::{Diagram, Model};
+use super::{Bound, Choices, Constant, Declared, Diagram, Loaded, tree};
 use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::syntax::{Language, MAX_BYTES};
-
-/// What the user settles outside the text.
-#[derive(Clone, Copy)]
-pub struct Choices<'a> {
-    pub property: Option<&'a str>,
-    pub top: Option<&'a str>,
-    pub constants: &'a BTreeMap<String, f64>,
-}
-
-impl Choices<'_> {
-    pub const NONE: Choices<'static> = Choices { property: None, top: None, constants: &BTreeMap::new() };
-}
-
-/// The time bound that a model's own property sets.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Bound {
-    /// It has no property, so the user must give one.
-    #[default]
-    Missing,
-    /// It has no property, but nothing in it depends on time, so the user need not give one.
-    #[serde(rename = "missing")]
-    Timeless,
-    /// Its property asks about all time.
-    Unbounded,
-    /// Its property asks about the time up to this one.
-    #[serde(untagged)]
-    Time(f64),
-}
-
-/// A constant of a model, which a setting may override.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
-#[non_exhaustive]
-pub struct Constant {
-    /// As it is declared.
-    pub name: String,
-    /// None if it is open or its definition has an error; 0 and 1 stand for false and true.
-    pub value: Option<f64>,
-}
-
-/// What a text leaves to choose. A reader fills in as much as it can, even of a model that it refuses.
-#[derive(Default)]
-pub struct Declared {
-    pub constants: Vec<Constant>,
-    pub properties: Vec<String>,
-    pub bound: Bound,
-}
-
-pub struct Loaded {
-    pub model: Box<dyn Model>,
-    pub bound: Bound,
-    pub warnings: Vec<Diagnostic>,
-    /// One line that says what was read.
-    pub summary: String,
-}
 
 /// The model with its own constants and its first property.
 pub fn read(text: &str) -> Result<Loaded, Error> {
@@ -91,26 +30,10 @@ fn load(text: &str, choices: &Choices, declared: &mut Declared) -> (Language, Re
         Language::Iosa => iosa::read(text, choices, declared),
         Language::Modest => modest::read(text, choices, declared),
         Language::Kepler | Language::OpenPsa | Language::StormJson => {
-            read_tree(text, language, choices, declared)
+            tree::read(text, language, choices, declared)
         }
     };
     (language, loaded)
-}
-
-fn read_tree(
-    text: &str,
-    language: Language,
-    choices: &Choices,
-    declared: &mut Declared,
-) -> Result<Loaded, Error> {
-    let (definition, warnings) = tree::define(text, language, choices, &mut declared.constants)?;
-    if choices.property.is_some() {
-        return Err(Diagnostic::error("a fault tree has no properties to choose from").into());
-    }
-    let definition = Arc::new(definition);
-    let model = FaultTree::new(&definition, definition.top, &definition.influences(definition.top));
-    let bound = if model.timers().is_empty() { Bound::Timeless } else { Bound::Missing };
-    Ok(Loaded { model: Box::new(model), bound, warnings, summary: definition.summary() })
 }
 
 /// What [`check`] found.

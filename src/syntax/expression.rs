@@ -1,9 +1,9 @@
-//! The expressions of both languages for stochastic automata, as flat lists in postfix order.
+//! The operator-precedence parser of IOSA, Modest and importance expressions. It yields postfix order.
 //!
 //! Whatever is still open waits in a list and not on the call stack, so nothing here recurses.
 
-use super::MAX_NESTING;
 use super::tokens::{Kind, Tokens};
+use super::{MAX_NESTING, Parsed};
 use crate::diagnostic::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,33 +27,73 @@ pub enum Infix {
     Remainder,
 }
 
-/// A language's infix operators, level by level from the loosest. `?:` is looser than all of them.
-pub type Grammar = [&'static [(&'static str, Infix)]];
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Grammar {
+    Iosa,
+    Modest,
+    /// Writes `if c then a else b` for `c ? a : b`, and cannot chain comparisons. A call takes two
+    /// or more arguments, and stands for binary calls that group to the left.
+    Importance,
+}
 
-const EQUALITY: &[(&str, Infix)] = &[("==", Infix::Equal), ("!=", Infix::Unequal)];
-const ORDER: &[(&str, Infix)] =
-    &[("<", Infix::Less), ("<=", Infix::AtMost), (">", Infix::Greater), (">=", Infix::AtLeast)];
-const SUM: &[(&str, Infix)] = &[("+", Infix::Add), ("-", Infix::Subtract)];
+impl Grammar {
+    const COMPARISON: usize = 4;
 
-pub const IOSA: &Grammar = &[
-    &[("=>", Infix::Implies)],
-    &[("|", Infix::Or), ("||", Infix::Or)],
-    &[("&", Infix::And), ("&&", Infix::And)],
-    EQUALITY,
-    ORDER,
-    SUM,
-    &[("*", Infix::Multiply), ("/", Infix::Divide), ("%", Infix::Remainder)],
-];
+    /// The operator that `symbol` stands for, and how tightly it binds. A conditional is at level 0.
+    fn infix(self, symbol: &str) -> Option<(Infix, usize)> {
+        let order = Self::COMPARISON + usize::from(self != Self::Importance);
+        Some(match (symbol, self) {
+            ("=>", Self::Iosa | Self::Modest) => (Infix::Implies, 1),
+            ("||", _) | ("|", Self::Iosa) => (Infix::Or, 2),
+            ("&&", _) | ("&", Self::Iosa) => (Infix::And, 3),
+            ("==", _) => (Infix::Equal, Self::COMPARISON),
+            ("!=", _) => (Infix::Unequal, Self::COMPARISON),
+            ("<", _) => (Infix::Less, order),
+            ("<=", _) => (Infix::AtMost, order),
+            (">", _) => (Infix::Greater, order),
+            (">=", _) => (Infix::AtLeast, order),
+            ("+", _) => (Infix::Add, 6),
+            ("-", _) => (Infix::Subtract, 6),
+            ("*", _) => (Infix::Multiply, 7),
+            ("/", Self::Iosa) => (Infix::Divide, 7),
+            ("/", _) => (Infix::Ratio, 7),
+            ("%", Self::Iosa | Self::Modest) => (Infix::Remainder, 7),
+            _ => return None,
+        })
+    }
+}
 
-pub const MODEST: &Grammar = &[
-    &[("=>", Infix::Implies)],
-    &[("||", Infix::Or)],
-    &[("&&", Infix::And)],
-    EQUALITY,
-    ORDER,
-    SUM,
-    &[("*", Infix::Multiply), ("/", Infix::Ratio), ("%", Infix::Remainder)],
-];
+/// The type of a declaration, or of an expression's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Type {
+    Bool,
+    Int,
+    Real,
+}
+
+impl Type {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Type::Bool => "a boolean",
+            Type::Int => "an integer",
+            Type::Real => "a real number",
+        }
+    }
+
+    /// Whether a value of this type may stand where `wanted` is asked for.
+    pub fn fits(self, wanted: Type) -> bool {
+        self == wanted || (self, wanted) == (Type::Int, Type::Real)
+    }
+
+    /// Whether a number from outside the text is a value of this type.
+    pub fn admits(self, value: f64) -> bool {
+        match self {
+            Type::Bool => value == 0.0 || value == 1.0,
+            Type::Int => value.fract() == 0.0,
+            Type::Real => value.is_finite(),
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Item<'a> {
@@ -70,12 +110,14 @@ pub enum Item<'a> {
     Infix(Infix),
     /// Follows its condition and both values.
     Conditional,
+    /// An operand that an [`Extension`] has read, and keeps under this index.
+    Extended(usize),
 }
 
 impl Item<'_> {
     pub fn arity(self) -> usize {
         match self {
-            Item::Integer(_) | Item::Real(_) | Item::Boolean(_) | Item::Name(_) => 0,
+            Item::Integer(_) | Item::Real(_) | Item::Boolean(_) | Item::Name(_) | Item::Extended(_) => 0,
             Item::Element(_) | Item::Not | Item::Negate => 1,
             Item::Infix(_) => 2,
             Item::Conditional => 3,
@@ -124,11 +166,24 @@ pub fn push<'a>(expression: &mut Expression<'a>, item: Item<'a>, mut span: Span)
     expression.push(Node { item, span, size });
 }
 
+/// Takes an operand that only one language has, if one comes next. It is told how deeply that is nested.
+pub type Extension<'e, 'a> = &'e mut dyn FnMut(&mut Tokens<'a>, usize) -> Parsed<Option<Item<'a>>>;
+
 /// Stops before the first token that cannot continue the expression.
-pub fn parse<'a>(tokens: &mut Tokens<'a>, grammar: &Grammar) -> Result<Expression<'a>, Diagnostic> {
-    let mut parser = Parser { tokens, grammar, nodes: Vec::new(), open: Vec::new(), nesting: 0 };
+pub fn parse<'a>(tokens: &mut Tokens<'a>, grammar: Grammar) -> Parsed<Expression<'a>> {
+    parse_extended(tokens, grammar, 0, &mut |_, _| Ok(None))
+}
+
+/// As [`parse`], for an expression that stands within `nesting` levels of another.
+pub fn parse_extended<'a>(
+    tokens: &mut Tokens<'a>,
+    grammar: Grammar,
+    nesting: usize,
+    extension: Extension<'_, 'a>,
+) -> Parsed<Expression<'a>> {
+    let mut parser = Parser { tokens, grammar, nodes: Vec::new(), open: Vec::new(), nesting };
     loop {
-        parser.operand()?;
+        parser.operand(extension)?;
         if !parser.operator()? {
             return Ok(parser.nodes);
         }
@@ -143,6 +198,7 @@ enum Open<'a> {
     Parenthesis,
     Index(&'a str),
     Call(&'a str, usize),
+    If,
     Then,
 }
 
@@ -155,7 +211,7 @@ impl Open<'_> {
 
 struct Parser<'p, 'a> {
     tokens: &'p mut Tokens<'a>,
-    grammar: &'p Grammar,
+    grammar: Grammar,
     nodes: Expression<'a>,
     open: Vec<(Open<'a>, Span)>,
     nesting: usize,
@@ -163,15 +219,20 @@ struct Parser<'p, 'a> {
 
 impl<'a> Parser<'_, 'a> {
     /// Reads up to and including a number or a name.
-    fn operand(&mut self) -> Result<(), Diagnostic> {
+    fn operand(&mut self, extension: Extension<'_, 'a>) -> Parsed<()> {
         let (item, span) = loop {
             let token = self.tokens.peek();
+            if let Some(item) = extension(self.tokens, self.nesting)? {
+                push(&mut self.nodes, item, token.span.to(self.tokens.last()));
+                return Ok(());
+            }
             let open = match (token.kind, token.text, self.tokens.ahead(1).text) {
                 (Kind::Number(value), text, _) if text.bytes().all(|byte| byte.is_ascii_digit()) => {
                     break (Item::Integer(value), token.span);
                 }
                 (Kind::Number(value), ..) => break (Item::Real(value), token.span),
                 (_, "true" | "false", _) => break (Item::Boolean(token.text == "true"), token.span),
+                (_, "if", _) if self.grammar == Grammar::Importance => Open::If,
                 (Kind::Word, name, "(") => Open::Call(name, 1),
                 (Kind::Word, name, "[") => Open::Index(name),
                 (Kind::Word, name, _) => break (Item::Name(name), token.span),
@@ -181,7 +242,7 @@ impl<'a> Parser<'_, 'a> {
                 _ => return Err(self.tokens.expected("an expression")),
             };
             self.enter(open)?;
-            if token.kind == Kind::Word {
+            if matches!(open, Open::Call(..) | Open::Index(_)) {
                 self.tokens.advance();
             }
         };
@@ -191,22 +252,39 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// Closes what ends after an operand, and tells whether another operand follows.
-    fn operator(&mut self) -> Result<bool, Diagnostic> {
+    fn operator(&mut self) -> Parsed<bool> {
+        let is_importance = self.grammar == Grammar::Importance;
         loop {
-            if let Some((infix, level)) = self.infix() {
-                self.reduce(level + usize::from(infix == Infix::Implies));
+            let next = self.tokens.peek();
+            if let Some((infix, level)) = self.grammar.infix(next.text) {
+                let left = self.reduce(level + usize::from(infix == Infix::Implies));
+                if is_importance && level == Grammar::COMPARISON && left == Some(level) {
+                    let error = Diagnostic::error("comparisons cannot be chained").at(next.span);
+                    return Err(error.hint("join them with `&&`"));
+                }
                 return self.enter(Open::Operator(Item::Infix(infix), level)).map(|()| true);
             }
-            if self.tokens.sees("?") {
+            if next.text == "?" && !is_importance {
                 self.reduce(1);
                 return self.enter(Open::Then).map(|()| true);
             }
             self.reduce(0);
             let Some((open, start)) = self.leave() else { return Ok(false) };
             let (item, end) = match open {
+                Open::If => {
+                    self.tokens.expect("then")?;
+                    return self.nest(Open::Then, start).map(|()| true);
+                }
                 Open::Then => {
-                    let colon = self.tokens.expect(":")?;
-                    return self.nest(Open::Operator(Item::Conditional, 0), colon).map(|()| true);
+                    self.tokens.expect(if is_importance { "else" } else { ":" })?;
+                    return self.nest(Open::Operator(Item::Conditional, 0), start).map(|()| true);
+                }
+                Open::Call(_, 1) if is_importance && next.text != "," => {
+                    return Err(self.tokens.expected("`,` and a second value"));
+                }
+                Open::Call(name, 2) if is_importance && self.tokens.eat(",") => {
+                    push(&mut self.nodes, Item::Call(name, 2), start);
+                    return self.nest(open, start).map(|()| true);
                 }
                 Open::Call(name, count) if self.tokens.eat(",") => {
                     return self.nest(Open::Call(name, count + 1), start).map(|()| true);
@@ -223,30 +301,26 @@ impl<'a> Parser<'_, 'a> {
         }
     }
 
-    fn infix(&self) -> Option<(Infix, usize)> {
-        let next = self.tokens.peek().text;
-        self.grammar.iter().zip(1..).find_map(|(operators, level)| {
-            operators.iter().find(|(symbol, _)| *symbol == next).map(|&(_, infix)| (infix, level))
-        })
-    }
-
-    /// Completes the waiting operators that bind at least as tightly as `level`.
-    fn reduce(&mut self, level: usize) {
+    /// Completes the waiting operators that bind at least as tightly as `level`, and tells the last one's.
+    fn reduce(&mut self, level: usize) -> Option<usize> {
+        let mut last = None;
         while let Some(&(Open::Operator(item, its_level), span)) = self.open.last()
             && its_level >= level
         {
             self.leave();
             push(&mut self.nodes, item, span);
+            last = Some(its_level);
         }
+        last
     }
 
     /// Takes the token that opens a construct.
-    fn enter(&mut self, open: Open<'a>) -> Result<(), Diagnostic> {
+    fn enter(&mut self, open: Open<'a>) -> Parsed<()> {
         let span = self.tokens.advance().span;
         self.nest(open, span)
     }
 
-    fn nest(&mut self, open: Open<'a>, span: Span) -> Result<(), Diagnostic> {
+    fn nest(&mut self, open: Open<'a>, span: Span) -> Parsed<()> {
         self.open.push((open, span));
         self.nesting += usize::from(open.nests());
         if self.nesting > MAX_NESTING {

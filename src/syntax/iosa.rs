@@ -1,9 +1,9 @@
 //! The syntax of `.sa` files: constants, modules and properties.
 
-use super::expression::{self, Expression, IOSA};
-use super::tokens::{Kind, Tokens};
-use super::{MAX_NODES, Spanned, too_many_nodes};
-use crate::diagnostic::{Diagnostic, Span};
+use super::expression::{self, Expression, Grammar, Type};
+use super::tokens::{Kind, Lexer, Tokens};
+use super::{MAX_NODES, Parsed, Spanned, too_many_nodes};
+use crate::diagnostic::Span;
 
 pub type Name<'a> = Spanned<&'a str>;
 
@@ -16,15 +16,8 @@ pub struct File<'a> {
 
 pub struct Constant<'a> {
     pub name: Name<'a>,
-    pub of: Primitive,
+    pub of: Type,
     pub value: Option<Expression<'a>>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Primitive {
-    Bool,
-    Int,
-    Float,
 }
 
 pub struct Module<'a> {
@@ -78,10 +71,8 @@ pub struct Property<'a> {
     pub span: Span,
 }
 
-type Parsed<T> = Result<T, Diagnostic>;
-
 pub fn parse(text: &str) -> Parsed<File<'_>> {
-    let mut parser = Parser(Tokens::new(text));
+    let mut parser = Parser(Tokens::new(Lexer::new(text)));
     let file = parser.file();
     parser.0.verdict(file)
 }
@@ -113,7 +104,7 @@ impl<'a> Parser<'a> {
     }
 
     fn expression(&mut self) -> Parsed<Expression<'a>> {
-        expression::parse(&mut self.0, IOSA)
+        expression::parse(&mut self.0, Grammar::Iosa)
     }
 
     fn expression_then(&mut self, closing: &str) -> Parsed<Expression<'a>> {
@@ -128,9 +119,9 @@ impl<'a> Parser<'a> {
 
     fn constant(&mut self) -> Parsed<Constant<'a>> {
         let of = match self.0.peek().text {
-            "bool" => Primitive::Bool,
-            "int" => Primitive::Int,
-            "float" => Primitive::Float,
+            "bool" => Type::Bool,
+            "int" => Type::Int,
+            "float" => Type::Real,
             _ => return Err(self.0.expected("`int`, `float` or `bool`")),
         };
         self.0.advance();

@@ -11,6 +11,7 @@ pub mod open_psa;
 pub mod storm;
 pub mod text;
 pub mod tokens;
+pub mod tree;
 
 pub use decode::decode;
 pub use language::Language;
@@ -23,6 +24,8 @@ pub const MAX_NESTING: usize = 1_000;
 
 /// [`decode`] drops it, but a caller of the library may have left it in.
 const BYTE_ORDER_MARK: char = '\u{feff}';
+
+type Parsed<T> = Result<T, Diagnostic>;
 
 /// A piece of syntax and its place in the text.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -6,11 +6,15 @@ const LONGEST_SHOWN: usize = 60;
 /// `text` with the dashes and spaces of typesetting replaced by those of a keyboard.
 pub fn plain(text: &str) -> String {
     let keyboard = |character: char| match character {
-        '\u{2010}'..='\u{2014}' | '\u{2212}' | '\u{fe63}' | '\u{ff0d}' => '-',
+        _ if is_dash(character) => '-',
         _ if character.is_whitespace() => ' ',
         _ => character,
     };
     text.chars().map(keyboard).collect()
+}
+
+pub(super) fn is_dash(character: char) -> bool {
+    matches!(character, '-' | '\u{2010}'..='\u{2014}' | '\u{2212}' | '\u{fe63}' | '\u{ff0d}')
 }
 
 /// The value of a decimal number such as `-1.5e-3`, or what is wrong with it.

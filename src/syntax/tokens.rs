@@ -1,7 +1,7 @@
-//! The C-like tokens of both languages for stochastic automata, and a cursor over them.
+//! The C-like tokens of IOSA, Modest and importance expressions, and a cursor over them.
 
 use super::Spanned;
-use super::text::{number, quote};
+use super::text::{is_dash, number, quote};
 use crate::diagnostic::{Diagnostic, Span};
 
 /// Each comes before those that it starts with. `!!`, `??`, `++` and `--` are two tokens each, since
@@ -10,6 +10,8 @@ const SYMBOLS: [&str; 38] = [
     "{=", "=}", "::", "..", "->", "=>", "<=", ">=", "==", "!=", "&&", "||", "<>", "<", ">", "=", "!", "?",
     "&", "|", "+", "-", "*", "/", "%", "^", "(", ")", "[", "]", "{", "}", ",", ";", ":", "@", "'", ".",
 ];
+
+pub const QUOTES: [char; 3] = ['"', '“', '”'];
 
 /// What typesetting makes of the symbols.
 const LOOK_ALIKES: [(&str, &str); 15] = [
@@ -35,6 +37,8 @@ pub enum Kind {
     Number(f64),
     /// A name or a keyword.
     Word,
+    /// A name with its quotes. Only [`Lexer::with_quotes`] yields it.
+    Quoted,
     Symbol,
     /// A character that starts no token. Only the [`Lexer`] yields it.
     Stray,
@@ -53,11 +57,16 @@ pub struct Token<'a> {
 pub struct Lexer<'a> {
     text: &'a str,
     at: usize,
+    reads_quotes: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0 }
+        Self { text, at: 0, reads_quotes: false }
+    }
+
+    pub fn with_quotes(text: &'a str) -> Self {
+        Self { reads_quotes: true, ..Self::new(text) }
     }
 
     fn take(&mut self, length: usize) -> Span {
@@ -83,7 +92,7 @@ impl<'a> Iterator for Lexer<'a> {
                 };
                 self.take(length + 4);
             } else {
-                let (length, token) = token(rest, rest.chars().next()?);
+                let (length, token) = token(rest, rest.chars().next()?, self.reads_quotes);
                 let span = self.take(length);
                 let token = token.map(|(kind, text)| Token { kind, text, span });
                 return Some(token.map_err(|message| Diagnostic::error(message).at(span)));
@@ -93,7 +102,13 @@ impl<'a> Iterator for Lexer<'a> {
 }
 
 /// The length of the token that `rest` starts with, and its kind and text.
-fn token(rest: &str, first: char) -> (usize, Result<(Kind, &str), String>) {
+fn token(rest: &str, first: char, reads_quotes: bool) -> (usize, Result<(Kind, &str), String>) {
+    if reads_quotes && QUOTES.contains(&first) {
+        return match rest.match_indices(QUOTES).nth(1).map(|(at, close)| at + close.len()) {
+            Some(length) => (length, Ok((Kind::Quoted, &rest[..length]))),
+            None => (rest.len(), Err("this quote is never closed".into())),
+        };
+    }
     if rest.strip_prefix('.').unwrap_or(rest).starts_with(|it: char| it.is_ascii_digit()) {
         let written = numeral(rest);
         return (written.len(), number(written).map(|value| (Kind::Number(value), written)));
@@ -111,17 +126,13 @@ fn token(rest: &str, first: char) -> (usize, Result<(Kind, &str), String>) {
     };
     match spelling {
         Some((written, symbol)) => (written.len(), Ok((Kind::Symbol, symbol))),
-        None if is_minus(first) => (first.len_utf8(), Ok((Kind::Symbol, "-"))),
+        None if is_dash(first) => (first.len_utf8(), Ok((Kind::Symbol, "-"))),
         None => (first.len_utf8(), Ok((Kind::Stray, &rest[..first.len_utf8()]))),
     }
 }
 
 fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
-}
-
-fn is_minus(character: char) -> bool {
-    matches!(character, '-' | '\u{2010}'..='\u{2014}' | '\u{2212}' | '\u{fe63}' | '\u{ff0d}')
 }
 
 fn is_in_word(character: char) -> bool {
@@ -132,7 +143,7 @@ fn is_in_word(character: char) -> bool {
 fn numeral(rest: &str) -> &str {
     let ends = |&(at, character): &(usize, char)| match character {
         '.' => rest[at..].starts_with(".."),
-        _ if character == '+' || is_minus(character) => !rest[..at].ends_with(['e', 'E']),
+        _ if character == '+' || is_dash(character) => !rest[..at].ends_with(['e', 'E']),
         _ => !is_in_word(character),
     };
     &rest[..rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at)]
@@ -144,32 +155,32 @@ pub struct Tokens<'a> {
     lexer: Lexer<'a>,
     window: [Token<'a>; 3],
     last: Span,
-    fault: Option<Diagnostic>,
+    error: Option<Diagnostic>,
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(text: &'a str) -> Self {
+    pub fn new(lexer: Lexer<'a>) -> Self {
         let blank = Token { kind: Kind::End, text: "", span: Span::default() };
-        let mut tokens = Self { lexer: Lexer::new(text), window: [blank; 3], last: blank.span, fault: None };
+        let mut tokens = Self { lexer, window: [blank; 3], last: blank.span, error: None };
         (0..tokens.window.len()).for_each(|_| tokens.shift());
         tokens
     }
 
     /// What a parser made of the tokens, unless it met something that is no token.
     pub fn verdict<T>(&mut self, parsed: Result<T, Diagnostic>) -> Result<T, Diagnostic> {
-        self.fault.take().map_or(parsed, Err)
+        self.error.take().map_or(parsed, Err)
     }
 
     fn shift(&mut self) {
         let end = self.window[2].span.end;
         let mut next = Token { kind: Kind::End, text: "", span: Span { start: end, end } };
-        if self.fault.is_none() {
+        if self.error.is_none() {
             match self.lexer.next() {
                 Some(Ok(Token { kind: Kind::Stray, text, span })) => {
-                    self.fault = Some(Diagnostic::error(format!("unexpected {}", quote(text))).at(span));
+                    self.error = Some(Diagnostic::error(format!("unexpected {}", quote(text))).at(span));
                 }
                 Some(Ok(token)) => next = token,
-                Some(Err(fault)) => self.fault = Some(fault),
+                Some(Err(error)) => self.error = Some(error),
                 None => {}
             }
         }

@@ -144,3 +144,21 @@ fn a_run_that_never_decides_ends_the_job_with_a_message() {
     };
     assert!(error.to_string().contains("without deciding the property"), "{error}");
 }
+
+#[test]
+fn a_queue_overflows_as_often_as_a_gambler_wins() {
+    let queue = "const int size = 3; const int full = size + 1;
+        module In gap: clock; [job!] @ gap -> (gap' = exponential(1)); endmodule
+        module Out n: [0..full] init 1; work: clock;
+            [job?] n == 0 -> (n' = 1) & (work' = exponential(3));
+            [job?] n > 0 & n < full -> (n' = n + 1);
+            [] n > 0 @ work -> (n' = n - 1) & (work' = exponential(3));
+        endmodule
+        properties S[1:9](n > 0) P(n > 0 U n == full) P(true U n == 2) endproperties";
+    let settings = with(&Settings::default(), |s| {
+        s.constants.insert("size".into(), 9.0);
+        (s.method, s.precision) = (Method::Guided, Some(0.03));
+    });
+    let (result, exact) = (run(queue, &settings), (3.0 - 1.0) / (f64::from(3u32.pow(10)) - 1.0));
+    assert!((result.estimate / exact - 1.0).abs() < 0.08, "{}", result.estimate);
+}

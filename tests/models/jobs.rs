@@ -124,3 +124,11 @@ fn a_job_that_is_continued_gives_the_digits_of_one_that_never_stopped() {
     }
     assert!(in_set_up(Method::Auto, None).continue_to(0.03).is_err());
 }
+
+#[test]
+fn only_a_timeless_tree_runs_without_a_query() {
+    let model = "toplevel T; T and G C; G or A B; A prob=0.5; B prob=1; C lambda=1; F fdep C C;";
+    assert!(Job::new(model, Settings::default()).is_err());
+    let result = run(model, &with(&Settings::default(), |s| s.top = Some("G".into())));
+    assert_eq!((result.estimate, result.settings.at), (1.0, Some(0.0)));
+}

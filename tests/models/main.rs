@@ -17,6 +17,7 @@ mod guided;
 mod intervals;
 mod jobs;
 mod limits;
+mod modest;
 mod printing;
 mod random_trees;
 mod splitting;

@@ -3,11 +3,12 @@
 #[cfg(test)]
 mod tests;
 
-use crate::diagnostic::Diagnostic;
-use crate::model::formula::{Builder, Formula};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::formula::{Binary, Builder, Formula, Unary};
 use crate::model::{Cell, Model, Vocabulary};
+use crate::syntax::expression::{Item, Node};
 pub use crate::syntax::importance::{Age, DistanceKind};
-use crate::syntax::importance::{Distance, Fault, Item, Name, fault, parse};
+use crate::syntax::importance::{Call, Distance, Name, Target, parse, parse_target, unquoted};
 
 /// Each distance is a search of its own.
 const MOST_DISTANCES: usize = 1_000;
@@ -26,19 +27,33 @@ pub struct Term {
     pub depth: u16,
     /// For [`Model::part`], with the target's node first; empty for the whole model.
     pub nodes: Vec<usize>,
-    /// With names unresolved, since a part numbers its cells in its own way.
-    target: Vec<Item>,
+    /// As it is written, since a part numbers its cells in its own way.
+    target: String,
 }
 
 impl Expression {
     pub fn compile(text: &str, model: &dyn Model) -> Result<Expression, Diagnostic> {
         let compile = || {
             let vocabulary = model.vocabulary();
-            let mut terms = Terms { model, vocabulary: &*vocabulary, distinct: Vec::new(), written: 0 };
-            let (formula, _) = translate(&parse(text)?, &*vocabulary, &mut |distance| terms.add(distance))?;
+            let (nodes, calls) = parse(text)?;
+            let mut terms = Terms { model, distinct: Vec::new(), written: 0 };
+            let mut compiler = Compiler::new(text, &*vocabulary);
+            for node in &nodes {
+                match node.item {
+                    Item::Extended(index) => match &calls[index] {
+                        Call::Holds(target) => compiler.target(target)?,
+                        Call::Distance(distance) => {
+                            let term = terms.add(distance, Compiler::new(text, &*vocabulary), node.span)?;
+                            compiler.builder.input(term);
+                        }
+                    },
+                    _ => compiler.node(node, None)?,
+                }
+            }
+            let formula = compiler.builder.finish()?;
             Ok(Expression { formula, terms: terms.distinct.into_iter().map(|(term, _)| term).collect() })
         };
-        compile().map_err(|fault: Fault| fault.located(text))
+        compile().map_err(|error| located(error, text))
     }
 
     /// A formula that reads no distance.
@@ -65,14 +80,14 @@ impl Expression {
 impl Term {
     /// The target condition, for the whole model or for the model of this term's part.
     pub fn target(&self, model: &dyn Model) -> Result<Formula, Diagnostic> {
-        let (formula, _) = condition(&self.target, &*model.vocabulary()).map_err(|it| it.diagnostic)?;
-        Ok(formula)
+        let vocabulary = model.vocabulary();
+        let formula = Compiler::new(&self.target, &*vocabulary).condition(&parse_target(&self.target)?);
+        formula.map_err(|error| Diagnostic { span: None, ..error })
     }
 }
 
 struct Terms<'a> {
     model: &'a dyn Model,
-    vocabulary: &'a dyn Vocabulary,
     /// Each with its target in the whole model.
     distinct: Vec<(Term, Formula)>,
     written: usize,
@@ -80,30 +95,31 @@ struct Terms<'a> {
 
 impl Terms<'_> {
     /// Returns the index of the distance's term.
-    fn add(&mut self, distance: &Distance) -> Result<usize, Fault> {
-        let &Distance { kind, age, depth, at, .. } = distance;
+    fn add(&mut self, distance: &Distance, mut compiler: Compiler, at: Span) -> Result<usize, Diagnostic> {
+        let &Distance { kind, age, depth, target_span, .. } = distance;
         self.written += 1;
         if self.written > MOST_DISTANCES {
-            return Err(fault(at, "the expression is over the limit of 1,000 distances"));
+            return Err(Diagnostic::error("the expression is over the limit of 1,000 distances").at(at));
         }
-        let (target, read) = condition(&distance.target, self.vocabulary)?;
-        let nodes = self.nodes(distance, read)?;
+        let target = compiler.condition(&distance.target)?;
+        let nodes = self.nodes(distance, &compiler)?;
         let known = self.distinct.iter().position(|(it, its_target)| {
             (it.kind, it.age, it.depth, &it.nodes, its_target) == (kind, age, depth, &nodes, &target)
         });
         Ok(known.unwrap_or_else(|| {
-            self.distinct.push((Term { kind, age, depth, nodes, target: distance.target.clone() }, target));
+            let written = compiler.text[target_span.start..target_span.end].to_owned();
+            self.distinct.push((Term { kind, age, depth, nodes, target: written }, target));
             self.distinct.len() - 1
         }))
     }
 
     /// The nodes that a distance names or its target reads; none if they span the whole model.
-    fn nodes(&self, distance: &Distance, read: Vec<usize>) -> Result<Vec<usize>, Fault> {
+    fn nodes(&self, distance: &Distance, compiler: &Compiler) -> Result<Vec<usize>, Diagnostic> {
         let mut nodes = Vec::new();
-        for name in distance.subjects.iter().chain(&distance.components) {
-            nodes.extend(self.vocabulary.component(&name.text).map_err(at(name))?);
+        for name in distance.target.iter().map(|(component, _)| component).chain(&distance.components) {
+            nodes.extend(compiler.component(name)?);
         }
-        nodes.extend(read);
+        nodes.extend(&compiler.read);
         let Some(&top) = nodes.first().filter(|_| !distance.components.is_empty()) else {
             return Ok(Vec::new());
         };
@@ -115,38 +131,71 @@ impl Terms<'_> {
     }
 }
 
-/// The formula, and the outline nodes that it reads. `input` gives each distance its index.
-fn translate(
-    items: &[Item],
-    vocabulary: &dyn Vocabulary,
-    input: &mut dyn FnMut(&Distance) -> Result<usize, Fault>,
-) -> Result<(Formula, Vec<usize>), Fault> {
-    let (mut builder, mut nodes) = (Builder::default(), Vec::new());
-    for item in items {
-        match item {
-            Item::Number(value) => builder.constant(*value),
-            Item::Name { name, component } => {
-                if let Some(component) = component {
-                    vocabulary.component(&component.text).map_err(at(component))?;
-                }
-                let component = component.as_ref().map(|it| it.text.as_str());
-                let meaning = vocabulary.meaning(&name.text, component).map_err(at(name))?;
-                nodes.extend(meaning.node);
-                builder.formula(&meaning.formula)
-            }
-            Item::Unary(operator) => builder.unary(*operator),
-            Item::Binary(operator) => builder.binary(*operator),
-            Item::Conditional => builder.conditional(),
-            Item::Distance(distance) => builder.input(input(distance)?),
-        };
+struct Compiler<'a> {
+    text: &'a str,
+    vocabulary: &'a dyn Vocabulary,
+    builder: Builder,
+    /// The outline nodes that the formula reads.
+    read: Vec<usize>,
+}
+
+impl<'a> Compiler<'a> {
+    fn new(text: &'a str, vocabulary: &'a dyn Vocabulary) -> Self {
+        Self { text, vocabulary, builder: Builder::default(), read: Vec::new() }
     }
-    Ok((builder.finish().map_err(|diagnostic| Fault { at: 0, diagnostic })?, nodes))
+
+    fn condition(&mut self, target: &Target) -> Result<Formula, Diagnostic> {
+        self.target(target).and_then(|()| self.builder.finish())
+    }
+
+    fn target(&mut self, target: &Target) -> Result<(), Diagnostic> {
+        for (index, (component, conditions)) in target.iter().enumerate() {
+            // Starting from false turns a lone number into a truth value.
+            self.builder.constant(0.0);
+            for condition in conditions {
+                condition.iter().try_for_each(|node| self.node(node, Some(component)))?;
+                self.builder.binary(Binary::Or);
+            }
+            if index > 0 {
+                self.builder.binary(Binary::And);
+            }
+        }
+        Ok(())
+    }
+
+    /// Within `component:[…]` a name may be a location of that component.
+    fn node(&mut self, node: &Node, component: Option<Name>) -> Result<(), Diagnostic> {
+        match node.item {
+            Item::Integer(value) | Item::Real(value) => self.builder.constant(value),
+            Item::Boolean(value) => self.builder.constant(value.into()),
+            Item::Name(name) => {
+                component.map(|component| self.component(component)).transpose()?;
+                let meaning = self.vocabulary.meaning(unquoted(name), component.map(unquoted));
+                let meaning = meaning.map_err(|error| error.at(Span::of_part(self.text, name)))?;
+                self.read.extend(meaning.node);
+                self.builder.formula(&meaning.formula)
+            }
+            Item::Not => self.builder.unary(Unary::Not),
+            Item::Negate => self.builder.unary(Unary::Negate),
+            Item::Infix(infix) => self.builder.binary(infix.into()),
+            Item::Call(name, _) => self.builder.binary(if name == "max" { Binary::Max } else { Binary::Min }),
+            Item::Conditional => self.builder.conditional(),
+            Item::Element(_) | Item::Extended(_) => {
+                unreachable!("there are no arrays, and no calls in a target")
+            }
+        };
+        Ok(())
+    }
+
+    fn component(&self, name: Name) -> Result<Option<usize>, Diagnostic> {
+        self.vocabulary.component(unquoted(name)).map_err(|error| error.at(Span::of_part(self.text, name)))
+    }
 }
 
-fn condition(items: &[Item], vocabulary: &dyn Vocabulary) -> Result<(Formula, Vec<usize>), Fault> {
-    translate(items, vocabulary, &mut |distance| Err(fault(distance.at, "a target cannot hold a distance")))
-}
-
-fn at(name: &Name) -> impl Fn(Diagnostic) -> Fault {
-    |diagnostic| Fault { at: name.at, diagnostic }
+/// Puts the place into the message, since a span would point into the model.
+fn located(error: Diagnostic, text: &str) -> Diagnostic {
+    let (line, column) = error.span.unwrap_or_default().line_and_column(text);
+    let line = if text.trim_end().contains(['\n', '\r']) { format!("line {line}, ") } else { String::new() };
+    let message = format!("importance expression, {line}column {column}: {}", error.message);
+    Diagnostic { message, span: None, ..error }
 }

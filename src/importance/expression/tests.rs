@@ -54,6 +54,8 @@ fn operators_bind_as_in_arithmetic() {
         ("1 + 1 == 2 && 2 <= 2 && 3 > 2 && 1 != 2 && !(1 >= 2) && (1 < 2) == true", 1.0),
         ("max(1, 4 * Pump, 2) + min(5, Drain)", 4.0),
         ("if Pump then 1 else 2 + 10", 1.0),
+        ("if(Drain)then(1)else(7 / 2)", 3.5),
+        ("E([\"Main valve\":[0, up], Pump:[2]]) + min(3, 2, 1, 4)", 2.0),
         ("2 * if Drain then 1 else if Pump then 3 else 4", 6.0),
         ("if if Pump then Drain else 1 then 5 else 6", 6.0),
         ("Pump // the first\n + \"Main valve\" + “Pump” // and no more", 2.0),
@@ -126,8 +128,12 @@ fn a_target_reads_the_same_in_a_part_as_in_the_whole() {
 #[test]
 fn errors_give_the_place_and_the_cause() {
     for (text, expected) in [
-        ("", "column 1: expected a number, a name or `(`, found the end"),
+        ("", "column 1: expected an expression, found the end"),
         ("1 + Pmup", "column 5: unknown name `Pmup`; did you mean `Pump`?"),
+        ("2 * (“Pmup”)", "column 6: unknown name `Pmup`"),
+        ("Pump ? 1 : 0", "column 6: unexpected `?`"),
+        ("Pump[1]", "column 5: expected an operator, found `[`"),
+        ("1 + then", "column 5: expected an expression, found `then`"),
         ("1 +\n  (2", "line 2, column 5: expected `)`, found the end"),
         ("E([Drian:[up]])", "column 4: unknown name `Drian`; did you mean `Drain`?"),
         ("E([Pump:[repiring]])", "column 10: `Pump` has no location `repiring`; did you mean `repairing`?"),
@@ -156,6 +162,7 @@ fn the_deepest_nesting_fits_a_small_stack() {
     let check = move || {
         assert_eq!(value(&nested(1000), &[PUMP]), 1.0);
         assert!(error(&nested(1001)).contains("1,000 levels"));
+        assert_eq!(value(&format!("max({}2)", "Pump, ".repeat(20_000)), &[PUMP]), 2.0);
         assert!(error(&"-".repeat(100_000)).contains("1,000 levels"));
         assert_eq!(value(&("(-Pump) + ".repeat(20_000) + "0"), &[PUMP]), -20_000.0);
     };

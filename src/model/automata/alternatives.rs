@@ -95,7 +95,7 @@ impl Parts {
         let initial = network.clocks.iter().filter_map(|clock| clock.initial);
         restarts.map(|restart| restart.timer).chain(initial).for_each(|timer| is_used[timer.index()] = true);
         for (timer, _) in network.timers.iter_mut().zip(is_used).filter(|&(_, is_used)| !is_used) {
-            timer.law = Law::Exponential { rate: 0.0 };
+            timer.law = Law::NEVER;
         }
         let names = (self.automata..).zip(&whole.automata).filter(|&(part, _)| holds(part));
         Some(Alternative {

@@ -5,8 +5,10 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::model::formula::{Array, Effects, Fault};
 use crate::model::{Cell, Formula, Timer, TimerId};
+use crate::syntax::text::quote;
 
 #[derive(Clone, Debug)]
 pub struct Network {
@@ -129,4 +131,79 @@ pub struct Property {
     pub safe: Option<Formula>,
     pub goal: Formula,
     pub span: Span,
+}
+
+impl Assignment {
+    /// The cell that it sets.
+    pub fn cell(&self, location: &[Cell], effects: &mut dyn Effects) -> Result<usize, Fault> {
+        let Some(index) = &self.index else { return Ok(self.cells.start) };
+        let array = Array { first: self.cells.start as u32, length: self.cells.len() as u32 };
+        Ok(self.cells.start + array.index(index.evaluate(location, effects)?)?)
+    }
+}
+
+impl Variable {
+    /// `value`, if the variable can hold it.
+    pub fn admit(&self, value: f64) -> Option<Cell> {
+        Some(value as Cell).filter(|cell| f64::from(*cell) == value && self.range.contains(cell))
+    }
+
+    pub fn out_of_range(&self, value: f64) -> Diagnostic {
+        let (name, least, most) = (quote(&self.name), self.range.start(), self.range.end());
+        Diagnostic::error(format!("{name} would become {value}, outside its range {least}..{most}"))
+            .hint("widen the range, or guard the edge")
+    }
+}
+
+impl Edge {
+    /// Whether both are written to do the same.
+    pub fn acts_like(&self, other: &Edge) -> bool {
+        let alike = |(a, b): (&Branch, &Branch)| a.weight == b.weight && a.within(b) && b.within(a);
+        self.branches.len() == other.branches.len() && self.branches.iter().zip(&other.branches).all(alike)
+    }
+
+    /// Whether it may change a variable or a clock that `other` reads or changes.
+    pub fn disturbs(&self, other: &Edge) -> bool {
+        self.branches.iter().any(|branch| {
+            branch.writes().any(|cell| other.touches(cell))
+                || branch.restarts.iter().any(|restart| other.touches_clock(restart.clock))
+        })
+    }
+
+    fn touches(&self, cell: usize) -> bool {
+        let in_branch = |branch: &Branch| branch.reads().chain(branch.writes()).any(|it| it == cell);
+        self.guard.cells().any(|it| it == cell) || self.branches.iter().any(in_branch)
+    }
+
+    fn touches_clock(&self, clock: usize) -> bool {
+        let mut restarts = self.branches.iter().flat_map(|branch| &branch.restarts);
+        self.trigger == Trigger::Clock(clock) || restarts.any(|restart| restart.clock == clock)
+    }
+}
+
+impl Branch {
+    /// The cells that it may change, some perhaps more than once.
+    pub fn writes(&self) -> impl Iterator<Item = usize> {
+        self.assignments.iter().flat_map(|assignment| {
+            let formulas = assignment.index.iter().chain([&assignment.value]);
+            assignment.cells.clone().chain(formulas.flat_map(|formula| formula.affected_cells()))
+        })
+    }
+
+    pub fn reads(&self) -> impl Iterator<Item = usize> {
+        let assigned = self.assignments.iter().flat_map(|it| it.index.iter().chain([&it.value]));
+        let conditions = self.restarts.iter().flat_map(|restart| &restart.condition);
+        assigned.chain(conditions).chain([&self.weight]).flat_map(|formula| formula.cells())
+    }
+
+    /// Whether `other` has each of its updates.
+    fn within(&self, other: &Branch) -> bool {
+        self.restarts.iter().all(|restart| other.restarts.contains(restart))
+            && self.assignments.iter().all(|a| {
+                other
+                    .assignments
+                    .iter()
+                    .any(|b| (&a.cells, &a.index, &a.value) == (&b.cells, &b.index, &b.value))
+            })
+    }
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::Automata;
-use super::network::{Assignment, Branch, Edge, Rules, Trigger, UNDATED, Variable};
+use super::network::{Branch, Edge, Rules, Trigger, UNDATED};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::formula::{Array, Effects, Fault};
+use crate::model::formula::Effects;
 use crate::model::{Cell, Change, Chooser, Formula, Model, Slot, Stepper, TimerId};
 use crate::syntax::text::quote;
 use crate::work::Work;
@@ -290,28 +290,6 @@ impl Effects for Recorder<'_> {
 
     fn set(&mut self, cell: usize, value: f64) {
         self.writes.push(Write { cell, value, span: self.span });
-    }
-}
-
-impl Assignment {
-    /// The cell that it sets.
-    pub(super) fn cell(&self, location: &[Cell], effects: &mut dyn Effects) -> Result<usize, Fault> {
-        let Some(index) = &self.index else { return Ok(self.cells.start) };
-        let array = Array { first: self.cells.start as u32, length: self.cells.len() as u32 };
-        Ok(self.cells.start + array.index(index.evaluate(location, effects)?)?)
-    }
-}
-
-impl Variable {
-    /// `value`, if the variable can hold it.
-    pub(super) fn admit(&self, value: f64) -> Option<Cell> {
-        Some(value as Cell).filter(|cell| f64::from(*cell) == value && self.range.contains(cell))
-    }
-
-    fn out_of_range(&self, value: f64) -> Diagnostic {
-        let (name, least, most) = (quote(&self.name), self.range.start(), self.range.end());
-        Diagnostic::error(format!("{name} would become {value}, outside its range {least}..{most}"))
-            .hint("widen the range, or guard the edge")
     }
 }
 

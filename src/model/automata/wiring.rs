@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::network::{Branch, Edge, Network, Rules, Trigger};
+use super::network::{Edge, Network, Rules, Trigger};
 use crate::model::TimerId;
 
 /// Lists of edges are in the order of the text.
@@ -66,58 +66,5 @@ impl Wiring {
                 }
             }
         }
-    }
-}
-
-impl Edge {
-    /// Whether both are written to do the same.
-    pub(super) fn acts_like(&self, other: &Edge) -> bool {
-        let alike = |(a, b): (&Branch, &Branch)| a.weight == b.weight && a.within(b) && b.within(a);
-        self.branches.len() == other.branches.len() && self.branches.iter().zip(&other.branches).all(alike)
-    }
-
-    /// Whether it may change a variable or a clock that `other` reads or changes.
-    pub(super) fn disturbs(&self, other: &Edge) -> bool {
-        self.branches.iter().any(|branch| {
-            branch.writes().any(|cell| other.touches(cell))
-                || branch.restarts.iter().any(|restart| other.touches_clock(restart.clock))
-        })
-    }
-
-    fn touches(&self, cell: usize) -> bool {
-        let in_branch = |branch: &Branch| branch.reads().chain(branch.writes()).any(|it| it == cell);
-        self.guard.cells().any(|it| it == cell) || self.branches.iter().any(in_branch)
-    }
-
-    fn touches_clock(&self, clock: usize) -> bool {
-        let mut restarts = self.branches.iter().flat_map(|branch| &branch.restarts);
-        self.trigger == Trigger::Clock(clock) || restarts.any(|restart| restart.clock == clock)
-    }
-}
-
-impl Branch {
-    /// The cells that it may change, some perhaps more than once.
-    pub(super) fn writes(&self) -> impl Iterator<Item = usize> {
-        self.assignments.iter().flat_map(|assignment| {
-            let formulas = assignment.index.iter().chain([&assignment.value]);
-            assignment.cells.clone().chain(formulas.flat_map(|formula| formula.affected_cells()))
-        })
-    }
-
-    pub(super) fn reads(&self) -> impl Iterator<Item = usize> {
-        let assigned = self.assignments.iter().flat_map(|it| it.index.iter().chain([&it.value]));
-        let conditions = self.restarts.iter().flat_map(|restart| &restart.condition);
-        assigned.chain(conditions).chain([&self.weight]).flat_map(|formula| formula.cells())
-    }
-
-    /// Whether `other` has each of its updates.
-    fn within(&self, other: &Branch) -> bool {
-        self.restarts.iter().all(|restart| other.restarts.contains(restart))
-            && self.assignments.iter().all(|a| {
-                other
-                    .assignments
-                    .iter()
-                    .any(|b| (&a.cells, &a.index, &a.value) == (&b.cells, &b.index, &b.value))
-            })
     }
 }

@@ -13,6 +13,7 @@ pub use array::{Array, Lookup};
 use super::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::MAX_NESTING;
+use crate::syntax::expression::Infix;
 
 /// Each level of nesting can keep one operand waiting per level of precedence.
 const TALLEST: usize = 8 * (MAX_NESTING + 1);
@@ -52,6 +53,28 @@ pub enum Binary {
     Unequal,
     And,
     Or,
+}
+
+/// The operation on real numbers, with both sides evaluated.
+impl From<Infix> for Binary {
+    fn from(infix: Infix) -> Self {
+        match infix {
+            Infix::Or => Binary::Or,
+            Infix::And => Binary::And,
+            Infix::Equal => Binary::Equal,
+            Infix::Unequal => Binary::Unequal,
+            Infix::Less => Binary::Less,
+            // Between truth values, `a => b` is `a <= b`.
+            Infix::AtMost | Infix::Implies => Binary::AtMost,
+            Infix::Greater => Binary::Greater,
+            Infix::AtLeast => Binary::AtLeast,
+            Infix::Add => Binary::Add,
+            Infix::Subtract => Binary::Subtract,
+            Infix::Multiply => Binary::Multiply,
+            Infix::Divide | Infix::Ratio => Binary::Divide,
+            Infix::Remainder => Binary::Remainder,
+        }
+    }
 }
 
 impl Unary {

@@ -2,39 +2,8 @@
 
 use super::{Array, Binary, Builder, Formula, Lookup, Unary};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::expression::{Infix, Item, Node, root};
+use crate::syntax::expression::{Infix, Item, Node, Type, root};
 use crate::syntax::text::{count, did_you_mean, quote};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Type {
-    Bool,
-    Int,
-    Real,
-}
-
-impl Type {
-    pub fn noun(self) -> &'static str {
-        match self {
-            Type::Bool => "a boolean",
-            Type::Int => "an integer",
-            Type::Real => "a real number",
-        }
-    }
-
-    /// Whether a value of this type may stand where `wanted` is asked for.
-    pub fn fits(self, wanted: Type) -> bool {
-        self == wanted || (self, wanted) == (Type::Int, Type::Real)
-    }
-
-    /// Whether a number from outside the text is a value of this type.
-    pub fn admits(self, value: f64) -> bool {
-        match self {
-            Type::Bool => value == 0.0 || value == 1.0,
-            Type::Int => value.fract() == 0.0,
-            Type::Real => value.is_finite(),
-        }
-    }
-}
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -185,6 +154,7 @@ impl Compiler<'_> {
             Item::Conditional => (x[0].expect(Type::Bool).and(x[1].join(x[2]))?, builder.conditional()),
             Item::Infix(infix) => return Ok((self.infix(infix, x[0], x[1])?, None)),
             Item::Call(name, _) => return Ok((self.call(name, x)?, None)),
+            Item::Extended(_) => unreachable!("only importance expressions extend the grammar"),
         };
         Ok((of, None))
     }
@@ -200,18 +170,12 @@ impl Compiler<'_> {
             Infix::Implies => (Type::Bool, builder.constant(1.0).conditional()),
             Infix::Or => (Type::Bool, builder.or_else()),
             Infix::And => (Type::Bool, builder.and_then()),
-            Infix::Equal => (Type::Bool, builder.binary(Binary::Equal)),
-            Infix::Unequal => (Type::Bool, builder.binary(Binary::Unequal)),
-            Infix::Less => (Type::Bool, builder.binary(Binary::Less)),
-            Infix::AtMost => (Type::Bool, builder.binary(Binary::AtMost)),
-            Infix::Greater => (Type::Bool, builder.binary(Binary::Greater)),
-            Infix::AtLeast => (Type::Bool, builder.binary(Binary::AtLeast)),
-            Infix::Add => (joined, builder.binary(Binary::Add)),
-            Infix::Subtract => (joined, builder.binary(Binary::Subtract)),
-            Infix::Multiply => (joined, builder.binary(Binary::Multiply)),
             Infix::Divide if joined == Type::Int => (joined, builder.binary(Binary::Quotient)),
             Infix::Divide | Infix::Ratio => (Type::Real, builder.binary(Binary::Divide)),
-            Infix::Remainder => (joined, builder.binary(Binary::Remainder)),
+            Infix::Add | Infix::Subtract | Infix::Multiply | Infix::Remainder => {
+                (joined, builder.binary(infix.into()))
+            }
+            _ => (Type::Bool, builder.binary(infix.into())),
         };
         Ok(of)
     }

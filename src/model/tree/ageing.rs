@@ -1,13 +1,12 @@
 //! How each element ages, which depends on the spare gates, restrictions and inspections around it.
 
-use super::attributes::{Attributes, Dormancy, NEVER};
+use super::attributes::{Attributes, Dormancy, Written};
 use super::definition::{Definition, Element, Kind, Node};
-use super::validate::Written;
 use crate::diagnostic::Diagnostic;
 use crate::dist::Law;
 use crate::syntax::Report;
-use crate::syntax::kepler::{Gate, Standby};
 use crate::syntax::text::quote;
+use crate::syntax::tree::{Gate, Standby};
 
 pub fn settle(tree: &mut Definition, written: &[Written], errors: &mut Report, warnings: &mut Report) {
     let bottom_up: Vec<usize> = tree.bottom_up().into_iter().flatten().collect();
@@ -72,7 +71,7 @@ fn standbys(
 fn set_dormant(element: &mut Element, attributes: &Attributes, standby: Standby) -> Result<(), Diagnostic> {
     element.dormant = match attributes.dorm {
         Some(dorm) => dorm.lifetime(element.fail)?,
-        None => (standby == Standby::Cold).then_some(NEVER),
+        None => (standby == Standby::Cold).then_some(Law::NEVER),
     };
     element.dormant_is_whole =
         attributes.dorm.is_some_and(|dorm| matches!(dorm.value, Dormancy::Lifetime(_)));
@@ -82,7 +81,7 @@ fn set_dormant(element: &mut Element, attributes: &Attributes, standby: Standby)
 /// Folds into the timers whatever needs no cell and no choice.
 fn simplify(element: &mut Element, is_restricted: bool) {
     if element.prone == 0.0 || element.restored == 1.0 {
-        (element.fail, element.dormant) = (NEVER, None);
+        (element.fail, element.dormant) = (Law::NEVER, None);
     }
     if element.fail.never_fires() {
         element.phases = 1;

@@ -3,11 +3,9 @@
 use super::definition::Element;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::{self, Law};
-use crate::syntax::kepler::{Attribute, Distribution, Name, Value, decimal_comma};
 use crate::syntax::text::{self, quote};
+use crate::syntax::tree::{Attribute, Distribution, Gate, Name, Value, decimal_comma};
 use crate::syntax::{Report, Spanned};
-
-pub const NEVER: Law = Law::Exponential { rate: 0.0 };
 
 const MAX_PHASES: f64 = 1e6;
 
@@ -15,6 +13,13 @@ const KEYS: &[&str] = &[
     "fail", "repair", "dorm", "lambda", "phases", "rate", "shape", "mean", "stddev", "prob", "res",
     "interval",
 ];
+
+/// What a node's declaration says beyond its place in the definition.
+pub enum Written {
+    Element(Box<Attributes>),
+    Gate(Gate),
+    Other,
+}
 
 /// An element's attributes as written. Whether `dorm` matters depends on the gates above it.
 #[derive(Clone, Copy, Default)]
@@ -208,7 +213,7 @@ impl Spanned<Dormancy> {
         let error = |message: &str| Diagnostic::error(message).at(self.span);
         match (self.value, fail) {
             (Dormancy::Lifetime(law), _) => Ok(Some(law)),
-            (Dormancy::Factor(0.0), _) => Ok(Some(NEVER)),
+            (Dormancy::Factor(0.0), _) => Ok(Some(Law::NEVER)),
             (Dormancy::Factor(1.0), _) => Ok(None),
             (Dormancy::Factor(factor), Law::Exponential { rate }) if (rate * factor).is_finite() => {
                 Ok(Some(Law::Exponential { rate: rate * factor }))

@@ -7,13 +7,12 @@ use super::definition::{self, Definition, Kind, NodeId};
 use super::lists::Lists;
 use super::selection::Selection;
 use super::{
-    CellId, Effects, Element, FEW, FaultTree, Inspection, Node, Occupant, Pool, Rule, Spare, SpareGate,
-    Tally, Task, Work,
+    CellId, Effects, Element, FaultTree, Inspection, Node, Occupant, Pool, Rule, Spare, SpareGate, Task, Work,
 };
 use crate::dist::Law;
 use crate::model::{Cell, Outline, OutlineNode, Role, Slot, Timer, TimerId};
-use crate::syntax::kepler::Ties;
 use crate::syntax::text::abridge;
+use crate::syntax::tree::Ties;
 
 impl FaultTree {
     /// The model of `top` among the nodes marked in `kept`, which must include the inputs of each.
@@ -282,21 +281,6 @@ impl FaultTree {
             let away = timer.map(|timer| self.add_slot(Occupant::Absence { crew: crew as u32, timer }));
             self.crews.push(Crew::new(source, repair_box.policy, members, away, &mut self.cells));
         }
-    }
-
-    /// Adds to `counted` each node that a new counter includes, with that counter.
-    pub(super) fn add_tally(&mut self, nodes: Vec<usize>, counted: &mut Vec<(usize, CellId)>) -> Tally {
-        if nodes.len() <= FEW {
-            return Tally::Few(nodes.into_iter().map(|node| node as u32).collect());
-        }
-        let counter = self.add_cell(nodes.len());
-        counted.extend(nodes.iter().map(|&node| (node, counter)));
-        Tally::Counter(counter)
-    }
-
-    pub(super) fn add_cell(&mut self, greatest: usize) -> CellId {
-        self.cells.push(0..=greatest as Cell);
-        self.cells.len() - 1
     }
 
     fn add_timer(&mut self, element: &str, suffix: &str, law: Law) -> Option<TimerId> {

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::CellId;
 use crate::model::{Cell, Chooser, Slot};
-use crate::syntax::kepler::Policy;
+use crate::syntax::tree::Policy;
 
 /// Members per cell of a waiting set.
 const BITS: usize = 30;

@@ -5,11 +5,10 @@ use std::ops::Index;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::attributes::NEVER;
 use crate::diagnostic::Span;
 use crate::dist::Law;
-use crate::syntax::kepler::{Name, Policy, Ties};
 use crate::syntax::text::{count, quote};
+use crate::syntax::tree::{Name, Policy, Ties};
 
 /// An index into [`Definition::nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -85,7 +84,7 @@ pub struct Element {
 
 impl Element {
     pub const FLAWLESS: Self = Self {
-        fail: NEVER,
+        fail: Law::NEVER,
         phases: 1,
         repair: None,
         dormant: None,

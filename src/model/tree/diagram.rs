@@ -4,7 +4,7 @@ use super::definition::{Definition, Element, Kind, NodeId};
 use crate::diagnostic::Span;
 use crate::dist::Law;
 use crate::model::{Diagram, DiagramNode};
-use crate::syntax::kepler::{Policy, Ties};
+use crate::syntax::tree::{Policy, Ties};
 
 pub fn of(definition: &Definition) -> Diagram {
     let drawn = |name: &str, span: Span, kind: &str, label: &str, inputs: &[NodeId]| DiagramNode {

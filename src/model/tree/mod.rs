@@ -14,7 +14,6 @@ mod ageing;
 mod attributes;
 mod compile;
 mod crew;
-mod define;
 mod definition;
 mod describe;
 mod diagram;
@@ -24,6 +23,7 @@ mod mode;
 mod module;
 mod names;
 mod part;
+mod read;
 mod readings;
 mod resolve;
 mod restriction;
@@ -39,7 +39,7 @@ use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-pub use define::define;
+pub use read::read;
 use smallvec::SmallVec;
 
 use super::{
@@ -186,6 +186,15 @@ enum Tally {
     Counter(CellId),
 }
 
+impl Tally {
+    fn down(&self, location: &[Cell]) -> Cell {
+        match self {
+            Tally::Few(nodes) => nodes.iter().map(|&node| location[node as usize]).sum(),
+            Tally::Counter(cell) => location[*cell],
+        }
+    }
+}
+
 /// Spare gates that are linked by shared spares, and so must claim together.
 #[derive(Default)]
 struct Pool {
@@ -226,6 +235,21 @@ impl FaultTree {
             Occupant::Element(index) => &self.elements[index as usize],
             _ => unreachable!("only elements are repaired, inspected, renewed or blocked"),
         }
+    }
+
+    /// Adds to `counted` each node that a new counter includes, with that counter.
+    fn add_tally(&mut self, nodes: Vec<usize>, counted: &mut Vec<(usize, CellId)>) -> Tally {
+        if nodes.len() <= FEW {
+            return Tally::Few(nodes.into_iter().map(|node| node as u32).collect());
+        }
+        let counter = self.add_cell(nodes.len());
+        counted.extend(nodes.iter().map(|&node| (node, counter)));
+        Tally::Counter(counter)
+    }
+
+    fn add_cell(&mut self, greatest: usize) -> CellId {
+        self.cells.push(0..=greatest as Cell);
+        self.cells.len() - 1
     }
 
     fn is_inner_stage(&self, node: usize) -> bool {

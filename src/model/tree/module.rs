@@ -8,7 +8,7 @@ use super::lists::Lists;
 use super::{Element, FaultTree};
 use crate::dist::Law;
 use crate::model::{BasicEvent, Divider, Dynamics, NodeDynamics, Submodel, Tie, TieKind};
-use crate::syntax::kepler::Ties;
+use crate::syntax::tree::Ties;
 
 pub fn dynamics(tree: &FaultTree) -> Dynamics {
     let (definition, places) = (&*tree.definition, tree.places());

@@ -2,12 +2,11 @@
 //!
 //! Each reading is stated once, at the first place where it applies.
 
-use super::attributes::Attributes;
+use super::attributes::{Attributes, Written};
 use super::definition::{Definition, Element, Kind, Node, NodeId};
-use super::validate::Written;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::Report;
-use crate::syntax::kepler::Ties;
+use crate::syntax::tree::Ties;
 
 pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
     let mut say = |place: Option<Span>, reading: &str, hint: &str| {

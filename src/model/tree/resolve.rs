@@ -2,15 +2,14 @@
 
 use rustc_hash::FxBuildHasher;
 
-use super::attributes::{Attributes, probability};
+use super::attributes::{Attributes, Written, probability};
 use super::definition::{
     Definition, Dependency, Element, Inspection, Kind, Node, NodeId, RepairBox, Restriction,
 };
-use super::validate::Written;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
-use crate::syntax::kepler::{Body, Declaration, File, Gate, Name, Period, Policy};
 use crate::syntax::text::{self, count, quote};
+use crate::syntax::tree::{Body, Declaration, File, Gate, Name, Period, Policy};
 use crate::syntax::{Report, Spanned};
 
 type Map<K, V> = hashbrown::HashMap<K, V, FxBuildHasher>;

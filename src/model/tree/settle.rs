@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 use std::ops::Range;
 
-use super::{CellId, Element, FaultTree, Pool, Rank, Rule, SpareGate, Tally, Work};
+use super::{CellId, Element, FaultTree, Pool, Rank, Rule, SpareGate, Work};
 use crate::model::{Cell, Chooser};
 
 pub struct Settler<'a> {
@@ -85,15 +85,6 @@ impl Journal {
     /// Forgets the saved values, and lists the cells that differ from theirs.
     fn close(&mut self, location: &[Cell]) -> impl Iterator<Item = CellId> {
         self.written.drain(..).filter(|&cell| self.saved[cell].take() != Some(location[cell]))
-    }
-}
-
-impl Tally {
-    pub(super) fn down(&self, location: &[Cell]) -> Cell {
-        match self {
-            Tally::Few(nodes) => nodes.iter().map(|&node| location[node as usize]).sum(),
-            Tally::Counter(cell) => location[*cell],
-        }
     }
 }
 

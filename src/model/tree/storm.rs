@@ -3,9 +3,8 @@
 //! In Storm a failure first passes through the gates. Only then do the dependents break, one at a
 //! time. That differs from forcing them in the same step only where something reacts to the order.
 
-use super::attributes::Dormancy;
+use super::attributes::{Dormancy, Written};
 use super::definition::{Definition, Kind, Node, NodeId};
-use super::validate::Written;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Report;
 use crate::syntax::text::quote;

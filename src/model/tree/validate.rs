@@ -1,21 +1,14 @@
 //! The rules that concern the tree as a whole.
 
 use super::ageing;
-use super::attributes::Attributes;
+use super::attributes::Written;
 use super::definition::{Definition, Dependency, Kind, Node, NodeId, Restriction};
 use super::selection::Selection;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
-use crate::syntax::kepler::{Gate, Ties};
 use crate::syntax::text::quote;
+use crate::syntax::tree::Ties;
 use crate::syntax::{CASCADE, MAX_NESTING, MAX_NODES, Report, gates_too_deep, too_many_nodes};
-
-/// What a node's declaration says beyond its place in the [`Definition`].
-pub enum Written {
-    Element(Box<Attributes>),
-    Gate(Gate),
-    Other,
-}
 
 /// Settles how each element ages, and checks the result. `written` runs parallel to the nodes.
 pub fn complete(tree: &mut Definition, written: &[Written], errors: &mut Report, warnings: &mut Report) {

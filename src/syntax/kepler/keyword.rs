@@ -1,7 +1,8 @@
 //! The words that can follow the name in a declaration.
 
-use super::{Gate, Parameters, Policy, Standby, Ties};
+use super::Parameters;
 use crate::syntax::text;
+use crate::syntax::tree::{Gate, Policy, Standby, Ties};
 
 /// One spelling of each, to suggest in place of an unknown word.
 pub const KEYWORDS: &[&str] = &[

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::Name;
 use super::lexer::{Kind, Token, tokens};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::text::{self, quote};
+use crate::syntax::tree::Name;
 use crate::syntax::{Report, Spanned};
 
 #[derive(Default)]

@@ -1,16 +1,14 @@
 //! Reads statements one at a time, so an error in one never hides the next.
 
+use super::Parameters;
 use super::keyword::{KEYWORDS, Keyword, keyword};
 use super::lexer::{Kind, Token, tokens};
-use super::{
-    Attribute, Body, Declaration, Distribution, File, Gate, Name, Parameters, Period, Policy, Value,
-    decimal_comma,
-};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::text::{self, quote};
-use crate::syntax::{MAX_NODES, Report, Spanned, gates_too_deep, too_many_nodes};
-
-type Parsed<T> = Result<T, Diagnostic>;
+use crate::syntax::tree::{
+    Attribute, Body, Declaration, Distribution, File, Gate, Name, Period, Policy, Value, decimal_comma,
+};
+use crate::syntax::{MAX_NODES, Parsed, Report, Spanned, gates_too_deep, too_many_nodes};
 
 /// The statements of `text`. Syntax errors go to `errors`; only a model past the limits is an `Err`.
 pub fn parse(text: &str, parameters: &Parameters, errors: &mut Report) -> Parsed<File> {

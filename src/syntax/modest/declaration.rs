@@ -2,8 +2,7 @@
 
 use super::{Declaration, Domain, Parser, Process, Property, Question, outside};
 use crate::diagnostic::Diagnostic;
-use crate::model::formula::typed::Type;
-use crate::syntax::expression::Expression;
+use crate::syntax::expression::{Expression, Type};
 use crate::syntax::text::quote;
 use crate::syntax::tokens::Kind;
 use crate::syntax::{MAX_NODES, too_many_nodes};

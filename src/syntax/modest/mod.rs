@@ -8,11 +8,10 @@ pub use behaviour::too_deep;
 use std::sync::Arc;
 
 use super::Spanned;
-use super::expression::{self, Expression, Node};
+use super::expression::{self, Expression, Grammar, Node, Type};
 use super::text::quote;
-use super::tokens::{Kind, Tokens};
+use super::tokens::{Kind, Lexer, Tokens};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::formula::typed::Type;
 
 pub type Name<'a> = Spanned<&'a str>;
 
@@ -43,6 +42,16 @@ pub enum Domain<'a> {
     /// Shared by all the names of one declaration.
     Range(Arc<[Node<'a>]>, Arc<[Node<'a>]>),
     Timer,
+}
+
+impl Domain<'_> {
+    pub fn of(&self) -> Type {
+        match self {
+            Domain::Plain(of) => *of,
+            Domain::Range(..) => Type::Int,
+            Domain::Timer => Type::Real,
+        }
+    }
 }
 
 pub struct Process<'a> {
@@ -170,7 +179,7 @@ pub fn outside(what: &str, at: Span) -> Diagnostic {
 /// Stops at the first error.
 pub fn parse(text: &str) -> Result<File<'_>, Diagnostic> {
     let mut parser = Parser {
-        tokens: Tokens::new(text),
+        tokens: Tokens::new(Lexer::new(text)),
         file: File::default(),
         nesting: 0,
         variables: 0,
@@ -215,7 +224,7 @@ impl<'a> Parser<'a> {
         match ahead.map(|token| token.text) {
             ["(", "int" | "real", ")"] => Err(cast(ahead[0].span.to(ahead[2].span))),
             ["[", ..] => Err(outside("an array", ahead[0].span)),
-            _ => expression::parse(&mut self.tokens, expression::MODEST),
+            _ => expression::parse(&mut self.tokens, Grammar::Modest),
         }
     }
 

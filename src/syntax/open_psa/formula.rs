@@ -6,8 +6,8 @@ use super::xml::Element;
 use super::{Parsed, Reader, certainty, required, truth, unread};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::Spanned;
-use crate::syntax::kepler::{Body, Gate, Name};
 use crate::syntax::text::{abridge, count, quote};
+use crate::syntax::tree::{Body, Gate, Name};
 
 const CONNECTIVES: &[&str] =
     &["and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality"];

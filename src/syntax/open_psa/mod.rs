@@ -1,17 +1,15 @@
-//! The Open-PSA Model Exchange Format: static fault trees in XML, read into Kepler's declarations.
+//! The Open-PSA Model Exchange Format: static fault trees in XML, read into a tree's declarations.
 
 mod formula;
 mod xml;
 
 use std::collections::HashMap;
 
-use super::kepler::{Attribute, Body, Declaration, File, Name};
 use super::text::{self, quote};
-use super::{MAX_NODES, Report, Spanned, too_many_nodes};
+use super::tree::{Attribute, Body, Declaration, File, Name};
+use super::{MAX_NODES, Parsed, Report, Spanned, too_many_nodes};
 use crate::diagnostic::{Diagnostic, Span};
 use xml::{Document, Element};
-
-type Parsed<T> = Result<T, Diagnostic>;
 
 /// The events of `text`. Its top event is the one gate that no other refers to, unless `needs_top`
 /// is false. Errors go to `errors`; only broken XML or a model past the limits is an `Err`.

@@ -5,9 +5,7 @@ use serde_json::value::RawValue;
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::text::{self, abridge, quote};
-use crate::syntax::{BYTE_ORDER_MARK, Spanned};
-
-type Parsed<T> = Result<T, Diagnostic>;
+use crate::syntax::{BYTE_ORDER_MARK, Parsed, Spanned};
 
 pub type Field<'a> = Option<&'a RawValue>;
 

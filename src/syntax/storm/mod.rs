@@ -1,4 +1,4 @@
-//! The JSON in which Storm and its editor keep dynamic fault trees, read into Kepler's declarations.
+//! The JSON in which Storm and its editor keep dynamic fault trees, read into a tree's declarations.
 
 mod json;
 
@@ -6,13 +6,11 @@ use std::collections::HashMap;
 
 use serde_json::value::RawValue;
 
-use super::kepler::{Attribute, Body, Declaration, File, Gate, Name, Standby, Ties};
 use super::text::{self, quote};
-use super::{MAX_NODES, Report, Spanned, too_many_nodes};
+use super::tree::{Attribute, Body, Declaration, File, Gate, Name, Standby, Ties};
+use super::{MAX_NODES, Parsed, Report, Spanned, too_many_nodes};
 use crate::diagnostic::{Diagnostic, Span};
 use json::{Field, Node, Source};
-
-type Parsed<T> = Result<T, Diagnostic>;
 
 const MAX_NAME: usize = 200;
 

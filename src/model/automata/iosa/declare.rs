@@ -4,10 +4,10 @@ use super::{ClockUse, Declaration, Entity, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::model::automata::network::{Kind, Variable};
 use crate::model::formula::Array;
-use crate::model::formula::typed::{self, Symbol, Type};
+use crate::model::formula::typed::{self, Symbol};
 use crate::model::{Cell, Choices, Constant};
-use crate::syntax::expression::{Node, root};
-use crate::syntax::iosa::{self as syntax, Initial, Name, Primitive};
+use crate::syntax::expression::{Node, Type, root};
+use crate::syntax::iosa::{self as syntax, Initial, Name};
 use crate::syntax::text::{count, did_you_mean, quote};
 
 impl<'a> Reader<'a> {
@@ -22,11 +22,7 @@ impl<'a> Reader<'a> {
             self.errors.push(Diagnostic { hint: did_you_mean(unknown, names.clone()), ..error });
         }
         let mut define = |constant: &syntax::Constant<'a>| {
-            let of = match constant.of {
-                Primitive::Bool => Type::Bool,
-                Primitive::Int => Type::Int,
-                Primitive::Float => Type::Real,
-            };
+            let of = constant.of;
             let value =
                 self.constant_value(constant, of, choices.constants.get(constant.name.value).copied());
             let value = self.note(value);

@@ -6,9 +6,9 @@ use super::{Action, Entity, Reader, reported};
 use crate::diagnostic::Diagnostic;
 use crate::dist::{Law, SIGNATURES, signature};
 use crate::model::automata::network::{Assignment, Branch, Edge, Restart, Trigger};
-use crate::model::formula::typed::{self, Symbol, Type};
+use crate::model::formula::typed::{self, Symbol};
 use crate::model::{Formula, TimerId};
-use crate::syntax::expression::{Item, Node, operands, root};
+use crate::syntax::expression::{Item, Node, Type, operands, root};
 use crate::syntax::iosa::{self as syntax, Name, Update};
 use crate::syntax::text::{one_of, quote};
 

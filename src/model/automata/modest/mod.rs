@@ -2,13 +2,13 @@
 //!
 //! Each sequential behaviour becomes an automaton whose locations are the places where it can rest.
 
+mod assign;
 mod choices;
 mod compose;
 mod control;
+mod declare;
 mod effect;
 mod scope;
-#[cfg(test)]
-mod tests;
 mod timing;
 
 use std::ops::RangeInclusive;
@@ -16,16 +16,17 @@ use std::ops::RangeInclusive;
 use rustc_hash::FxHashMap;
 
 use self::control::{Closure, endings};
+use self::declare::{Instance, within};
 use self::effect::Effect;
-use self::scope::{GLOBAL, Instance, Scope, ScopeId, declared_twice, within};
+use self::scope::{GLOBAL, Scope, ScopeId, declared_twice};
 use super::Automata;
 use super::network::{Automaton, Clock, Network, Property, Rules, Variable};
 use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::dist::Law;
-use crate::model::formula::typed::{self, Type};
+use crate::model::formula::typed;
 use crate::model::{Bound, Cell, Choices, Constant, Declared, Loaded, Timer, TimerId};
 use crate::syntax::Report;
-use crate::syntax::expression::{Node, root};
+use crate::syntax::expression::{Node, Type, root};
 use crate::syntax::modest::{self, File, Name, Question};
 
 /// Handshakes and instances can multiply without end. This many small pieces take about a second.

@@ -5,8 +5,8 @@ use super::effect::{all, not};
 use super::scope::{Meaning, ScopeId};
 use crate::diagnostic::Diagnostic;
 use crate::model::Formula;
-use crate::model::formula::typed::{self, Symbol, Type};
-use crate::syntax::expression::{Infix, Item, Node, operands, root};
+use crate::model::formula::typed::{self, Symbol};
+use crate::syntax::expression::{Infix, Item, Node, Type, operands, root};
 use crate::syntax::modest::outside;
 
 /// One way for a guard to hold.

@@ -9,7 +9,7 @@ use crate::dist::Law;
 use crate::model::tree::restriction::Demand;
 use crate::model::tree::{Element, FaultTree, Pool, Rule};
 use crate::model::{Role, TimerId};
-use crate::syntax::kepler::Policy;
+use crate::syntax::tree::Policy;
 use crate::work::{MILLISECOND, Work, WorkCounter};
 
 /// The search for pools whose order is idle cannot pause, so it ends after this much work.

@@ -5,7 +5,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
 use super::Run;
 use super::oracle::random_galileo;
-use crate::Severity;
+use crate::diagnostic::Severity;
 use crate::model::check;
 
 /// The text has one diagnostic, which starts at the `^` and has `words` in its cause or hint.

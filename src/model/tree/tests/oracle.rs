@@ -8,11 +8,11 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
 use super::{Pick, Run};
-use crate::model::tree::define;
 use crate::model::tree::definition::{Definition, Kind, NodeId};
+use crate::model::tree::read::define;
 use crate::model::{Choices, Slot};
 use crate::syntax::Language;
-use crate::syntax::kepler::Policy;
+use crate::syntax::tree::Policy;
 
 /// Every list but `queues` is by node.
 #[derive(Clone, PartialEq, Eq, Hash)]

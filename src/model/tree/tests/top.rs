@@ -1,6 +1,6 @@
 use super::assert_refused_at;
+use crate::diagnostic::Error;
 use crate::model::{Bound, Choices, Loaded, read_with};
-use crate::{Error, Job, Settings};
 
 const KEPLER: &str = "toplevel T; T and G C; G or A B; A prob=0.5; B prob=1; C lambda=1; F fdep C C;";
 const TWO_ROOTS: &str = "<opsa-mef><define-fault-tree name='Plant'>
@@ -36,10 +36,6 @@ fn a_top_event_that_cannot_be_is_refused() {
 }
 
 #[test]
-fn only_a_timeless_tree_runs_without_a_query() {
+fn a_top_event_above_no_timer_is_timeless() {
     assert_eq!(under("G", KEPLER).unwrap().bound, Bound::Timeless);
-    assert!(Job::new(KEPLER, Settings::default()).is_err());
-    let mut job = Job::new(KEPLER, Settings { top: Some("G".into()), ..Settings::default() }).unwrap();
-    let result = std::iter::repeat_with(|| job.advance(0.0).unwrap()).find(|it| it.stop.is_some()).unwrap();
-    assert_eq!((result.estimate, result.settings.at), (1.0, Some(0.0)));
 }

@@ -5,9 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
 use super::{EXAMPLES, Run};
-use crate::model::check;
-use crate::model::{Slot, read};
-use crate::{Diagnostic, Severity};
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::model::{Slot, check, read};
 
 /// A model whose module `M` ends with `rest`.
 fn model(rest: &str) -> String {

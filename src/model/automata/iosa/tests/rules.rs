@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{EXAMPLES, Run};
-use crate::internal::{self, Bound, Language};
-use crate::model::{Choices, Status, read, read_with};
-use crate::{Job, Method, Settings};
+use crate::model::{Bound, Check, Choices, Status, read, read_with};
+use crate::syntax::Language;
 
 const TICKER: &str = "module T t: clock; [tick!] @ t -> (t' = exp(1)); endmodule";
 
@@ -135,8 +134,7 @@ fn a_large_diagram_is_cut() {
 #[test]
 fn constants_and_properties_can_be_chosen() {
     let constants = BTreeMap::from([("size".into(), 8.0)]);
-    let settings = Settings { constants: constants.clone(), ..Settings::default() };
-    let check = internal::check_with(QUEUE, &settings);
+    let check = Check::new(QUEUE, &Choices { constants: &constants, ..Choices::NONE });
     assert_eq!((check.language, check.bound), (Language::Iosa, Bound::Unbounded));
     assert_eq!(check.constants.iter().map(|it| it.value).collect::<Vec<_>>(), [Some(8.0), Some(9.0)]);
     assert!(check.summary.unwrap().contains(&check.properties[1]));
@@ -188,17 +186,6 @@ fn expressions_see_variables_constants_and_modules() {
     assert_eq!([value("k", None), value("x", Some("B")), value("x", None)], [Some(5.0), Some(2.0), None]);
     assert!(names.component("A").is_ok() && names.component("C").is_err());
     assert_eq!(run.model.lanes(), ["A.x", "B.x"]);
-}
-
-#[test]
-fn a_queue_overflows_as_often_as_a_gambler_wins() {
-    let constants = BTreeMap::from([("size".into(), 9.0)]);
-    let settings =
-        Settings { constants, method: Method::Guided, precision: Some(0.03), ..Settings::default() };
-    let mut job = Job::new(QUEUE, settings).unwrap();
-    let result = std::iter::repeat_with(|| job.advance(0.0).unwrap()).find(|it| it.stop.is_some()).unwrap();
-    let exact = (3.0 - 1.0) / (f64::from(3u32.pow(10)) - 1.0);
-    assert!((result.estimate / exact - 1.0).abs() < 0.08, "{}", result.estimate);
 }
 
 #[test]

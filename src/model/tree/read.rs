@@ -1,12 +1,31 @@
-//! From text in any language for trees to a [`Definition`].
+//! From text in any language for trees to a model.
+
+use std::sync::Arc;
 
 use super::definition::Definition;
 use super::resolve::resolve;
-use super::{readings, storm, validate};
+use super::{FaultTree, readings, storm, validate};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::model::{Choices, Constant};
+use crate::model::{Bound, Choices, Constant, Declared, Loaded, Model};
 use crate::syntax::kepler::{self, Parameters};
 use crate::syntax::{self, Language, Report};
+
+/// Fills in `declared` even if the model is refused.
+pub fn read(
+    text: &str,
+    language: Language,
+    choices: &Choices,
+    declared: &mut Declared,
+) -> Result<Loaded, Error> {
+    let (tree, warnings) = define(text, language, choices, &mut declared.constants)?;
+    if choices.property.is_some() {
+        return Err(Diagnostic::error("a fault tree has no properties to choose from").into());
+    }
+    let tree = Arc::new(tree);
+    let model = FaultTree::new(&tree, tree.top, &tree.influences(tree.top));
+    let bound = if model.timers().is_empty() { Bound::Timeless } else { Bound::Missing };
+    Ok(Loaded { model: Box::new(model), bound, warnings, summary: tree.summary() })
+}
 
 /// The tree that `text` defines, and the warnings about it. Its parameters go to `declared`.
 pub fn define(

@@ -1,16 +1,17 @@
-//! Each construct, by a model whose probability can be worked out by hand, and each refusal.
+//! Each construct of Modest, by a model whose probability can be worked out by hand, and each refusal.
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+use zonesplit::internal::check;
+use zonesplit::{Error, Job, Method, Settings};
 
-use crate::model::check;
-use crate::{Error, Job, Method, Settings};
+use crate::common::with;
 
 const PRELUDE: &str = "action a, b; int(0..9) x, y; timer t = 1, u = 2;\n";
 const RUNS: u32 = 4_000;
 
 fn estimate(property: &str, behaviour: &str) -> Result<f64, Error> {
-    let settings = Settings { method: Method::Crude, runs: Some(RUNS.into()), ..Settings::default() };
+    let settings = with(&Settings::default(), |s| (s.method, s.runs) = (Method::Crude, Some(RUNS.into())));
     let mut job = Job::new(&text(property, behaviour), settings)?;
     loop {
         let snapshot = job.advance(0.0)?;
@@ -27,7 +28,7 @@ fn text(property: &str, behaviour: &str) -> String {
 #[track_caller]
 fn assert_chance(property: &str, behaviour: &str, exact: f64) {
     let found = estimate(property, behaviour).unwrap_or_else(|error| panic!("{error}\n{behaviour}"));
-    let error = libm::sqrt(exact * (1.0 - exact) / f64::from(RUNS));
+    let error = f64::sqrt(exact * (1.0 - exact) / f64::from(RUNS));
     assert!((found - exact).abs() <= 4.5 * error, "{property} is {found}, not {exact}\n{behaviour}");
 }
 
@@ -199,8 +200,8 @@ fn growth_without_end_meets_a_limit() {
 fn damaged_text_is_read_or_refused_with_places_inside_it() {
     let mut rng = Rng::seed_from_u64(1);
     let examples = [
-        include_str!("../../../../examples/tandem-queue.modest"),
-        include_str!("../../../../examples/lossy-link.modest"),
+        include_str!("../../examples/tandem-queue.modest"),
+        include_str!("../../examples/lossy-link.modest"),
     ];
     for example in examples {
         let pieces: Vec<&str> = example.split_inclusive(|it: char| !it.is_alphanumeric()).collect();

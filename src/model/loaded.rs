@@ -1,0 +1,65 @@
+//! What the reader of any language is given beside the text, and what it gives back.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::Model;
+use crate::diagnostic::Diagnostic;
+
+/// What the user settles outside the text.
+#[derive(Clone, Copy)]
+pub struct Choices<'a> {
+    pub property: Option<&'a str>,
+    pub top: Option<&'a str>,
+    pub constants: &'a BTreeMap<String, f64>,
+}
+
+impl Choices<'_> {
+    pub const NONE: Choices<'static> = Choices { property: None, top: None, constants: &BTreeMap::new() };
+}
+
+/// The time bound that a model's own property sets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Bound {
+    /// It has no property, so the user must give one.
+    #[default]
+    Missing,
+    /// It has no property, but nothing in it depends on time, so the user need not give one.
+    #[serde(rename = "missing")]
+    Timeless,
+    /// Its property asks about all time.
+    Unbounded,
+    /// Its property asks about the time up to this one.
+    #[serde(untagged)]
+    Time(f64),
+}
+
+/// A constant of a model, which a setting may override.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
+#[non_exhaustive]
+pub struct Constant {
+    /// As it is declared.
+    pub name: String,
+    /// None if it is open or its definition has an error; 0 and 1 stand for false and true.
+    pub value: Option<f64>,
+}
+
+/// What a text leaves to choose. A reader fills in as much as it can, even of a model that it refuses.
+#[derive(Default)]
+pub struct Declared {
+    pub constants: Vec<Constant>,
+    pub properties: Vec<String>,
+    pub bound: Bound,
+}
+
+pub struct Loaded {
+    pub model: Box<dyn Model>,
+    pub bound: Bound,
+    pub warnings: Vec<Diagnostic>,
+    /// One line that says what was read.
+    pub summary: String,
+}
