@@ -4,12 +4,9 @@
 //! force has a second vertex, the `or` of the first and its triggers. Each tie is a vertex too, with
 //! edges to and from what it ties.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-
 use super::race::{self, Side};
 use crate::dist::Law;
-use crate::model::{Dynamics, Outline, Role, TieKind};
+use crate::model::{Dynamics, Outline, Role, TieKind, components};
 
 /// A vertex as a Boolean function of its inputs' present states, if it is one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -153,17 +150,14 @@ impl<'a> Dependence<'a> {
 
     /// Also makes every vertex on a cycle dynamic, and so all that is tied.
     fn find_courses(&mut self) {
-        let mut graph = DiGraph::<(), ()>::with_capacity(self.vertices.len(), 0);
-        self.vertices.iter().for_each(|_| _ = graph.add_node(()));
-        for (from, vertex) in self.vertices.iter().enumerate() {
-            graph
-                .extend_with_edges(vertex.edges.iter().map(|&to| (NodeIndex::new(from), NodeIndex::new(to))));
-        }
-        for component in kosaraju_scc(&graph) {
-            let members = || component.iter().map(|member| member.index());
-            let course =
-                members().map(|at| self.course_of(&self.vertices[at])).max().unwrap_or(Course::Constant);
-            for at in members() {
+        let vertices = self.vertices.iter().enumerate();
+        let edges = vertices.flat_map(|(from, vertex)| vertex.edges.iter().map(move |&to| (from, to)));
+        for component in components(self.vertices.len(), edges) {
+            let course = component
+                .iter()
+                .map(|&at| self.course_of(&self.vertices[at]))
+                .fold(Course::Constant, Ord::max);
+            for &at in &component {
                 let vertex = &mut self.vertices[at];
                 let is_tossed_again = matches!(vertex.kind, Kind::Coin(_)) && course == Course::Recovering;
                 if component.len() > 1 || vertex.edges.contains(&at) || is_tossed_again {

@@ -52,7 +52,7 @@ pub enum Law {
 }
 
 /// Each distribution as it is written, with its parameters.
-pub const SIGNATURES: &[(&str, &[&str])] = &[
+const SIGNATURES: [(&str, &[&str]); 10] = [
     ("exponential", &["rate"]),
     ("uniform", &["low", "high"]),
     ("normal", &["mean", "sd"]),
@@ -65,7 +65,11 @@ pub const SIGNATURES: &[(&str, &[&str])] = &[
     ("dirac", &["t"]),
 ];
 
-/// The entry of [`SIGNATURES`] for a name or its abbreviation, in any letter case.
+pub fn names() -> [&'static str; 10] {
+    SIGNATURES.map(|(name, _)| name)
+}
+
+/// The full name and the parameters, for a name or its abbreviation, in any letter case.
 pub fn signature(name: &str) -> Option<(&'static str, &'static [&'static str])> {
     let name = name.to_ascii_lowercase();
     let abbreviated = ["exp", "uni", "dir"].contains(&name.as_str());

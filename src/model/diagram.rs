@@ -9,7 +9,7 @@ pub struct Diagram {
     pub nodes: Vec<DiagramNode>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 pub struct DiagramNode {
     pub name: String,

@@ -22,6 +22,7 @@ pub use formula::Formula;
 pub use loaded::{Bound, Choices, Constant, Declared, Loaded};
 pub use outline::{Outline, OutlineNode, Role};
 pub use read::{Check, check, diagram, read, read_with};
+pub use tree::components;
 
 use crate::diagnostic::Diagnostic;
 use crate::dist::Law;

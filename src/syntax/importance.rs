@@ -1,7 +1,7 @@
 //! The syntax of importance expressions: the shared operators, over names, targets and distances.
 
 use super::expression::{Expression, Grammar, Item, parse_extended};
-use super::text::{one_of, quote};
+use super::text::{quote, unknown_keyword};
 use super::tokens::{Kind, Lexer, QUOTES, Token, Tokens};
 use super::{MAX_BYTES, Parsed};
 use crate::diagnostic::{Diagnostic, Span};
@@ -109,8 +109,7 @@ fn expression<'a>(
             (Kind::Word, _, "(") => {
                 let known = [&["max", "min", "E"][..], &DISTANCES.map(|(name, ..)| name)].concat();
                 if !known.contains(&text) {
-                    let error = Diagnostic::error(format!("unknown function {}", quote(text)));
-                    return Err(error.at(span).hint(one_of(text, &known)));
+                    return Err(unknown_keyword("function", text, &known).at(span));
                 }
                 let nested = || Diagnostic::error(format!("`{text}` cannot stand in a list of locations"));
                 let calls = calls.as_mut().ok_or_else(|| nested().at(span))?;

@@ -16,7 +16,7 @@ pub mod tree;
 pub use decode::decode;
 pub use language::Language;
 
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Severity, Span};
 
 pub const MAX_BYTES: usize = 4 << 20;
 pub const MAX_NODES: usize = 20_000;
@@ -37,6 +37,17 @@ pub struct Spanned<T> {
 impl<T> Spanned<T> {
     pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Spanned<U> {
         Spanned { value: convert(self.value), span: self.span }
+    }
+}
+
+impl<T: AsRef<str>> Spanned<T> {
+    /// An error at this name, whose message is the name and then `problem`.
+    pub fn error(&self, problem: &str) -> Diagnostic {
+        text::about(self.value.as_ref(), problem).at(self.span)
+    }
+
+    pub fn warning(&self, problem: &str) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..self.error(problem) }
     }
 }
 

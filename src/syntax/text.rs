@@ -1,5 +1,7 @@
 //! Helpers for text as people type it, and for messages about it.
 
+use crate::diagnostic::Diagnostic;
+
 /// Longer names are cut short in messages, and get no spelling suggestions.
 const LONGEST_SHOWN: usize = 60;
 
@@ -50,6 +52,28 @@ pub fn abridge(text: &str) -> String {
 /// A user's text as it stands in a message.
 pub fn quote(text: &str) -> String {
     format!("`{}`", abridge(text))
+}
+
+/// An error whose message is `name` and then `problem`.
+pub fn about(name: &str, problem: &str) -> Diagnostic {
+    Diagnostic::error(format!("{} {problem}", quote(name)))
+}
+
+/// An error whose message is `lead` and then `name`, and which offers the [`nearest`] known name.
+pub fn unknown<'a>(lead: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+    Diagnostic { hint: did_you_mean(name, known), ..Diagnostic::error(format!("{lead} {}", quote(name))) }
+}
+
+/// An error for a keyword that is not among the `known` ones of its kind.
+pub fn unknown_keyword(kind: &str, word: &str, known: &[&str]) -> Diagnostic {
+    Diagnostic::error(format!("unknown {kind} {}", quote(word))).hint(one_of(word, known))
+}
+
+/// The first `most` items, and an ellipsis if there are more.
+pub fn listed(mut items: impl Iterator<Item = String>, most: usize, separator: &str) -> String {
+    let mut shown: Vec<String> = items.by_ref().take(most).collect();
+    shown.extend(items.next().map(|_| "…".to_owned()));
+    shown.join(separator)
 }
 
 /// `1 gate`, `2 gates`, `2 repair boxes`, `2 dependencies`.

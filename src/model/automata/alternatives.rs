@@ -3,7 +3,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::Automata;
-use super::network::{Clock, Network, Property, Trigger};
+use super::network::{Network, Property, Trigger};
 use crate::dist::Law;
 use crate::model::formula::Builder;
 use crate::model::{Alternative, Formula};
@@ -74,14 +74,14 @@ impl Parts {
         let mut goal = Builder::default();
         goal.formula(goals[0]);
         goals[1..].iter().for_each(|&later| _ = goal.formula(later).or_else());
-        let clock = |(at, clock): (usize, &Clock)| Clock {
-            initial: clock.initial.filter(|_| holds(self.clocks + at)),
-        };
         let mut network = Network {
             rules: whole.rules,
             constants: whole.constants.clone(),
             variables: whole.variables.clone(),
-            clocks: whole.clocks.iter().enumerate().map(clock).collect(),
+            clocks: (self.clocks..)
+                .zip(&whole.clocks)
+                .map(|(at, clock)| clock.filter(|_| holds(at)))
+                .collect(),
             timers: whole.timers.clone(),
             automata: whole.automata.clone(),
             actions: whole.actions.clone(),
@@ -92,14 +92,14 @@ impl Parts {
         let mut is_used = vec![false; network.timers.len()];
         let restarts =
             network.edges.iter().flat_map(|edge| &edge.branches).flat_map(|branch| &branch.restarts);
-        let initial = network.clocks.iter().filter_map(|clock| clock.initial);
+        let initial = network.clocks.iter().flatten().copied();
         restarts.map(|restart| restart.timer).chain(initial).for_each(|timer| is_used[timer.index()] = true);
         for (timer, _) in network.timers.iter_mut().zip(is_used).filter(|&(_, is_used)| !is_used) {
             timer.law = Law::NEVER;
         }
         let names = (self.automata..).zip(&whole.automata).filter(|&(part, _)| holds(part));
         Some(Alternative {
-            name: names.map(|(_, automaton)| &*automaton.name).collect::<Vec<_>>().join(", "),
+            name: names.map(|(_, automaton)| automaton.as_str()).collect::<Vec<_>>().join(", "),
             cells: (0..self.clocks + whole.clocks.len()).filter(|&cell| holds(cell)).collect(),
             model: Box::new(Automata::new(network)),
         })

@@ -8,7 +8,7 @@ use super::network::{Edge, Kind, Network, Rules, Variable};
 use crate::diagnostic::Diagnostic;
 use crate::model::formula::Fault;
 use crate::model::{Cell, Model, Slot, TimerId};
-use crate::syntax::text::{count, quote};
+use crate::syntax::text::{count, listed, quote};
 
 /// A message lists no more variables or automata than this.
 const MOST_LISTED: usize = 12;
@@ -38,14 +38,6 @@ pub fn value(variable: &Variable, value: Cell) -> Cow<'static, str> {
             }
         }
     }
-}
-
-fn abridged(items: impl Iterator<Item = String>) -> String {
-    let mut items: Vec<String> = items.take(MOST_LISTED + 1).collect();
-    if let Some(extra) = items.get_mut(MOST_LISTED) {
-        *extra = "…".into();
-    }
-    items.join(", ")
 }
 
 impl Automata {
@@ -92,7 +84,7 @@ impl Automata {
     }
 
     pub(super) fn error(&self, cause: &str, location: &[Cell]) -> Diagnostic {
-        match abridged(self.values(location)) {
+        match listed(self.values(location), MOST_LISTED, ", ") {
             values if values.is_empty() => Diagnostic::error(cause),
             values => Diagnostic::error(format!("{cause} (where {values})")),
         }
@@ -110,14 +102,14 @@ impl Automata {
     }
 
     pub(super) fn endless(&self, automata: &BTreeSet<usize>) -> Diagnostic {
-        let names = abridged(automata.iter().map(|&index| quote(&self.network.automata[index].name)));
+        let names = listed(automata.iter().map(|&at| quote(&self.network.automata[at])), MOST_LISTED, ", ");
         Diagnostic::error(format!("endless steps without time passing, in {names}"))
             .hint("an instantaneous edge must make its own guard false, or lead to one that waits")
     }
 
     pub(super) fn nondeterminism(&self, first: &Edge, second: &Edge, location: &[Cell]) -> Diagnostic {
         let name = |edge: &Edge| {
-            let automaton = quote(&self.network.automata[edge.automaton].name);
+            let automaton = quote(&self.network.automata[edge.automaton]);
             match edge.action {
                 Some(action) => format!("{} of {automaton}", quote(&self.network.actions[action])),
                 None => format!("an edge of {automaton}"),

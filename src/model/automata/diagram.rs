@@ -43,8 +43,7 @@ pub fn draw(model: &Automata) -> Diagram {
 }
 
 fn node(name: String, kind: &str) -> DiagramNode {
-    let (label, inputs, details) = Default::default();
-    DiagramNode { name, kind: kind.into(), label, inputs, details, start: 0, end: 0 }
+    DiagramNode { name, kind: kind.into(), ..DiagramNode::default() }
 }
 
 struct Sketch<'m> {

@@ -4,7 +4,7 @@ use super::network::{Kind, Network, Variable};
 use crate::diagnostic::Diagnostic;
 use crate::model::formula::{Binary, Builder};
 use crate::model::{Formula, Meaning, Vocabulary};
-use crate::syntax::text::{did_you_mean, quote};
+use crate::syntax::text::{quote, unknown};
 
 pub struct Names<'n>(pub &'n Network);
 
@@ -12,15 +12,10 @@ fn processes(variable: &Variable) -> &[String] {
     if let Kind::Control(processes) = &variable.kind { processes } else { &[] }
 }
 
-fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a String>) -> Diagnostic {
-    let hint = did_you_mean(name, known.map(String::as_str));
-    Diagnostic { hint, ..Diagnostic::error(format!("the model has no {what} {}", quote(name))) }
-}
-
 impl Names<'_> {
     /// Whether a variable belongs to the module or process of that name.
     fn belongs(&self, variable: &Variable, component: &str) -> bool {
-        variable.owner.is_some_and(|owner| self.0.automata[owner].name == component)
+        variable.owner.is_some_and(|owner| self.0.automata[owner] == component)
             || processes(variable).iter().any(|process| process == component)
     }
 
@@ -49,12 +44,11 @@ impl Names<'_> {
 
 impl Vocabulary for Names<'_> {
     fn component(&self, name: &str) -> Result<Option<usize>, Diagnostic> {
-        let automata = self.0.automata.iter().map(|automaton| &automaton.name);
-        let known = automata.chain(self.0.variables.iter().flat_map(processes));
+        let known = self.0.automata.iter().chain(self.0.variables.iter().flat_map(processes));
         if known.clone().any(|it| it == name) {
             Ok(None)
         } else {
-            Err(unknown("module or process", name, known))
+            Err(unknown("the model has no module or process", name, known.map(String::as_str)))
         }
     }
 
@@ -67,7 +61,8 @@ impl Vocabulary for Names<'_> {
         let constant = || constants.iter().find(|(it, _)| it == name).map(|it| Formula::constant(it.1));
         let formula = formula.or_else(constant).ok_or_else(|| {
             let names = variables.iter().flat_map(|it| processes(it).iter().chain([&it.name]));
-            unknown("variable, constant or process", name, names.chain(constants.iter().map(|it| &it.0)))
+            let known = names.chain(constants.iter().map(|it| &it.0)).map(String::as_str);
+            unknown("the model has no variable, constant or process", name, known)
         })?;
         Ok(Meaning { formula, node: None })
     }

@@ -15,9 +15,11 @@ pub struct Network {
     pub rules: Rules,
     pub constants: Vec<(String, f64)>,
     pub variables: Vec<Variable>,
-    pub clocks: Vec<Clock>,
+    /// For each clock, what is drawn at time 0; none if it starts expired.
+    pub clocks: Vec<Option<TimerId>>,
     pub timers: Vec<Timer>,
-    pub automata: Vec<Automaton>,
+    /// The names of the modules, or of the parallel processes.
+    pub automata: Vec<String>,
     pub actions: Vec<String>,
     /// In the order of the text.
     pub edges: Vec<Edge>,
@@ -55,18 +57,6 @@ pub enum Kind {
     Int,
     /// The control location of its owner. For each value from 0, the process that it lies in.
     Control(Vec<String>),
-}
-
-#[derive(Clone, Debug)]
-pub struct Clock {
-    /// What is drawn at time 0; none if it starts expired.
-    pub initial: Option<TimerId>,
-}
-
-/// A module, or a parallel process.
-#[derive(Clone, Debug)]
-pub struct Automaton {
-    pub name: String,
 }
 
 /// Why an edge that [may wait](Edge::may_wait) is refused.

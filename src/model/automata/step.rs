@@ -48,7 +48,7 @@ impl Stepper for Engine<'_> {
         self.model.reset(location);
         self.begin(location);
         for (index, clock) in self.model.network.clocks.iter().enumerate() {
-            if let Some(timer) = clock.initial {
+            if let Some(timer) = *clock {
                 self.restart(location, index, timer);
             }
         }

@@ -30,7 +30,7 @@ pub struct Listener {
 impl Wiring {
     pub fn new(network: &Network) -> Self {
         let mut wiring = Self {
-            timers: network.clocks.iter().map(|clock| clock.initial.into_iter().collect()).collect(),
+            timers: network.clocks.iter().map(|clock| clock.iter().copied().collect()).collect(),
             timed: vec![Vec::new(); network.clocks.len()],
             instantaneous: Vec::new(),
             listeners: vec![Vec::new(); network.actions.len()],

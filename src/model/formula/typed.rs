@@ -3,7 +3,7 @@
 use super::{Array, Binary, Builder, Formula, Lookup, Unary};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::expression::{Infix, Item, Node, Type, root};
-use crate::syntax::text::{count, did_you_mean, quote};
+use crate::syntax::text::{about, count, unknown};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +64,7 @@ pub fn compile_update(expression: &[Node], wanted: Type, scope: Scope) -> Result
 pub fn constant(expression: &[Node], wanted: Type, scope: Scope) -> Result<f64, Diagnostic> {
     let constants = |name: &str| match scope(name)? {
         symbol @ Symbol::Constant(..) => Ok(symbol),
-        _ => Err(Diagnostic::error(format!("{} is a variable, but this must be constant", quote(name)))),
+        _ => Err(about(name, "is a variable, but this must be constant")),
     };
     let message = match compile(expression, wanted, &constants)?.evaluate(&[], &mut ()) {
         Ok(value) if wanted.admits(value) => return Ok(value),
@@ -144,7 +144,7 @@ impl Compiler<'_> {
             },
             Item::Element(name) => {
                 let Symbol::Array(of, array) = (self.scope)(name)? else {
-                    return Err(Diagnostic::error(format!("{} is not an array", quote(name))));
+                    return Err(about(name, "is not an array"));
                 };
                 x[0].expect(Type::Int)?;
                 (of, builder.lookup(Lookup::Element, array))
@@ -182,11 +182,7 @@ impl Compiler<'_> {
 
     fn call(&mut self, name: &str, x: &[Operand]) -> Result<Type, Diagnostic> {
         let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
-            let hint = did_you_mean(name, FUNCTIONS.map(|(known, _)| known));
-            return Err(Diagnostic {
-                hint,
-                ..Diagnostic::error(format!("unknown function {}", quote(name)))
-            });
+            return Err(unknown("unknown function", name, FUNCTIONS.map(|(known, _)| known)));
         };
         let arity = if matches!(function, Function::Unary(..)) { 1 } else { 2 };
         if x.len() != arity {

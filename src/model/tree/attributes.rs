@@ -3,7 +3,7 @@
 use super::definition::Element;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::{self, Law};
-use crate::syntax::text::{self, quote};
+use crate::syntax::text::unknown_keyword;
 use crate::syntax::tree::{Attribute, Distribution, Gate, Name, Value, decimal_comma};
 use crate::syntax::{Report, Spanned};
 
@@ -56,7 +56,7 @@ impl Attributes {
         for attribute in written {
             match attributes.set(attribute) {
                 Ok(what) if seen.contains(&what) => errors.push(
-                    Diagnostic::error(format!("{} has more than one {what}", quote(&name.value)))
+                    name.error(&format!("has more than one {what}"))
                         .at(attribute.value.span)
                         .hint("keep one of them"),
                 ),
@@ -130,11 +130,7 @@ impl Attributes {
                     error(format!("`{name}` takes a number")).hint(format!("write it as in `{name}=1`"))
                 );
             }
-            _ => {
-                return Err(
-                    error(format!("unknown attribute {}", quote(name))).hint(text::one_of(name, KEYS))
-                );
-            }
+            _ => return Err(unknown_keyword("attribute", name, KEYS).at(key.span)),
         }
         Ok(match name {
             "fail" | "lambda" | "rate" | "mean" => "lifetime".into(),
@@ -154,11 +150,9 @@ impl Attributes {
             (Some(law), prob) => (element.fail, element.prone) = (law, prob.map_or(1.0, |it| it.value)),
             (None, Some(prob)) => element.born_broken = prob.value * (1.0 - element.restored),
             (None, None) => {
-                return Err(Diagnostic::error(format!("{} has no lifetime", quote(&name.value)))
-                    .at(name.span)
-                    .hint(
-                        "give it one, such as `fail~exponential(0.01)`, or `lambda=0` if it never breaks",
-                    ));
+                return Err(name.error("has no lifetime").hint(
+                    "give it one, such as `fail~exponential(0.01)`, or `lambda=0` if it never breaks",
+                ));
             }
         }
         match (self.phases.filter(|phases| phases.value > 1.0), lifetime, self.erlang) {
@@ -229,10 +223,7 @@ impl Spanned<Dormancy> {
 
 fn law(Distribution { name, arguments, tight_comma }: &Distribution, span: Span) -> Result<Law, Diagnostic> {
     let Some((full_name, parameters)) = dist::signature(&name.value) else {
-        let known: Vec<_> = dist::SIGNATURES.iter().map(|&(name, _)| name).collect();
-        return Err(Diagnostic::error(format!("unknown distribution {}", quote(&name.value)))
-            .at(name.span)
-            .hint(text::one_of(&name.value, &known)));
+        return Err(unknown_keyword("distribution", &name.value, &dist::names()).at(name.span));
     };
     Law::named(full_name, arguments).map_err(|cause| {
         let error = Diagnostic::error(cause).at(name.span.to(span));

@@ -10,7 +10,7 @@ use super::{
     CellId, Effects, Element, FaultTree, Inspection, Node, Occupant, Pool, Rule, Spare, SpareGate, Task, Work,
 };
 use crate::dist::Law;
-use crate::model::{Cell, Outline, OutlineNode, Role, Slot, Timer, TimerId};
+use crate::model::{Cell, OutlineNode, Role, Slot, Timer, TimerId};
 use crate::syntax::text::abridge;
 use crate::syntax::tree::Ties;
 
@@ -19,28 +19,7 @@ impl FaultTree {
     /// The other nodes trigger nothing and claim no spare, but may keep a crew away.
     pub fn new(definition: &Arc<Definition>, top: NodeId, kept: &[bool]) -> Self {
         let selection = Selection::new(definition, kept);
-        let mut tree = FaultTree {
-            definition: Arc::clone(definition),
-            outline: Outline::default(),
-            sources: Vec::new(),
-            timers: Vec::new(),
-            cells: Vec::new(),
-            elements: Vec::new(),
-            nodes: Vec::new(),
-            inverters: Vec::new(),
-            deferred: Vec::new(),
-            pools: Vec::new(),
-            crews: Vec::new(),
-            schedule: Vec::new(),
-            readers: Lists::default(),
-            counters: Lists::default(),
-            effects: Effects::default(),
-            occupants: Vec::new(),
-            inspections: Vec::new(),
-            modes: Vec::new(),
-            restrictions: Vec::new(),
-            zones: Vec::new(),
-        };
+        let mut tree = FaultTree { definition: Arc::clone(definition), ..FaultTree::default() };
         let index = tree.lay_out(&selection);
         tree.outline.top = index[top.0];
         tree.cells = vec![0..=1; tree.outline.nodes.len()];

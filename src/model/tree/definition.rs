@@ -11,11 +11,11 @@ use crate::syntax::text::{count, quote};
 use crate::syntax::tree::{Name, Policy, Ties};
 
 /// An index into [`Definition::nodes`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub usize);
 
 /// Every list is in declaration order. Gates form no cycle; dependencies may.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Definition {
     pub nodes: Vec<Node>,
     pub top: NodeId,

@@ -39,6 +39,7 @@ use std::borrow::Cow;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+pub use definition::components;
 pub use read::read;
 use smallvec::SmallVec;
 
@@ -53,6 +54,7 @@ use lists::Lists;
 use mode::Mode;
 use restriction::Restriction;
 
+#[derive(Default)]
 pub struct FaultTree {
     definition: Arc<Definition>,
     outline: Outline,

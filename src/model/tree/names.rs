@@ -7,7 +7,7 @@ use super::{FaultTree, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::model::formula::{Binary, Builder, Unary};
 use crate::model::{Meaning, Vocabulary};
-use crate::syntax::text::{did_you_mean, nearest, one_of, quote};
+use crate::syntax::text::{about, nearest, one_of, quote, unknown};
 
 /// Stands between a node's name and one of its locations.
 const JOINT: &str = "__";
@@ -61,14 +61,10 @@ impl<'a> Names<'a> {
             Some(Entry::Link) => "is neither an element nor a gate, so it has no state to ask for",
             None => {
                 let nodes = self.tree.definition.nodes.iter().map(|node| node.name.as_str());
-                let hint = did_you_mean(name, nodes.chain(links(self.tree)));
-                return Err(Diagnostic {
-                    hint,
-                    ..Diagnostic::error(format!("unknown name {}", quote(name)))
-                });
+                return Err(unknown("unknown name", name, nodes.chain(links(self.tree))));
             }
         };
-        Err(Diagnostic::error(format!("{} {fault}", quote(name))))
+        Err(about(name, fault))
     }
 
     fn locations(&self, node: usize) -> &'static [&'static str] {
@@ -134,15 +130,11 @@ impl Vocabulary for Names<'_> {
         }
         match (self.node(name), owner) {
             (Ok(node), _) => self.location(node, "down"),
-            (Err(unknown), Some(owner)) if self.entry(name).is_none() => {
+            (Err(error), Some(owner)) if self.entry(name).is_none() => {
                 let near_location = nearest(name, self.locations(owner).iter().copied()).is_some();
-                if near_location || unknown.hint.is_none() {
-                    self.location(owner, name)
-                } else {
-                    Err(unknown)
-                }
+                if near_location || error.hint.is_none() { self.location(owner, name) } else { Err(error) }
             }
-            (Err(fault), _) => Err(fault),
+            (Err(error), _) => Err(error),
         }
     }
 }

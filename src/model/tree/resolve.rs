@@ -8,7 +8,7 @@ use super::definition::{
 };
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
-use crate::syntax::text::{self, count, quote};
+use crate::syntax::text::{self, about, count, quote};
 use crate::syntax::tree::{Body, Declaration, File, Gate, Name, Period, Policy};
 use crate::syntax::{Report, Spanned};
 
@@ -52,8 +52,8 @@ struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     fn definition(&mut self) -> (Definition, Vec<Written>) {
         self.declare();
-        let (mut nodes, mut written) = (Vec::new(), Vec::new());
-        let (mut dependencies, mut restrictions, mut inspections) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut tree, mut written) = (Definition::default(), Vec::new());
+        let Definition { nodes, top, dependencies, boxes, restrictions, inspections, .. } = &mut tree;
         for Declaration { name, body } in &self.file.declarations {
             let (kind, inputs, details) = match body {
                 Body::Element(attributes) => {
@@ -99,25 +99,13 @@ impl<'a> Resolver<'a> {
             nodes.push(Node { name, span, kind, inputs, sleeps: false, is_restricted: false });
             written.push(details);
         }
-        let mut boxes = Vec::new();
         for Declaration { name, body } in &self.file.declarations {
             if let Body::RepairBox(policy, members) = body {
-                boxes.push(self.repair_box(name, *policy, members, &nodes));
+                boxes.push(self.repair_box(name, *policy, members, nodes));
             }
         }
-        let top = self.top().unwrap_or(NodeId(0));
-        (
-            Definition {
-                nodes,
-                top,
-                dependencies,
-                boxes,
-                restrictions,
-                inspections,
-                defers_dependents: false,
-            },
-            written,
-        )
+        *top = self.top().unwrap_or_default();
+        (tree, written)
     }
 
     fn declare(&mut self) {
@@ -130,12 +118,13 @@ impl<'a> Resolver<'a> {
                 _ => ids.next(),
             };
             let first = self.symbols.entry(&name.value).or_insert(Symbol { declaration, node }).declaration;
-            if first.name.span != name.span {
+            let earlier = first.name.span;
+            if earlier != name.span {
                 let hint = match self.suggest() {
-                    true => format!("rename it, or the one on line {}", self.line(first.name.span)),
+                    true => format!("rename it, or the one on line {}", earlier.line_and_column(self.text).0),
                     false => "rename one of the two".to_owned(),
                 };
-                self.error(name.span, format!("{} is defined twice", quote(&name.value)), hint);
+                self.errors.push(name.error("is defined twice").hint(hint));
             }
         }
     }
@@ -156,8 +145,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn chosen_top(&self, name: &str) -> Result<NodeId, Diagnostic> {
-        let error =
-            |fault| Diagnostic::error(format!("{} is {fault}, so it cannot be the top event", quote(name)));
+        let error = |fault| about(name, &format!("is {fault}, so it cannot be the top event"));
         let Some(symbol) = self.symbols.get(name) else {
             let names = self.file.declarations.iter().map(|declaration| declaration.name.value.as_str());
             return Err(Diagnostic { hint: text::did_you_mean(name, names), ..error("not defined") });
@@ -173,10 +161,10 @@ impl<'a> Resolver<'a> {
             if let Some(Body::Dependency(..) | Body::Mutex(_) | Body::Inspection(..)) = self.body(input) {
                 // Under an `or`, leaving it out is the same as counting it as never down.
                 if gate != Some(Gate::Or) {
-                    let message =
-                        format!("{} is not counted as an input of {gate_name}", quote(&input.value));
                     let hint = "it acts wherever it is declared; it is not read as an input that stays up";
-                    self.warnings.push(Diagnostic::warning(message).at(input.span).hint(hint));
+                    self.warnings.push(
+                        input.warning(&format!("is not counted as an input of {gate_name}")).hint(hint),
+                    );
                 }
                 continue;
             }
@@ -240,8 +228,8 @@ impl<'a> Resolver<'a> {
 
     fn dependency(&mut self, name: &Name, listed: &[Name]) -> Option<Dependency> {
         if listed.len() < 2 {
-            let message = format!("{} has no dependents", quote(&name.value));
-            self.error(name.span, message, "list the trigger and then what it forces down");
+            self.errors
+                .push(name.error("has no dependents").hint("list the trigger and then what it forces down"));
         }
         let (trigger, dependents) = listed.split_first()?;
         let trigger = self.node(trigger, "a trigger");
@@ -251,8 +239,7 @@ impl<'a> Resolver<'a> {
 
     fn inspection(&mut self, name: &Name, period: Spanned<Period>, listed: &[Name]) -> Option<Inspection> {
         if listed.is_empty() {
-            let message = format!("{} has nothing to inspect", quote(&name.value));
-            self.error(name.span, message, "list its elements after the period");
+            self.errors.push(name.error("has nothing to inspect").hint("list its elements after the period"));
         }
         let mut members = Vec::new();
         for member in listed {
@@ -275,26 +262,24 @@ impl<'a> Resolver<'a> {
 
     fn repair_box(&mut self, name: &'a Name, policy: Policy, listed: &[Name], nodes: &[Node]) -> RepairBox {
         if listed.is_empty() {
-            let message = format!("{} has nothing to repair", quote(&name.value));
-            self.error(name.span, message, "list its elements after the policy");
+            self.errors.push(name.error("has nothing to repair").hint("list its elements after the policy"));
         }
         let mut members = Vec::new();
         for member in listed {
             let Some(id) = self.node(member, "repaired") else { continue };
-            let member_name = quote(&member.value);
             match (nodes[id.0].element(), self.box_of.insert(id, name)) {
                 (None, _) => {
-                    let message = format!("{member_name} is a gate, so it cannot be repaired");
-                    self.error(member.span, message, "list the elements under it instead");
+                    let error = member.error("is a gate, so it cannot be repaired");
+                    self.errors.push(error.hint("list the elements under it instead"));
                 }
                 (_, Some(other)) => {
-                    let message =
-                        format!("{member_name} is already in the repair box {}", quote(&other.value));
-                    self.error(member.span, message, "list each element once, in one box");
+                    let error =
+                        member.error(&format!("is already in the repair box {}", quote(&other.value)));
+                    self.errors.push(error.hint("list each element once, in one box"));
                 }
                 (Some(Element { repair: None, .. }), _) => self.warnings.push(
-                    Diagnostic::warning(format!("{member_name} has no repair time, so it stays broken"))
-                        .at(member.span)
+                    member
+                        .warning("has no repair time, so it stays broken")
                         .hint("give it one, such as `repair~uniform(4, 12)`, or take it out of the box"),
                 ),
                 _ => members.push(id),
@@ -309,15 +294,16 @@ impl<'a> Resolver<'a> {
             let names = self.file.declarations.iter().map(|declaration| declaration.name.value.as_str());
             let hint = self.suggest().then(|| text::did_you_mean(&name.value, names)).flatten();
             self.errors.push_with(|| {
-                Diagnostic::error(format!("{} is not defined", quote(&name.value)))
-                    .at(name.span)
+                name.error("is not defined")
                     .hint(hint.as_deref().unwrap_or("define it as an element or a gate"))
             });
             return None;
         };
         if let Some(what) = link(&declaration.body) {
-            let message = format!("{} is {what}, so it cannot be {purpose}", quote(&name.value));
-            self.error(name.span, message, format!("{what} is never down; it acts on the nodes it lists"));
+            self.errors.push(
+                name.error(&format!("is {what}, so it cannot be {purpose}"))
+                    .hint(format!("{what} is never down; it acts on the nodes it lists")),
+            );
         }
         node
     }
@@ -330,10 +316,6 @@ impl<'a> Resolver<'a> {
         let allowed = self.suggestions_left > 0;
         self.suggestions_left -= usize::from(allowed);
         allowed
-    }
-
-    fn line(&self, span: Span) -> usize {
-        span.line_and_column(self.text).0
     }
 
     fn error(&mut self, at: Span, message: impl Into<String>, hint: impl Into<String>) {

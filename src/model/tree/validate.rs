@@ -6,7 +6,7 @@ use super::definition::{Definition, Dependency, Kind, Node, NodeId, Restriction}
 use super::selection::Selection;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
-use crate::syntax::text::quote;
+use crate::syntax::text::{about, listed, quote};
 use crate::syntax::tree::Ties;
 use crate::syntax::{CASCADE, MAX_NESTING, MAX_NODES, Report, gates_too_deep, too_many_nodes};
 
@@ -60,9 +60,8 @@ fn cycle(tree: &Definition, group: &[usize]) -> Diagnostic {
         member = node.inputs.iter().find_map(|input| group.binary_search(&input.0).ok()).unwrap_or(member);
     };
     let path = &path[start..];
-    let mut names: Vec<_> = path.iter().take(SHOWN).map(|node| quote(&node.name)).collect();
-    names.extend((path.len() > SHOWN).then(|| "…".to_owned()));
-    Diagnostic::error(format!("gates form a cycle: {} → {}", names.join(" → "), names[0]))
+    let names = listed(path.iter().map(|node| quote(&node.name)), SHOWN, " → ");
+    Diagnostic::error(format!("gates form a cycle: {names} → {}", quote(&path[0].name)))
         .at(path[0].span)
         .hint("no gate can be its own input; for failures that feed back, use `fdep`")
 }
@@ -81,10 +80,9 @@ fn check_negations(tree: &Definition, errors: &mut Report) {
     }
     let mut check = |what: &str, name: &str, span: Span, inputs: &[NodeId]| {
         if let Some(gate) = inputs.iter().find_map(|input| negations[input.0]) {
-            let message =
-                format!("{} negates, so it cannot feed the {what} {}", quote(&gate.name), quote(name));
+            let problem = format!("negates, so it cannot feed the {what} {}", quote(name));
             let hint = "keep `not`, `nand`, `nor` and `xor` above spare gates, triggers, `seq` and `mutex`";
-            errors.push(Diagnostic::error(message).at(span).hint(hint));
+            errors.push(about(&gate.name, &problem).at(span).hint(hint));
         }
     };
     for node in tree.nodes.iter().filter(|node| matches!(node.kind, Kind::Spare)) {
@@ -111,12 +109,9 @@ fn check_exclusive_ties(tree: &Definition, errors: &mut Report) {
     }
     for (id, gate) in gates() {
         if let Some(&rival) = gate.inputs[1..].iter().find(|input| groups[input.0] == groups[id.0]) {
-            let message = format!(
-                "{} can bring down its own input {}, a tie that would keep it up",
-                quote(&gate.name),
-                quote(&tree[rival].name)
-            );
-            errors.push(Diagnostic::error(message).at(gate.span).hint("use `por<=`, for which ties count"));
+            let rival = quote(&tree[rival].name);
+            let problem = format!("can bring down its own input {rival}, a tie that would keep it up");
+            errors.push(about(&gate.name, &problem).at(gate.span).hint("use `por<=`, for which ties count"));
         }
     }
 }
@@ -129,11 +124,8 @@ fn check_time_passes(tree: &Definition, errors: &mut Report) {
             && instant(element.repair)
             && (instant(Some(element.fail)) || instant(element.dormant))
         {
-            let message =
-                format!("{} breaks and is repaired endlessly without time passing", quote(&node.name));
-            errors.push(
-                Diagnostic::error(message).at(node.span).hint("make its lifetime or its repair above 0"),
-            );
+            let error = about(&node.name, "breaks and is repaired endlessly without time passing");
+            errors.push(error.at(node.span).hint("make its lifetime or its repair above 0"));
         }
     }
 }

@@ -37,10 +37,8 @@ impl Parameters {
     }
 
     pub fn refuse_unknown(&self, given: &BTreeMap<String, f64>, errors: &mut Report) {
-        for unknown in given.keys().filter(|&name| !self.has(name)) {
-            let hint = text::did_you_mean(unknown, self.iter().map(|(name, _)| name));
-            let error = Diagnostic::error(format!("the model has no constant {}", quote(unknown)));
-            errors.push(Diagnostic { hint, ..error });
+        for name in given.keys().filter(|&name| !self.has(name)) {
+            errors.push(text::unknown("the model has no constant", name, self.iter().map(|(name, _)| name)));
         }
     }
 
@@ -55,7 +53,7 @@ impl Parameters {
         } else {
             return self.names.push(name);
         };
-        errors.push(Diagnostic::error(format!("{} {fault}", quote(&name.value))).at(name.span).hint(hint));
+        errors.push(name.error(fault).hint(hint));
     }
 
     /// In the order of the text.

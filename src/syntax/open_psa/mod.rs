@@ -5,7 +5,7 @@ mod xml;
 
 use std::collections::HashMap;
 
-use super::text::{self, quote};
+use super::text::{self, listed, quote};
 use super::tree::{Attribute, Body, Declaration, File, Name};
 use super::{MAX_NODES, Parsed, Report, Spanned, too_many_nodes};
 use crate::diagnostic::{Diagnostic, Span};
@@ -89,8 +89,8 @@ impl<'a> Reader<'a, '_> {
         let name = name.map(str::to_owned);
         let body = match (kind, &self.content(definition)[..]) {
             (_, [_, excess, ..]) => {
-                let message = format!("{} has a second definition, {}", quote(&name.value), excess.quoted());
-                Err(Diagnostic::error(message).at(excess.span).hint("keep one, or put both in a formula"))
+                let error = name.error(&format!("has a second definition, {}", excess.quoted()));
+                Err(error.at(excess.span).hint("keep one, or put both in a formula"))
             }
             ("gate", [formula]) => return self.define_gate(name, formula),
             ("basic-event", [expression]) => probability(expression),
@@ -99,7 +99,7 @@ impl<'a> Reader<'a, '_> {
             ("house-event", []) => Ok(certainty(false, name.span)),
             _ => {
                 let lacks = if kind == "gate" { "formula" } else { "probability" };
-                Err(Diagnostic::error(format!("{} has no {lacks}", quote(&name.value))).at(name.span))
+                Err(name.error(&format!("has no {lacks}")))
             }
         };
         self.declare(name, body)
@@ -124,9 +124,8 @@ impl<'a> Reader<'a, '_> {
         };
         let roots: Vec<_> = gates().filter(is_root).collect();
         if let [_, second, ..] = roots[..] {
-            let mut names: Vec<_> = roots.iter().take(SHOWN).map(|gate| quote(gate.name.value)).collect();
-            names.extend((roots.len() > SHOWN).then(|| "…".to_owned()));
-            let message = format!("{} gates could be the top event: {}", roots.len(), names.join(", "));
+            let names = listed(roots.iter().map(|gate| quote(gate.name.value)), SHOWN, ", ");
+            let message = format!("{} gates could be the top event: {names}", roots.len());
             let hint = format!("choose the top event, as in `--top {}`", text::abridge(roots[0].name.value));
             return Err(Diagnostic::error(message).at(second.name.span).hint(hint));
         }

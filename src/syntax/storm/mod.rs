@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use serde_json::value::RawValue;
 
-use super::text::{self, quote};
+use super::text::{quote, unknown_keyword};
 use super::tree::{Attribute, Body, Declaration, File, Gate, Name, Standby, Ties};
 use super::{MAX_NODES, Parsed, Report, Spanned, too_many_nodes};
 use crate::diagnostic::{Diagnostic, Span};
@@ -66,8 +66,7 @@ impl Head<'_> {
     }
 
     fn required<'f>(&self, key: &str, field: Field<'f>) -> Parsed<&'f RawValue> {
-        let message = || format!("{} has no `{key}`", quote(&self.name.value));
-        field.ok_or_else(|| Diagnostic::error(message()).at(self.name.span))
+        field.ok_or_else(|| self.name.error(&format!("has no `{key}`")))
     }
 }
 
@@ -120,10 +119,7 @@ impl<'a> Reader<'a> {
             "mutex" => return Ok(Body::Mutex(self.inputs(head)?)),
             "fdep" | "pdep" => return self.dependency(head),
             _ if head.is_element() => return self.attributes(head).map(Body::Element),
-            unknown => {
-                let error = Diagnostic::error(format!("unknown node type {}", quote(unknown)));
-                return Err(error.at(kind.span).hint(text::one_of(unknown, TYPES)));
-            }
+            other => return Err(unknown_keyword("node type", other, TYPES).at(kind.span)),
         };
         Ok(Body::Gate(Spanned { value: gate, span: kind.span }, self.inputs(head)?))
     }
@@ -153,9 +149,9 @@ impl<'a> Reader<'a> {
                 _ if names.is_empty() => self.event(id, "a trigger")?,
                 (dependent, name) if dependent.is_element() => name,
                 (_, name) => {
-                    let message =
-                        format!("{} is no basic event, so it cannot be a dependent", quote(&name.value));
-                    return Err(Diagnostic::error(message).at(name.span).hint("list the events below it"));
+                    return Err(name
+                        .error("is no basic event, so it cannot be a dependent")
+                        .hint("list the events below it"));
                 }
             });
         }
@@ -173,8 +169,7 @@ impl<'a> Reader<'a> {
             return Err(error.hint("set it to `false` for a failure that lasts"));
         }
         if let Some(child) = node.children.first() {
-            let message = format!("{} is a basic event, so it has no children", quote(&head.name.value));
-            return Err(Diagnostic::error(message).at(source.span(child)));
+            return Err(head.name.error("is a basic event, so it has no children").at(source.span(child)));
         }
         let renamed = |key: &str, field: Field, galileo: &str| {
             let Spanned { value, span } = source.number(head.required(key, field)?)?;
@@ -199,10 +194,7 @@ impl<'a> Reader<'a> {
                 let failed = source.truth(head.required("failed", node.failed)?)?;
                 Ok(vec![Attribute::number("prob", failed.into(), span)])
             }
-            unknown => {
-                let error = Diagnostic::error(format!("unknown distribution {}", quote(unknown)));
-                Err(error.at(span).hint(text::one_of(unknown, DISTRIBUTIONS)))
-            }
+            other => Err(unknown_keyword("distribution", other, DISTRIBUTIONS).at(span)),
         }
     }
 
@@ -221,11 +213,8 @@ impl<'a> Reader<'a> {
     fn event(&self, id: &RawValue, purpose: &str) -> Parsed<Name> {
         let (head, name) = self.find(id)?;
         if head.is_link() {
-            let message =
-                format!("{} is a `{}`, so it cannot be {purpose}", quote(&name.value), head.kind.value);
-            return Err(Diagnostic::error(message)
-                .at(name.span)
-                .hint("it never fails, but acts on its children"));
+            let error = name.error(&format!("is a `{}`, so it cannot be {purpose}", head.kind.value));
+            return Err(error.hint("it never fails, but acts on its children"));
         }
         Ok(name)
     }
@@ -240,9 +229,8 @@ impl<'a> Reader<'a> {
         let gates = self.heads.iter().filter(|head| head.kind.value != "or");
         let mut children = gates.flat_map(|head| &head.node.children).filter_map(|id| self.find(id).ok());
         if let Some((_, name)) = children.find(|(child, _)| child.is_link()) {
-            let message = format!("{} is not counted as a child, as in Storm", quote(&name.value));
             let hint = "dependencies and restrictions act wherever they are declared";
-            warnings.push(Diagnostic::warning(message).at(name.span).hint(hint));
+            warnings.push(name.warning("is not counted as a child, as in Storm").hint(hint));
         }
     }
 }

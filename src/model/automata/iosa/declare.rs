@@ -8,7 +8,7 @@ use crate::model::formula::typed::{self, Symbol};
 use crate::model::{Cell, Choices, Constant};
 use crate::syntax::expression::{Node, Type, root};
 use crate::syntax::iosa::{self as syntax, Initial, Name};
-use crate::syntax::text::{count, did_you_mean, quote};
+use crate::syntax::text::{count, quote, unknown};
 
 impl<'a> Reader<'a> {
     pub(super) fn constants(
@@ -17,32 +17,25 @@ impl<'a> Reader<'a> {
         choices: &Choices,
     ) -> Vec<Constant> {
         let names = constants.iter().map(|constant| constant.name.value);
-        for unknown in choices.constants.keys().filter(|&name| names.clone().all(|known| known != name)) {
-            let error = Diagnostic::error(format!("the model has no constant {}", quote(unknown)));
-            self.errors.push(Diagnostic { hint: did_you_mean(unknown, names.clone()), ..error });
+        for name in choices.constants.keys().filter(|&name| names.clone().all(|known| known != name)) {
+            self.errors.push(unknown("the model has no constant", name, names.clone()));
         }
         let mut define = |constant: &syntax::Constant<'a>| {
-            let of = constant.of;
-            let value =
-                self.constant_value(constant, of, choices.constants.get(constant.name.value).copied());
+            let value = self.constant_value(constant, choices);
             let value = self.note(value);
-            let entity = value.map_or(Entity::Faulty, |value| Entity::Value(Symbol::Constant(of, value)));
+            let entity =
+                value.map_or(Entity::Faulty, |value| Entity::Value(Symbol::Constant(constant.of, value)));
             self.bind(constant.name, None, entity);
             Constant { name: constant.name.value.into(), value }
         };
         constants.iter().map(&mut define).collect()
     }
 
-    fn constant_value(
-        &self,
-        constant: &syntax::Constant,
-        of: Type,
-        given: Option<f64>,
-    ) -> Result<f64, Diagnostic> {
-        let Name { value: name, span } = constant.name;
+    fn constant_value(&self, constant: &syntax::Constant, choices: &Choices) -> Result<f64, Diagnostic> {
+        let (Name { value: name, span }, of) = (constant.name, constant.of);
         let error =
             |problem: String| Diagnostic::error(format!("constant {} {problem}", quote(name))).at(span);
-        match (given, &constant.value) {
+        match (choices.constants.get(name).copied(), &constant.value) {
             (Some(value), _) if of.admits(value) => Ok(value),
             (Some(value), _) => Err(error(format!("is {}, and cannot be set to {value}", of.noun()))),
             (None, Some(value)) => typed::constant(value, of, &self.scope(None)),
@@ -83,8 +76,7 @@ impl<'a> Reader<'a> {
             declarations.push(Declaration { module, entity });
             self.spellings.push(name.value);
         } else {
-            self.errors
-                .push(Diagnostic::error(format!("{} is declared twice", quote(name.value))).at(name.span));
+            self.errors.push(name.error("is declared twice"));
         }
         is_free
     }
@@ -111,14 +103,10 @@ impl<'a> Reader<'a> {
         module: usize,
     ) -> Result<Symbol, Diagnostic> {
         let Name { value: name, span } = variable.name;
+        let end = |end| self.cell(end, Type::Int, module);
         let (of, kind, least, most) = match &variable.range {
             None => (Type::Bool, Kind::Bool, 0, 1),
-            Some([least, most]) => (
-                Type::Int,
-                Kind::Int,
-                self.cell(least, Type::Int, module)?,
-                self.cell(most, Type::Int, module)?,
-            ),
+            Some([least, most]) => (Type::Int, Kind::Int, end(least)?, end(most)?),
         };
         if least > most {
             return Err(
@@ -141,9 +129,7 @@ impl<'a> Reader<'a> {
             }
             Initial::Each(values) => {
                 let (elements, values) = (count(cells, "element"), count(values.len(), "initial value"));
-                return Err(
-                    Diagnostic::error(format!("{} has {elements} but {values}", quote(name))).at(span)
-                );
+                return Err(variable.name.error(&format!("has {elements} but {values}")));
             }
         };
         let first = self.variables.len();

@@ -4,13 +4,13 @@ use rustc_hash::FxHashSet;
 
 use super::{Action, Entity, Reader, reported};
 use crate::diagnostic::Diagnostic;
-use crate::dist::{Law, SIGNATURES, signature};
+use crate::dist::{self, Law, signature};
 use crate::model::automata::network::{Assignment, Branch, Edge, Restart, Trigger};
 use crate::model::formula::typed::{self, Symbol};
 use crate::model::{Formula, TimerId};
 use crate::syntax::expression::{Item, Node, Type, operands, root};
 use crate::syntax::iosa::{self as syntax, Name, Update};
-use crate::syntax::text::{one_of, quote};
+use crate::syntax::text::{quote, unknown_keyword};
 
 /// Lets thirds be written with six digits.
 const WEIGHT_TOLERANCE: f64 = 1e-5;
@@ -50,9 +50,8 @@ impl<'a> Reader<'a> {
         let action = &mut self.actions[index];
         action.is_output |= !edge.is_input;
         if action.is_urgent != edge.is_urgent {
-            let message = format!("{} is urgent on one edge and not on another", quote(name.value));
-            return Err(Diagnostic::error(message)
-                .at(name.span)
+            return Err(name
+                .error("is urgent on one edge and not on another")
                 .hint("`!!` goes with `??`, and `!` with `?`"));
         }
         Ok(Some(index))
@@ -71,7 +70,7 @@ impl<'a> Reader<'a> {
             }
             Some(clock) => match self.named(clock, module)? {
                 Entity::Clock(index) => Ok(Trigger::Clock(index)),
-                _ => Err(Diagnostic::error(format!("{} is not a clock", quote(clock.value))).at(clock.span)),
+                _ => Err(clock.error("is not a clock")),
             },
         }
     }
@@ -101,9 +100,8 @@ impl<'a> Reader<'a> {
         };
         let mut updated = FxHashSet::default();
         for update in &written.updates {
-            let Name { value: name, span } = update.target;
-            if update.index.is_none() && !updated.insert(name) {
-                self.errors.push(Diagnostic::error(format!("{} is updated twice", quote(name))).at(span));
+            if update.index.is_none() && !updated.insert(update.target.value) {
+                self.errors.push(update.target.error("is updated twice"));
             }
             let added = self.update(module, update, &mut branch);
             self.note(added);
@@ -122,8 +120,7 @@ impl<'a> Reader<'a> {
     }
 
     fn update(&mut self, module: usize, update: &Update, branch: &mut Branch) -> Result<(), Diagnostic> {
-        let Name { value: name, span } = update.target;
-        let error = |problem: &str| Diagnostic::error(format!("{} {problem}", quote(name))).at(span);
+        let error = |problem| update.target.error(problem);
         let (of, cells) = match (self.named(update.target, module)?, &update.index) {
             (Entity::Faulty, _) => return Err(reported()),
             (Entity::Clock(clock), None) => {
@@ -174,11 +171,7 @@ impl<'a> Reader<'a> {
         let Item::Call(name, _) = item else {
             return Err(Diagnostic::error("expected a distribution, such as `exponential(2)`").at(span));
         };
-        if signature(name).is_none() {
-            let known: Vec<&str> = SIGNATURES.iter().map(|(name, _)| *name).collect();
-            let message = format!("unknown distribution {}", quote(name));
-            return Err(Diagnostic::error(message).at(span).hint(one_of(name, &known)));
-        }
+        signature(name).ok_or_else(|| unknown_keyword("distribution", name, &dist::names()).at(span))?;
         let scope = &self.scope(Some(module));
         let arguments =
             operands(value).into_iter().map(|argument| typed::constant(argument, Type::Real, scope));

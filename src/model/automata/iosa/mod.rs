@@ -9,14 +9,14 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 use super::Automata;
-use super::network::{Automaton, Clock, Edge, Network, Property, Rules, Variable};
+use super::network::{Edge, Network, Property, Rules, Variable};
 use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::dist::Law;
 use crate::model::formula::typed::{self, Symbol};
 use crate::model::{Bound, Choices, Declared, Loaded, Timer, TimerId};
 use crate::syntax::expression::Type;
 use crate::syntax::iosa::{self as syntax, File, Name};
-use crate::syntax::text::{did_you_mean, quote};
+use crate::syntax::text::{about, did_you_mean, quote};
 use crate::syntax::{MAX_NODES, Report, too_many_nodes};
 
 /// Fills in `declared` even if the model is refused.
@@ -46,9 +46,9 @@ pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Lo
     let network = Network {
         rules: Rules::Iosa,
         constants: declared.constants.iter().filter_map(|it| Some((it.name.clone(), it.value?))).collect(),
-        clocks: (0..timers.len() as u32).map(|timer| Clock { initial: Some(TimerId(timer)) }).collect(),
+        clocks: (0..timers.len() as u32).map(|timer| Some(TimerId(timer))).collect(),
         timers,
-        automata: file.modules.iter().map(|module| Automaton { name: module.name.value.into() }).collect(),
+        automata: file.modules.iter().map(|module| module.name.value.into()).collect(),
         actions: reader.actions.iter().map(|action| action.name.value.into()).collect(),
         variables: reader.qualified_variables(&file),
         edges: reader.edges,
@@ -154,7 +154,7 @@ impl Reader<'_> {
     fn entity(&self, name: &str, module: Option<usize>) -> Result<Entity, Diagnostic> {
         let declarations = self.names.get(name).map_or(&[][..], Vec::as_slice);
         let own = declarations.binary_search_by_key(&module, |it| it.module).map(|at| declarations[at]);
-        let error = |problem: &str| Diagnostic::error(format!("{} {problem}", quote(name)));
+        let error = |problem: &str| about(name, problem);
         match (own, declarations) {
             (Ok(found), _) | (_, &[found @ Declaration { module: None, .. }]) => Ok(found.entity),
             (_, []) => Err(Diagnostic { hint: self.suggestion(name), ..error("is not declared") }),
@@ -174,7 +174,7 @@ impl Reader<'_> {
         move |name| match self.entity(name, module)? {
             Entity::Value(symbol) => Ok(symbol),
             Entity::Clock(_) => {
-                Err(Diagnostic::error(format!("{} is a clock, and has no value to read", quote(name)))
+                Err(about(name, "is a clock, and has no value to read")
                     .hint("an output waits for it with `@`"))
             }
             Entity::Faulty => Err(reported()),

@@ -2,16 +2,16 @@
 
 use super::Compiler;
 use super::effect::{Effect, all, not, product};
-use super::scope::{Meaning, ScopeId, unknown};
+use super::scope::{Meaning, ScopeId};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::dist::{Law, SIGNATURES, signature};
+use crate::dist::{self, Law, signature};
 use crate::model::automata::network::Restart;
 use crate::model::formula::typed::Symbol;
 use crate::model::formula::{Binary, Builder};
 use crate::model::{Formula, Timer, TimerId};
 use crate::syntax::expression::{Expression, Item, Node, Type, operands, push, root};
 use crate::syntax::modest::{self, Name};
-use crate::syntax::text::quote;
+use crate::syntax::text::{about, unknown};
 
 /// The most distributions or values that one assignment can stand for. Each becomes a branch or a restart.
 const MOST_CASES: usize = 10_000;
@@ -23,7 +23,7 @@ fn too_many_cases(at: Span) -> Diagnostic {
 impl<'a> Compiler<'a> {
     /// Two effects at once. They may not disagree about a variable or a timer.
     pub fn merge(&self, mut both: Effect, other: &Effect, at: Span) -> Result<Effect, Diagnostic> {
-        let twice = |name: &str| Diagnostic::error(format!("{} is assigned twice in one step", quote(name)));
+        let twice = |name: &str| about(name, "is assigned twice in one step");
         for restart in &other.restarts {
             let same = both.restarts.contains(restart);
             if !same && both.restarts.iter().any(|it| it.clock == restart.clock) {
@@ -123,10 +123,7 @@ impl<'a> Compiler<'a> {
             Meaning::Value(Symbol::Variable(of, cell)) => {
                 Ok(Effect::setting(cell, self.formula(value, of, scope)?, span))
             }
-            Meaning::Value(_) => {
-                let message = format!("{} is a constant, and cannot be assigned to", quote(target.value));
-                Err(Diagnostic::error(message).at(target.span))
-            }
+            Meaning::Value(_) => Err(target.error("is a constant, and cannot be assigned to")),
             Meaning::Timer(clock) => self.set_timer(target.value, clock, value, scope),
         }
     }
@@ -152,8 +149,7 @@ impl<'a> Compiler<'a> {
                 (Item::Name(kept), _) if kept == name => continue,
                 (Item::Call(law, _), arguments) if signature(law).is_some() => (law, arguments),
                 (Item::Call(law, _), _) if law.starts_with(char::is_uppercase) => {
-                    let known = SIGNATURES.iter().map(|(name, _)| *name);
-                    return Err(unknown("distribution", law, known).at(root(value).span));
+                    return Err(unknown("unknown distribution", law, dist::names()).at(root(value).span));
                 }
                 _ => ("dirac", vec![value]),
             };

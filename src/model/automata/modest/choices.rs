@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Compiler;
-use super::scope::{GLOBAL, unknown};
+use super::scope::GLOBAL;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::{Choices, Constant};
 use crate::syntax::expression::Item;
 use crate::syntax::modest::{File, Property, Question};
-use crate::syntax::text::{did_you_mean, quote};
+use crate::syntax::text::{did_you_mean, quote, unknown};
 
 /// Every property but `Importance`.
 pub fn questions<'f, 'a>(file: &'f File<'a>) -> Vec<&'f Property<'a>> {
@@ -50,7 +50,7 @@ pub fn unsettled(file: &File, given: &BTreeMap<String, f64>) -> Vec<Diagnostic> 
                 quote(&format!("--const {}=…", constant.name.value))
             ))
     });
-    strangers.map(|name| unknown("constant", name, names())).chain(open).collect()
+    strangers.map(|name| unknown("unknown constant", name, names())).chain(open).collect()
 }
 
 impl Compiler<'_> {

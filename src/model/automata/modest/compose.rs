@@ -9,7 +9,7 @@ use super::control::{Closure, Menu, Offer, Term};
 use super::effect::{Effect, all, product};
 use super::timing::{Guard, Patience};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::automata::network::{Automaton, Branch, Edge, Kind, Trigger, UNDATED, Variable};
+use crate::model::automata::network::{Branch, Edge, Kind, Trigger, UNDATED, Variable};
 use crate::model::formula::{Binary, Builder};
 use crate::model::{Cell, Formula};
 use crate::syntax::modest::{Behaviour, BehaviourId, outside};
@@ -130,7 +130,7 @@ impl Compiler<'_> {
             _ => "Parallel",
         };
         let (name, automaton) = (self.unique(name, None), self.automata.len());
-        self.automata.push(Automaton { name: name.clone() });
+        self.automata.push(name.clone());
         self.variables.push(Variable {
             name,
             kind: Kind::Int,
@@ -144,7 +144,7 @@ impl Compiler<'_> {
     fn name_locations(&mut self, automaton: usize, control: usize, terms: &[Term]) {
         let name = |term: &Term| match term.head.map(|head| self.scopes[head.scope].process) {
             Some(Some(process)) => self.file.processes[process].name.value.to_owned(),
-            Some(None) => self.automata[automaton].name.clone(),
+            Some(None) => self.automata[automaton].clone(),
             None => "ended".to_owned(),
         };
         self.variables[control].kind = Kind::Control(terms.iter().map(name).collect());

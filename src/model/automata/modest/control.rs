@@ -2,13 +2,13 @@
 
 use super::Compiler;
 use super::effect::{Effect, product};
-use super::scope::{ScopeId, unknown};
+use super::scope::ScopeId;
 use super::timing::{Guard, Patience};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Formula;
 use crate::syntax::expression::{Node, Type, root};
 use crate::syntax::modest::{Behaviour, BehaviourId, Branch, File, outside, too_deep};
-use crate::syntax::text::quote;
+use crate::syntax::text::{quote, unknown};
 use crate::syntax::{MAX_NESTING, Spanned};
 
 /// A piece of the text, and the meaning of its names.
@@ -231,7 +231,8 @@ impl<'a> Compiler<'a> {
             if let Some(name) = name {
                 let known = self.file.actions.iter().map(|it| it.value);
                 let index = self.actions.get(name.value).copied();
-                action = Some(index.ok_or_else(|| unknown("action", name.value, known).at(name.span))?);
+                action =
+                    Some(index.ok_or_else(|| unknown("unknown action", name.value, known).at(name.span))?);
             }
             for Branch { weight, assignments, then } in branches {
                 let weight = match weight {

@@ -4,15 +4,15 @@ use std::ops::RangeInclusive;
 
 use super::Compiler;
 use super::effect::Effect;
-use super::scope::{Meaning, Scope, ScopeId, declared_twice, unknown};
+use super::scope::{Meaning, Scope, ScopeId};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::automata::network::{Clock, Kind, Variable};
+use crate::model::automata::network::{Kind, Variable};
 use crate::model::formula::typed::Symbol;
 use crate::model::{Cell, Formula};
 use crate::syntax;
 use crate::syntax::expression::{Expression, Node, Type, root};
 use crate::syntax::modest::{Declaration, Domain, Name, outside};
-use crate::syntax::text::{count, quote};
+use crate::syntax::text::{about, count, quote, unknown};
 
 /// A process as one automaton runs it, with the bits of those arguments that are constant.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -25,7 +25,10 @@ pub struct Instance {
 impl<'a> Compiler<'a> {
     fn bind(&mut self, name: Name<'a>, meaning: Meaning, scope: ScopeId) -> Result<(), Diagnostic> {
         self.spend(1, name.span)?;
-        self.scopes[scope].names.insert(name.value, meaning).map_or(Ok(()), |_| Err(declared_twice(name)))
+        self.scopes[scope]
+            .names
+            .insert(name.value, meaning)
+            .map_or(Ok(()), |_| Err(name.error("is declared twice")))
     }
 
     /// `given` takes the place of the value in the text.
@@ -35,14 +38,15 @@ impl<'a> Compiler<'a> {
         given: Option<f64>,
         scope: ScopeId,
     ) -> Result<f64, Diagnostic> {
-        let refusal = |cause: &str| Diagnostic::error(format!("{} {cause}", quote(name.value))).at(name.span);
         let of = domain.of();
         let value = match (domain, given, value) {
-            (Domain::Timer, ..) => return Err(refusal("is a timer, and so cannot be constant")),
+            (Domain::Timer, ..) => return Err(name.error("is a timer, and so cannot be constant")),
             (_, Some(given), _) if of.admits(given) => given,
-            (_, Some(given), _) => return Err(refusal(&format!("is {}, and cannot be {given}", of.noun()))),
+            (_, Some(given), _) => {
+                return Err(name.error(&format!("is {}, and cannot be {given}", of.noun())));
+            }
             (_, None, Some(value)) => self.constant(value, of, scope)?,
-            (_, None, None) => return Err(refusal("needs a value")),
+            (_, None, None) => return Err(name.error("needs a value")),
         };
         if let Domain::Range(low, high) = domain {
             within(name.value, value, &self.range(low, high, scope)?, name.span)?;
@@ -114,7 +118,7 @@ impl<'a> Compiler<'a> {
             }
             Domain::Timer => {
                 let meaning = Meaning::Timer(self.clocks.len());
-                self.clocks.push(Clock { initial: None });
+                self.clocks.push(None);
                 let unique = self.unique(name.value, owner);
                 self.clock_names.push(unique);
                 return self.bind(*name, meaning, scope).map(|()| meaning);
@@ -135,7 +139,7 @@ impl<'a> Compiler<'a> {
     /// A name that nothing else goes by: as written, or else qualified by its owner, or else numbered.
     pub fn unique(&mut self, name: &str, owner: Option<usize>) -> String {
         let name = match owner {
-            Some(owner) if self.taken.contains_key(name) => format!("{}.{name}", self.automata[owner].name),
+            Some(owner) if self.taken.contains_key(name) => format!("{}.{name}", self.automata[owner]),
             _ => name.to_owned(),
         };
         match *self.taken.entry(name.clone()).and_modify(|uses| *uses += 1).or_insert(1) {
@@ -146,7 +150,8 @@ impl<'a> Compiler<'a> {
 
     pub fn process(&self, name: Name) -> Result<usize, Diagnostic> {
         self.processes.get(name.value).copied().ok_or_else(|| {
-            unknown("process", name.value, self.file.processes.iter().map(|it| it.name.value)).at(name.span)
+            unknown("unknown process", name.value, self.file.processes.iter().map(|it| it.name.value))
+                .at(name.span)
         })
     }
 
@@ -216,6 +221,5 @@ pub fn within(name: &str, value: f64, range: &RangeInclusive<Cell>, at: Span) ->
     if value.fract() == 0.0 && (f64::from(low)..=f64::from(high)).contains(&value) {
         return Ok(value as Cell);
     }
-    Err(Diagnostic::error(format!("{} would be {value}, outside its range {low}..{high}", quote(name)))
-        .at(at))
+    Err(about(name, &format!("would be {value}, outside its range {low}..{high}")).at(at))
 }

@@ -18,9 +18,9 @@ use rustc_hash::FxHashMap;
 use self::control::{Closure, endings};
 use self::declare::{Instance, within};
 use self::effect::Effect;
-use self::scope::{GLOBAL, Scope, ScopeId, declared_twice};
+use self::scope::{GLOBAL, Scope, ScopeId};
 use super::Automata;
-use super::network::{Automaton, Clock, Network, Property, Rules, Variable};
+use super::network::{Network, Property, Rules, Variable};
 use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::dist::Law;
 use crate::model::formula::typed;
@@ -79,11 +79,11 @@ struct Compiler<'a> {
     /// How often each name has been asked for.
     taken: FxHashMap<String, usize>,
     variables: Vec<Variable>,
-    clocks: Vec<Clock>,
+    clocks: Vec<Option<TimerId>>,
     clock_names: Vec<String>,
     timers: Vec<Timer>,
     timers_of: FxHashMap<usize, Vec<TimerId>>,
-    automata: Vec<Automaton>,
+    automata: Vec<String>,
     work: usize,
 }
 
@@ -91,7 +91,7 @@ fn index<'a>(names: impl Iterator<Item = Name<'a>>) -> Result<FxHashMap<&'a str,
     let mut index = FxHashMap::default();
     for name in names {
         if index.insert(name.value, index.len()).is_some() {
-            return Err(declared_twice(name));
+            return Err(name.error("is declared twice"));
         }
     }
     Ok(index)
@@ -204,7 +204,7 @@ impl<'a> Compiler<'a> {
         for restart in effect.restarts.iter().rev() {
             if restart.condition.as_ref().is_none_or(|condition| condition.holds(&cells)) {
                 let runs = self.timers[restart.timer.index()].law != Law::Dirac { at: 0.0 };
-                self.clocks[restart.clock].initial = runs.then_some(restart.timer);
+                self.clocks[restart.clock] = runs.then_some(restart.timer);
             }
         }
         Ok(())

@@ -9,8 +9,8 @@ use crate::dist;
 use crate::model::Formula;
 use crate::model::formula::typed::{self, Symbol};
 use crate::syntax::expression::{Item, Node, Type};
-use crate::syntax::modest::{Name, outside};
-use crate::syntax::text::{did_you_mean, quote};
+use crate::syntax::modest::outside;
+use crate::syntax::text::{quote, unknown};
 
 /// An index into [`Compiler::scopes`].
 pub type ScopeId = usize;
@@ -31,15 +31,6 @@ pub struct Scope<'a> {
     pub entry: Effect,
 }
 
-pub fn unknown<'n>(what: &str, name: &str, known: impl IntoIterator<Item = &'n str>) -> Diagnostic {
-    let hint = did_you_mean(name, known);
-    Diagnostic { hint, ..Diagnostic::error(format!("unknown {what} {}", quote(name))) }
-}
-
-pub fn declared_twice(name: Name) -> Diagnostic {
-    Diagnostic::error(format!("{} is declared twice", quote(name.value))).at(name.span)
-}
-
 impl Compiler<'_> {
     pub fn find(&self, name: &str, scope: ScopeId) -> Option<Meaning> {
         [scope, GLOBAL].iter().find_map(|&scope| self.scopes[scope].names.get(name).copied())
@@ -50,7 +41,7 @@ impl Compiler<'_> {
             let mut known: Vec<_> =
                 [scope, GLOBAL].iter().flat_map(|&it| self.scopes[it].names.keys().copied()).collect();
             known.sort_unstable();
-            unknown("name", name, known)
+            unknown("unknown name", name, known)
         })
     }
 

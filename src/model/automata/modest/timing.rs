@@ -28,12 +28,9 @@ impl Guard {
         match (self.clock, other.clock) {
             _ if condition.as_constant() == Some(0.0) => Ok(None),
             (Some(a), Some(b)) if a != b => {
-                let hint = "wait for one timer, and in the next step for the other";
-                Err(Diagnostic {
-                    span: None,
-                    ..outside("a step that waits for two timers", Default::default())
-                }
-                .hint(hint))
+                let error = outside("a step that waits for two timers", Default::default());
+                Err(Diagnostic { span: None, ..error }
+                    .hint("wait for one timer, and in the next step for the other"))
             }
             (a, b) => Ok(Some(Guard { condition, clock: a.or(b) })),
         }
