@@ -1,12 +1,12 @@
 //! What depends on what in a tree: two vertices are independent unless they reach a common one.
 //!
 //! Vertex `i` is the state that outline node `i` has of its own accord. A node that a dependency can
-//! force has a second vertex, the `or` of the first and its triggers. Each tie is a vertex too, with
+//! force has a second vertex, the `or` of the first and its triggers. Each coupling is a vertex too, with
 //! edges to and from what it ties.
 
-use super::race::{self, Side};
+use super::race::{self, Competitor};
 use crate::dist::Law;
-use crate::model::{Dynamics, Outline, Role, TieKind, components};
+use crate::model::{CouplingKind, Dynamics, Outline, Role, components};
 
 /// A vertex as a Boolean function of its inputs' present states, if it is one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,14 +19,14 @@ pub enum Kind {
     /// Its one input, which never recovers, and a coin with this probability.
     Coin(f64),
     /// An input of a `mutex` that is a race.
-    Side(Side),
+    Competitor(Competitor),
     /// Its history matters.
     Dynamic,
 }
 
 /// How a vertex can change as time passes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Course {
+pub enum Trend {
     Constant,
     /// Once it is down, it stays down.
     Lasting,
@@ -35,11 +35,11 @@ pub enum Course {
 
 pub struct Vertex {
     pub kind: Kind,
-    /// The outline node whose state it is; none for a tie.
+    /// The outline node whose state it is; none for a coupling.
     pub node: Option<usize>,
     /// Its inputs, and then whatever else it depends on.
     pub edges: Vec<usize>,
-    pub course: Course,
+    pub trend: Trend,
 }
 
 pub struct Dependence<'a> {
@@ -55,10 +55,10 @@ impl<'a> Dependence<'a> {
         let down = graph.add_nodes();
         graph.top = down[outline.top];
         graph.add_spares();
-        graph.add_ties(&down);
-        graph.find_courses();
-        for (node, side) in race::sides(outline, dynamics) {
-            graph.vertices[node].kind = Kind::Side(side);
+        graph.add_couplings(&down);
+        graph.find_trends();
+        for (node, competitor) in race::competitors(outline, dynamics) {
+            graph.vertices[node].kind = Kind::Competitor(competitor);
         }
         graph
     }
@@ -74,7 +74,7 @@ impl<'a> Dependence<'a> {
         for (at, (node, dynamics)) in nodes.iter().zip(&self.dynamics.nodes).enumerate() {
             let kind = match (node.role, dynamics.coin) {
                 (_, Some(chance)) => Kind::Coin(chance),
-                (Role::Element, _) => Kind::Event,
+                (Role::BasicEvent, _) => Kind::Event,
                 (Role::AtLeast(needed), _) => Kind::AtLeast(needed),
                 (Role::Fewer(limit), _) => Kind::Fewer(limit),
                 (Role::Odd, _) => Kind::Odd,
@@ -82,12 +82,12 @@ impl<'a> Dependence<'a> {
                 (Role::Spare, _) => Kind::AtLeast(node.inputs.len()),
                 (Role::Pand | Role::Por, _) => Kind::Dynamic,
             };
-            let course = match dynamics.event {
-                Some(event) if event.recovers() => Course::Recovering,
-                Some(event) if !event.life.never_fires() || dynamics.sleeps => Course::Lasting,
-                _ => Course::Constant,
+            let trend = match dynamics.event {
+                Some(event) if event.recovers() => Trend::Recovering,
+                Some(event) if !event.life.never_fires() || dynamics.sleeps => Trend::Lasting,
+                _ => Trend::Constant,
             };
-            self.vertices.push(Vertex { kind, node: Some(at), edges: all(&node.inputs), course });
+            self.vertices.push(Vertex { kind, node: Some(at), edges: all(&node.inputs), trend });
         }
         for (at, node) in nodes.iter().enumerate().filter(|(_, node)| !node.triggers.is_empty()) {
             let edges = [vec![at], all(&node.triggers)].concat();
@@ -95,7 +95,7 @@ impl<'a> Dependence<'a> {
                 kind: Kind::AtLeast(1),
                 node: Some(at),
                 edges,
-                course: Course::Constant,
+                trend: Trend::Constant,
             });
         }
         down
@@ -118,17 +118,19 @@ impl<'a> Dependence<'a> {
         claimants
             .into_iter()
             .filter(|gates| gates.len() > 1)
-            .for_each(|gates| self.tie(&gates, gates.clone()));
+            .for_each(|gates| self.couple(&gates, gates.clone()));
     }
 
-    fn add_ties(&mut self, down: &[usize]) {
-        for tie in &self.dynamics.ties {
-            let inputs = || tie.nodes.iter().map(|&node| down[node]).collect();
-            match tie.kind {
-                TieKind::Inspection(Law::Dirac { .. }) => {}
-                TieKind::Crew | TieKind::Inspection(_) => self.tie(&tie.nodes, tie.nodes.clone()),
-                TieKind::Mutex => self.tie(&tie.nodes, inputs()),
-                TieKind::Seq => self.tie(&tie.nodes[1..], inputs()),
+    fn add_couplings(&mut self, down: &[usize]) {
+        for coupling in &self.dynamics.couplings {
+            let inputs = || coupling.nodes.iter().map(|&node| down[node]).collect();
+            match coupling.kind {
+                CouplingKind::Inspection(Law::Dirac { .. }) => {}
+                CouplingKind::Crew | CouplingKind::Inspection(_) => {
+                    self.couple(&coupling.nodes, coupling.nodes.clone())
+                }
+                CouplingKind::Mutex => self.couple(&coupling.nodes, inputs()),
+                CouplingKind::Seq => self.couple(&coupling.nodes[1..], inputs()),
             }
         }
         // A restriction blocks whatever would bring down one of its inputs.
@@ -142,36 +144,34 @@ impl<'a> Dependence<'a> {
         }
     }
 
-    fn tie(&mut self, affected: &[usize], edges: Vec<usize>) {
-        let tie = self.vertices.len();
-        affected.iter().for_each(|&node| self.vertices[node].edges.push(tie));
-        self.vertices.push(Vertex { kind: Kind::Dynamic, node: None, edges, course: Course::Constant });
+    fn couple(&mut self, affected: &[usize], edges: Vec<usize>) {
+        let coupling = self.vertices.len();
+        affected.iter().for_each(|&node| self.vertices[node].edges.push(coupling));
+        self.vertices.push(Vertex { kind: Kind::Dynamic, node: None, edges, trend: Trend::Constant });
     }
 
     /// Also makes every vertex on a cycle dynamic, and so all that is tied.
-    fn find_courses(&mut self) {
+    fn find_trends(&mut self) {
         let vertices = self.vertices.iter().enumerate();
         let edges = vertices.flat_map(|(from, vertex)| vertex.edges.iter().map(move |&to| (from, to)));
         for component in components(self.vertices.len(), edges) {
-            let course = component
-                .iter()
-                .map(|&at| self.course_of(&self.vertices[at]))
-                .fold(Course::Constant, Ord::max);
+            let trend =
+                component.iter().map(|&at| self.trend_of(&self.vertices[at])).fold(Trend::Constant, Ord::max);
             for &at in &component {
                 let vertex = &mut self.vertices[at];
-                let is_tossed_again = matches!(vertex.kind, Kind::Coin(_)) && course == Course::Recovering;
+                let is_tossed_again = matches!(vertex.kind, Kind::Coin(_)) && trend == Trend::Recovering;
                 if component.len() > 1 || vertex.edges.contains(&at) || is_tossed_again {
                     vertex.kind = Kind::Dynamic;
                 }
-                vertex.course = course;
+                vertex.trend = trend;
             }
         }
     }
 
-    fn course_of(&self, vertex: &Vertex) -> Course {
-        let below = vertex.edges.iter().map(|&to| self.vertices[to].course).fold(vertex.course, Ord::max);
+    fn trend_of(&self, vertex: &Vertex) -> Trend {
+        let below = vertex.edges.iter().map(|&to| self.vertices[to].trend).fold(vertex.trend, Ord::max);
         match vertex.kind {
-            Kind::Fewer(_) | Kind::Odd if below > Course::Constant => Course::Recovering,
+            Kind::Fewer(_) | Kind::Odd if below > Trend::Constant => Trend::Recovering,
             _ => below,
         }
     }

@@ -102,7 +102,7 @@ impl Translator<'_> {
             }
             Kind::Event => gates.leaf(event(self.graph.dynamics.nodes[at].event?)?),
             Kind::Dynamic => gates.leaf(self.dynamic(at, depth)?),
-            Kind::Fewer(_) | Kind::Odd | Kind::Side(_) => return None,
+            Kind::Fewer(_) | Kind::Odd | Kind::Competitor(_) => return None,
         };
         gates.by_vertex.insert(at, gate);
         Some(gate)

@@ -11,14 +11,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use circuit::{Circuit, Gate};
-use dependence::{Course, Dependence, Kind};
+use dependence::{Dependence, Kind, Trend};
 pub use lifetime::Lifetime;
-use modules::{Modules, Reading};
+use modules::{Modules, Treatment};
+use race::Competitor;
 pub use race::Rates;
-use race::Side;
 
 use crate::dist::Law;
-use crate::model::{BasicEvent, Divider, Model};
+use crate::model::{BasicEvent, Model, ModuleExtractor};
 use crate::query::Query;
 use crate::work::{Work, WorkCounter};
 
@@ -38,7 +38,7 @@ pub enum Leaf {
     Constant(f64),
     /// An event that has broken at least once.
     Broken(BasicEvent),
-    /// That a side wins its race, given that none listed before it does.
+    /// That a competitor wins its race, given that none listed before it does.
     Race(Rates),
     Module(usize),
 }
@@ -68,8 +68,8 @@ pub enum Form {
 
 impl Decomposition {
     pub async fn of(model: &Arc<dyn Model>, query: Query, counter: &mut WorkCounter) -> Self {
-        let (Some(outline), Some(dynamics), Some(divider)) =
-            (model.outline(), model.dynamics(), model.divider())
+        let (Some(outline), Some(dynamics), Some(extractor)) =
+            (model.outline(), model.dynamics(), model.extractor())
         else {
             return Self::of_automata(model, query);
         };
@@ -80,7 +80,7 @@ impl Decomposition {
         }
         let mut builder = Builder {
             graph: &graph,
-            divider: &*divider,
+            extractor: &*extractor,
             query,
             result: Self::default(),
             gates: vec![usize::MAX; graph.vertices.len()],
@@ -89,7 +89,7 @@ impl Decomposition {
             seen: vec![false; graph.vertices.len()],
         };
         for at in needed(&graph, &modules) {
-            builder.gates[at] = builder.gate(at, &modules.readings[at], counter).await;
+            builder.gates[at] = builder.gate(at, &modules.treatments[at], counter).await;
             counter.tick(100).await;
         }
         builder.result.circuit.push(Gate::AtLeast(1, vec![builder.gates[graph.top]]));
@@ -124,11 +124,11 @@ fn needed(graph: &Dependence, modules: &Modules) -> Vec<usize> {
     let mut is_needed = vec![false; graph.vertices.len()];
     is_needed[graph.top] = true;
     for &at in modules.order.iter().rev() {
-        let inputs = match (&modules.readings[at], graph.vertices[at].kind) {
+        let inputs = match (&modules.treatments[at], graph.vertices[at].kind) {
             _ if !is_needed[at] => continue,
-            (Reading::Whole | Reading::Open, _) | (_, Kind::Side(_)) => continue,
-            (Reading::Grouped { inputs, .. }, _) => inputs,
-            (Reading::Static, _) => &graph.vertices[at].edges,
+            (Treatment::Whole | Treatment::Open, _) | (_, Kind::Competitor(_)) => continue,
+            (Treatment::Grouped { inputs, .. }, _) => inputs,
+            (Treatment::Static, _) => &graph.vertices[at].edges,
         };
         inputs.iter().for_each(|&input| is_needed[input] = true);
     }
@@ -137,12 +137,12 @@ fn needed(graph: &Dependence, modules: &Modules) -> Vec<usize> {
 
 struct Builder<'a> {
     graph: &'a Dependence<'a>,
-    divider: &'a dyn Divider,
+    extractor: &'a dyn ModuleExtractor,
     query: Query,
     result: Decomposition,
     /// By vertex.
     gates: Vec<usize>,
-    /// By race: the gate of each side so far, and the gate that holds if none of those wins.
+    /// By race: the gate of each competitor so far, and the gate that holds if none of those wins.
     races: FxHashMap<usize, (Vec<usize>, usize)>,
     /// Modules by their fingerprint.
     known: FxHashMap<String, usize>,
@@ -150,11 +150,11 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    async fn gate(&mut self, at: usize, reading: &Reading, counter: &mut WorkCounter) -> usize {
+    async fn gate(&mut self, at: usize, treatment: &Treatment, counter: &mut WorkCounter) -> usize {
         let vertex = &self.graph.vertices[at];
         let gates = |vertices: &[usize]| vertices.iter().map(|&input| self.gates[input]).collect::<Vec<_>>();
-        let gate = match (reading, vertex.kind) {
-            (Reading::Grouped { is_or, inputs, groups }, _) => {
+        let gate = match (treatment, vertex.kind) {
+            (Treatment::Grouped { is_or, inputs, groups }, _) => {
                 let needed = |count: usize| if *is_or { 1 } else { count };
                 let mut inputs = gates(inputs);
                 for group in groups {
@@ -163,10 +163,10 @@ impl Builder<'_> {
                 }
                 Gate::AtLeast(needed(inputs.len()), inputs)
             }
-            (Reading::Whole | Reading::Open, _) | (_, Kind::Event | Kind::Dynamic) => {
+            (Treatment::Whole | Treatment::Open, _) | (_, Kind::Event | Kind::Dynamic) => {
                 return self.module(at, 1, &[at], counter);
             }
-            (_, Kind::Side(side)) => return self.side(side),
+            (_, Kind::Competitor(competitor)) => return self.competitor(competitor),
             (_, Kind::AtLeast(needed)) => Gate::AtLeast(needed, gates(&vertex.edges)),
             (_, Kind::Fewer(limit)) => {
                 let inputs = gates(&vertex.edges);
@@ -185,28 +185,29 @@ impl Builder<'_> {
         self.result.circuit.push(Gate::Leaf(self.result.leaves.len() - 1))
     }
 
-    fn side(&mut self, Side { race, place, .. }: Side) -> usize {
+    fn competitor(&mut self, Competitor { race, place, .. }: Competitor) -> usize {
         let started = self.races.remove(&race);
-        let (mut sides, mut undecided) =
+        let (mut competitors, mut undecided) =
             started.unwrap_or_else(|| (Vec::new(), self.result.circuit.push(Gate::AtLeast(0, Vec::new()))));
-        for &node in self.graph.dynamics.ties[race].nodes.iter().take(place + 1).skip(sides.len()) {
-            let Kind::Side(Side { rates, .. }) = self.graph.vertices[node].kind else {
-                unreachable!("every input of a race is a side")
+        for &node in self.graph.dynamics.couplings[race].nodes.iter().take(place + 1).skip(competitors.len())
+        {
+            let Kind::Competitor(Competitor { rates, .. }) = self.graph.vertices[node].kind else {
+                unreachable!("every input of a race is a competitor")
             };
             let (wins, circuit) = (self.leaf(Leaf::Race(rates)), &mut self.result.circuit);
             let loses = circuit.push(Gate::Not(wins));
-            sides.push(circuit.push(Gate::AtLeast(2, vec![undecided, wins])));
+            competitors.push(circuit.push(Gate::AtLeast(2, vec![undecided, wins])));
             undecided = circuit.push(Gate::AtLeast(2, vec![undecided, loses]));
         }
-        let gate = sides[place];
-        self.races.insert(race, (sides, undecided));
+        let gate = competitors[place];
+        self.races.insert(race, (competitors, undecided));
         gate
     }
 
     /// The leaf that holds if `needed` of `tops` are down, which are `gate` itself or inputs of it.
     fn module(&mut self, gate: usize, needed: usize, tops: &[usize], counter: &mut WorkCounter) -> usize {
         let Dependence { outline, dynamics, vertices, .. } = self.graph;
-        let recovers = tops.iter().any(|&top| vertices[top].course == Course::Recovering);
+        let recovers = tops.iter().any(|&top| vertices[top].trend == Trend::Recovering);
         let query = if recovers { self.query } else { Query::within(self.query.bound) };
         let is_event = tops.len() == 1 && vertices[tops[0]].kind == Kind::Event;
         let event = is_event.then(|| dynamics.nodes[tops[0]].event).flatten().filter(|event| event.is_plain);
@@ -217,7 +218,7 @@ impl Builder<'_> {
         let nodes = |list: &[usize]| list.iter().filter_map(|&at| vertices[at].node).collect::<Vec<_>>();
         let cone = self.graph.cone(tops, &mut self.seen);
         counter.spend(EXTRACTION_WORK * cone.len() as Work);
-        let submodel = self.divider.module(&nodes(&cone), needed, &nodes(tops));
+        let submodel = self.extractor.module(&nodes(&cone), needed, &nodes(tops));
         let modules = &mut self.result.modules;
         let index = *self.known.entry(submodel.fingerprint).or_insert_with(|| {
             let form = match event {

@@ -7,7 +7,7 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dependence::{Course, Dependence, Kind};
+use super::dependence::{Dependence, Kind, Trend};
 use crate::work::{Work, WorkCounter};
 
 /// The work of following one edge.
@@ -15,7 +15,7 @@ const EDGE_WORK: Work = 40;
 
 /// How a vertex enters the static reading of the tree.
 #[derive(Clone, Debug)]
-pub enum Reading {
+pub enum Treatment {
     /// As its kind says.
     Static,
     /// As an `or`, or else an `and`, of some vertices and groups.
@@ -43,7 +43,7 @@ pub struct Modules<'a> {
     graph: &'a Dependence<'a>,
     /// The vertices that the top reaches, each after its edges' ends except on a cycle.
     pub order: Vec<usize>,
-    pub readings: Vec<Reading>,
+    pub treatments: Vec<Treatment>,
     dates: Vec<Dates>,
     /// By vertex: the edges into it.
     parents: Vec<usize>,
@@ -60,11 +60,11 @@ impl<'a> Modules<'a> {
     /// Enough to tell the top's probability at one time from the leaves' at that time.
     pub async fn find(graph: &'a Dependence<'a>, counter: &mut WorkCounter) -> Self {
         let count = graph.vertices.len();
-        let (readings, dates) = (vec![Reading::Static; count], vec![Dates::default(); count]);
-        let mut modules = Self { graph, order: Vec::new(), readings, dates, parents: vec![0; count] };
+        let (treatments, dates) = (vec![Treatment::Static; count], vec![Dates::default(); count]);
+        let mut modules = Self { graph, order: Vec::new(), treatments, dates, parents: vec![0; count] };
         modules.date();
         for at in modules.order.clone() {
-            modules.readings[at] = modules.read(at, counter);
+            modules.treatments[at] = modules.treatment(at, counter);
             counter.tick(EDGE_WORK * graph.vertices[at].edges.len() as Work).await;
         }
         modules
@@ -74,23 +74,22 @@ impl<'a> Modules<'a> {
     /// the leaves that have. An `or` allows that, and an `and` with all but one input constant.
     pub async fn merge_recovering(&mut self, counter: &mut WorkCounter) {
         let vertices = &self.graph.vertices;
-        let course = |inputs: &[usize]| inputs.iter().map(|&at| vertices[at].course).max();
+        let trend = |inputs: &[usize]| inputs.iter().map(|&at| vertices[at].trend).max();
         let mut pending = vec![self.graph.top];
         while let Some(at) = pending.pop() {
-            if vertices[at].course < Course::Recovering {
+            if vertices[at].trend < Trend::Recovering {
                 continue;
             }
-            self.readings[at] = Reading::Whole;
+            self.treatments[at] = Treatment::Whole;
             let Some(is_or) = self.is_or(at) else { continue };
             let components = self.components(at, is_or, |_| true, counter);
             counter.tick(0).await;
-            if is_or
-                || components.iter().filter(|it| course(&it.inputs) > Some(Course::Constant)).count() == 1
+            if is_or || components.iter().filter(|it| trend(&it.inputs) > Some(Trend::Constant)).count() == 1
             {
                 let is_group =
-                    |inputs: &[usize]| inputs.len() > 1 && course(inputs) == Some(Course::Recovering);
-                self.readings[at] = self.grouped(is_or, components, is_group);
-                if let Reading::Grouped { inputs, .. } = &self.readings[at] {
+                    |inputs: &[usize]| inputs.len() > 1 && trend(inputs) == Some(Trend::Recovering);
+                self.treatments[at] = self.grouped(is_or, components, is_group);
+                if let Treatment::Grouped { inputs, .. } = &self.treatments[at] {
                     pending.extend(inputs);
                 }
             }
@@ -134,7 +133,7 @@ impl<'a> Modules<'a> {
     }
 
     fn is_open(&self, at: usize) -> bool {
-        matches!(self.readings[at], Reading::Open)
+        matches!(self.treatments[at], Treatment::Open)
     }
 
     /// Whether a vertex is an `or` or an `and`; none if it is neither.
@@ -144,13 +143,13 @@ impl<'a> Modules<'a> {
         (needed == 1 || needed == vertex.edges.len()).then_some(needed == 1)
     }
 
-    fn read(&self, at: usize, counter: &mut WorkCounter) -> Reading {
+    fn treatment(&self, at: usize, counter: &mut WorkCounter) -> Treatment {
         let vertex = &self.graph.vertices[at];
         let mut open = vertex.edges.iter().filter(|&&input| self.is_open(input)).peekable();
         match vertex.kind {
-            Kind::Side(_) => return Reading::Static,
+            Kind::Competitor(_) => return Treatment::Static,
             Kind::Dynamic => {}
-            _ if open.peek().is_none() => return Reading::Static,
+            _ if open.peek().is_none() => return Treatment::Static,
             _ => {}
         }
         if let Some(is_or) = self.is_or(at)
@@ -162,7 +161,7 @@ impl<'a> Modules<'a> {
                 return self.grouped(is_or, components, |_| false);
             }
         }
-        if self.is_module(at, counter) { Reading::Whole } else { Reading::Open }
+        if self.is_module(at, counter) { Treatment::Whole } else { Treatment::Open }
     }
 
     /// Dates decide, except on a cycle: there the vertex is among those below it, and its own visits count.
@@ -190,10 +189,10 @@ impl<'a> Modules<'a> {
         is_or: bool,
         components: Vec<Component>,
         is_group: impl Fn(&[usize]) -> bool,
-    ) -> Reading {
+    ) -> Treatment {
         let (groups, others): (Vec<_>, Vec<_>) = (components.into_iter().map(|component| component.inputs))
             .partition(|inputs| is_group(inputs) || inputs.iter().any(|&input| self.is_open(input)));
-        Reading::Grouped { is_or, inputs: others.concat(), groups }
+        Treatment::Grouped { is_or, inputs: others.concat(), groups }
     }
 
     /// The inputs of a gate by what they share, after like gates among them are merged into it.

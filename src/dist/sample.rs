@@ -99,6 +99,7 @@ impl Sampler {
     /// conditional distribution, so falling from one to the other does too.
     #[inline(never)]
     fn redraw_other(&self, elapsed: f64, rng: &mut Rng) -> Option<f64> {
+        // More tries spare more of the costly inversions, and are wasted on an old timer.
         const REJECTIONS: usize = 4;
         if let Law::Dirac { .. } = self.law {
             return None;

@@ -27,6 +27,7 @@ pub fn from_ln_normal_tail(ln_tail: f64) -> f64 {
     }
 }
 
+/// Where Acklam's approximation passes from its tail to its central region.
 const CENTRE_FROM: f64 = 0.02425;
 
 /// The z with P(Z ≤ z) = `p`, by Acklam's rational approximation: relative error under 1.2e-9.
@@ -78,6 +79,7 @@ fn polynomial(highest_first: &[f64], x: f64) -> f64 {
 
 /// ln P(G > x) for G gamma-distributed with scale 1.
 pub fn ln_gamma_tail(shape: f64, x: f64) -> f64 {
+    // The terms needed grow with √shape, so this bounds the time and cuts off only absurd shapes.
     const MOST_TERMS: u32 = 100_000;
     let ln_front = shape * log(x) - x - lgamma(shape);
     if x < shape + 1.0 {

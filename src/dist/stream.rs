@@ -5,22 +5,22 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 pub type Rng = Xoshiro256PlusPlus;
 
-/// Keeps pilot runs independent of the estimate, and of each other.
+/// Keeps pilot runs independent of the estimate, and of each other. A variant's position
+/// enters the seed, so reordering them changes every result.
 #[derive(Clone, Copy, Debug)]
 pub enum Purpose {
     Estimate,
-    Scouting,
+    CrudePilot,
     Thresholds,
     /// Which replications to show, and which of their runs.
     Picking,
     Retracing,
     Learning,
-    Trial,
+    MethodPilot,
     CrossCheck,
     /// The seeds of modules that are simulated alone.
     Modules,
-    /// The pilot of forced branching.
-    Levelling,
+    BranchingPilot,
 }
 
 /// The streams of one seed and purpose.

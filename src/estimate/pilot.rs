@@ -38,14 +38,14 @@ impl PilotRuns {
         let budget = |runs| if runs < FIRST_RUNS { FIRST_WORK } else { MILLISECOND };
         let goes_on = |sample: &Moments, work| sample.nonzero < FIRST_HITS && work < budget(sample.runs);
         let crude = Estimator::new(system.clone(), Scheme::Crude(None), 0.0);
-        crude.run_while(Streams::new(seed, Purpose::Scouting), goes_on).await.map(Self::new)
+        crude.run_while(Streams::new(seed, Purpose::CrudePilot), goes_on).await.map(Self::new)
     }
 
     pub async fn of(estimator: &Estimator, seed: u64, budget: Work) -> Result<Self, RunError> {
         let goes_on = |sample: &Moments, work| {
             sample.effective() < PILOT_SIZE && work < budget * if sample.runs < FEW_RUNS { 2 } else { 1 }
         };
-        estimator.run_while(Streams::new(seed, Purpose::Trial), goes_on).await.map(Self::new)
+        estimator.run_while(Streams::new(seed, Purpose::MethodPilot), goes_on).await.map(Self::new)
     }
 
     /// Variance times work: the work of a relative standard error of 1. A few hits understate the

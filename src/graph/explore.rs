@@ -26,7 +26,7 @@ pub struct Limits {
 const MOST_CHOICES: usize = 24;
 
 impl Graph {
-    /// The whole graph; none if it exceeds `limits`, or if some step is faulty. Timer values may
+    /// The whole graph; none if it exceeds `limits`, or if some step ends in an error. Timer values may
     /// rule such a step out, so it is left to the run that takes it to report it.
     pub async fn explore(
         model: &dyn Model,
@@ -55,7 +55,7 @@ impl Graph {
             source: cells.clone(),
             cells,
             changes: Vec::new(),
-            script: Script::default(),
+            script: ScriptedChooser::default(),
             known_changes: FxHashMap::default(),
         };
         explorer.graph.entry = explorer.edge(None)?;
@@ -78,13 +78,13 @@ impl Graph {
 
 /// Answers a step's first choices as told, and notes the weights of the next.
 #[derive(Default)]
-struct Script {
+struct ScriptedChooser {
     answers: Vec<usize>,
     asked: usize,
     open: Vec<f64>,
 }
 
-impl Chooser for Script {
+impl Chooser for ScriptedChooser {
     fn choose(&mut self, weights: &[f64]) -> usize {
         if self.asked == self.answers.len() {
             self.open.extend(weights);
@@ -103,7 +103,7 @@ struct Explorer<'a> {
     source: Vec<Cell>,
     cells: Vec<Cell>,
     changes: Vec<Change>,
-    script: Script,
+    script: ScriptedChooser,
     known_changes: FxHashMap<Vec<Change>, Range<usize>>,
 }
 

@@ -165,7 +165,7 @@ async fn leaves(
     let mut is_dynamic = Vec::with_capacity(outline.nodes.len());
     for node in &outline.nodes {
         is_dynamic.push(
-            !matches!(node.role, Role::Element | Role::AtLeast(_))
+            !matches!(node.role, Role::BasicEvent | Role::AtLeast(_))
                 || node.inputs.iter().any(|&input| is_dynamic[input]),
         );
     }
@@ -178,7 +178,7 @@ async fn leaves(
         }
         let node = &outline.nodes[index];
         pending.extend(node.triggers.iter().rev());
-        let is_candidate = node.role == Role::Element || is_dynamic[index] && index != outline.top;
+        let is_candidate = node.role == Role::BasicEvent || is_dynamic[index] && index != outline.top;
         match if is_candidate { Scope::part(system, &[index], PART_LIMITS, counter).await } else { None } {
             Some(scope) => leaves.push((index, scope)),
             None => pending.extend(node.inputs.iter().rev()),

@@ -120,7 +120,7 @@ fn span(distance: &DistanceFunction) -> Distance {
 fn combine(role: Role, inputs: &[usize], location: &[Cell], shares: &mut Vec<f64>) -> f64 {
     let of_inputs = inputs.iter().map(|&input| shares[input]);
     match role {
-        Role::Element => 0.0,
+        Role::BasicEvent => 0.0,
         Role::AtLeast(0 | 1) => of_inputs.reduce(f64::max).unwrap_or(0.0),
         Role::AtLeast(count) if count < inputs.len() => {
             let known = shares.len();

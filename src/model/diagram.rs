@@ -13,12 +13,12 @@ pub struct Diagram {
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 pub struct DiagramNode {
     pub name: String,
-    /// `element`, or the family of the gate, dependency or repair box.
+    /// `element` for a basic event, or the family of the gate, dependency or repair box.
     pub kind: String,
     /// What tells it from others of its kind: `2of3`, `prio`.
     pub label: String,
     pub inputs: Vec<usize>,
-    /// An element's distributions.
+    /// A basic event's distributions.
     pub details: Vec<String>,
     /// The range of the text where it is declared.
     pub start: usize,

@@ -6,7 +6,7 @@ use crate::dist::Law;
 pub struct Dynamics {
     /// Parallel to the outline's nodes.
     pub nodes: Vec<NodeDynamics>,
-    pub ties: Vec<Tie>,
+    pub couplings: Vec<Coupling>,
     /// Whether a dependent goes down only after its trigger has passed through the gates, though at the same time.
     pub defers_dependents: bool,
 }
@@ -59,8 +59,8 @@ impl Dynamics {
             let laws = [&mut event.life].into_iter().chain(&mut event.repair).chain(&mut event.dormant);
             laws.for_each(|law| *law = law.scaled(factor));
         }
-        for tie in &mut self.ties {
-            if let TieKind::Inspection(period) = &mut tie.kind {
+        for coupling in &mut self.couplings {
+            if let CouplingKind::Inspection(period) = &mut coupling.kind {
                 *period = period.scaled(factor);
             }
         }
@@ -80,13 +80,13 @@ impl BasicEvent {
 }
 
 /// Makes some nodes depend on one another without being one another's inputs.
-pub struct Tie {
-    pub kind: TieKind,
+pub struct Coupling {
+    pub kind: CouplingKind,
     pub nodes: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum TieKind {
+pub enum CouplingKind {
     Crew,
     /// With the time between two.
     Inspection(Law),
@@ -95,7 +95,7 @@ pub enum TieKind {
 }
 
 /// Makes models of a tree's independent parts.
-pub trait Divider: Send + Sync {
+pub trait ModuleExtractor: Send + Sync {
     /// The model of the outline nodes `kept`, whose target is that `needed` of `tops` are down.
     /// `kept` holds the inputs of each of its nodes, and all that is tied to one at random times.
     fn module(&self, kept: &[usize], needed: usize, tops: &[usize]) -> Submodel;

@@ -17,7 +17,9 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 pub use diagram::{Diagram, DiagramNode};
-pub use dynamics::{Alternative, BasicEvent, Divider, Dynamics, NodeDynamics, Submodel, Tie, TieKind};
+pub use dynamics::{
+    Alternative, BasicEvent, Coupling, CouplingKind, Dynamics, ModuleExtractor, NodeDynamics, Submodel,
+};
 pub use formula::Formula;
 pub use loaded::{Bound, Choices, Constant, Declared, Loaded};
 pub use outline::{Outline, OutlineNode, Role};
@@ -31,7 +33,7 @@ use crate::work::{Work, WorkCounter};
 /// One integer of a location.
 pub type Cell = i32;
 
-/// A place for one running timer, such as an element's lifetime or its repair.
+/// A place for one running timer, such as a basic event's lifetime or its repair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot(pub u32);
 
@@ -78,7 +80,7 @@ pub enum Status {
 pub struct Description {
     /// Tells it from the model's other locations: `all up`, `UPS, AC down; repairing UPS`.
     pub name: String,
-    /// The elements that are down.
+    /// The basic events that are down.
     pub down: Vec<String>,
 }
 
@@ -88,7 +90,7 @@ pub trait Chooser {
     fn choose(&mut self, weights: &[f64]) -> usize;
 
     /// If it is settled already: whether the event of this outline node is broken at time 0, or can fail at all.
-    fn lot(&mut self, _node: usize) -> Option<bool> {
+    fn initial_outcome(&mut self, _node: usize) -> Option<bool> {
         None
     }
 }
@@ -109,7 +111,9 @@ pub trait Model: Send + Sync {
     fn status(&self, location: &[Cell]) -> Status;
 
     /// How the target is made up of parts, for a model that has such a structure.
-    fn outline(&self) -> Option<&Outline>;
+    fn outline(&self) -> Option<&Outline> {
+        None
+    }
 
     /// For a model with an outline: what that leaves out. It is built on each call.
     fn dynamics(&self) -> Option<Dynamics> {
@@ -117,7 +121,7 @@ pub trait Model: Send + Sync {
     }
 
     /// For a model with an outline: the means to make models of its modules.
-    fn divider(&self) -> Option<Box<dyn Divider + '_>> {
+    fn extractor(&self) -> Option<Box<dyn ModuleExtractor + '_>> {
         None
     }
 
@@ -146,7 +150,9 @@ pub trait Model: Send + Sync {
 
     /// The given outline nodes and all that influences them other than through a repair box. The
     /// first is the part's top. None if there is no node, or one is an inner stage of a cascade.
-    fn part(&self, nodes: &[usize]) -> Option<Box<dyn Part>>;
+    fn part(&self, _nodes: &[usize]) -> Option<Box<dyn Part>> {
+        None
+    }
 
     /// The names that an expression may use. It is built on each call, so keep it for a while.
     fn vocabulary(&self) -> Box<dyn Vocabulary + '_>;

@@ -20,7 +20,7 @@ pub struct OutlineNode {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    Element,
+    BasicEvent,
     /// Down while at least this many inputs are: `and`, `or` and voting gates.
     AtLeast(usize),
     /// Down while fewer than this many inputs are: `not`, `nor` and `nand`.

@@ -20,7 +20,7 @@ pub struct Declaration {
 
 #[derive(Debug)]
 pub enum Body {
-    Element(Vec<Attribute>),
+    BasicEvent(Vec<Attribute>),
     Gate(Spanned<Gate>, Vec<Name>),
     /// The probability of a `pdep`; a trigger, then its dependents.
     Dependency(Option<Spanned<f64>>, Vec<Name>),
@@ -74,7 +74,7 @@ pub enum Standby {
     Unstated,
 }
 
-/// How a repair box picks among the broken elements that wait for it.
+/// How a repair box picks among the broken basic events that wait for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Policy {
     Priority,

@@ -55,7 +55,7 @@ impl Chooser for ScriptedChooser<'_> {
         likeliest
     }
 
-    fn lot(&mut self, node: usize) -> Option<bool> {
+    fn initial_outcome(&mut self, node: usize) -> Option<bool> {
         let index = self.committor.initial_choices().binary_search_by_key(&node, |it| it.node).ok()?;
         Some(self.initial[index])
     }

@@ -8,7 +8,7 @@ use super::ageing::Age;
 use super::profile::{Entry, Grid, LeafEvent, Status};
 use super::reading::{Leaf, Reading};
 use super::tuning::{IN_ORDER, MOST_AHEAD};
-use crate::model::{BasicEvent, Cell, Dynamics, Model, NodeDynamics, Outline, Role, TieKind};
+use crate::model::{BasicEvent, Cell, CouplingKind, Dynamics, Model, NodeDynamics, Outline, Role};
 use crate::work::{Work, WorkCounter};
 
 /// Past so many, the profiles that a thread knows are forgotten.
@@ -73,10 +73,10 @@ impl Leaves {
                 ahead[inputs[place]] = inputs[place.saturating_sub(MOST_AHEAD)..place].to_vec();
             }
         }
-        for tie in dynamics.ties.iter().filter(|tie| tie.kind == TieKind::Crew) {
+        for coupling in dynamics.couplings.iter().filter(|it| it.kind == CouplingKind::Crew) {
             let broken: Arc<[usize]> =
-                tie.nodes.iter().filter_map(|&node| Some(dynamics.nodes[node].event?.broken)).collect();
-            tie.nodes.iter().for_each(|&node| crews[node] = Some(broken.clone()));
+                coupling.nodes.iter().filter_map(|&node| Some(dynamics.nodes[node].event?.broken)).collect();
+            coupling.nodes.iter().for_each(|&node| crews[node] = Some(broken.clone()));
         }
         Self {
             choices: dynamics.nodes.iter().enumerate().filter_map(choice).collect(),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::ageing::{Outage, moment};
 use super::tuning::{LIKE_JOBS, MOST_LOAD};
 use crate::dist::Law;
-use crate::model::{Dynamics, Outline, Role, TieKind};
+use crate::model::{CouplingKind, Dynamics, Outline, Role};
 
 /// What the events that a node reads can do.
 #[derive(Clone, Copy, Default)]
@@ -43,8 +43,11 @@ pub fn outages(
     let mut outages: Vec<_> =
         (0..dynamics.nodes.len()).map(|node| Some(outage(repair(node)?, 1.0))).collect();
     let mut crews = Vec::new();
-    for (tie, &depth) in dynamics.ties.iter().zip(depths).filter(|(tie, _)| tie.kind == TieKind::Crew) {
-        let mut members: Vec<_> = tie.nodes.iter().filter_map(|&node| Some((node, outages[node]?))).collect();
+    for (coupling, &depth) in
+        dynamics.couplings.iter().zip(depths).filter(|(it, _)| it.kind == CouplingKind::Crew)
+    {
+        let mut members: Vec<_> =
+            coupling.nodes.iter().filter_map(|&node| Some((node, outages[node]?))).collect();
         members.sort_by(|a, b| a.1.window.total_cmp(&b.1.window));
         let (mut jobs, mut load) = (Vec::new(), 0.0);
         while let Some(&(_, quickest)) = members.first() {
@@ -63,14 +66,14 @@ pub fn outages(
         }
         crews.push(jobs);
     }
-    for tie in &dynamics.ties {
-        if let TieKind::Inspection(period) = tie.kind {
+    for coupling in &dynamics.couplings {
+        if let CouplingKind::Inspection(period) = coupling.kind {
             let test = match period {
                 // Only what has failed since the last inspection counts.
                 Law::Dirac { at } if is_instant => outage(Law::Dirac { at: horizon % at }, 1.0),
                 _ => outage(period, 2.0),
             };
-            for &node in &tie.nodes {
+            for &node in &coupling.nodes {
                 outages[node] = outages[node].filter(|it| it.window < test.window).or(Some(test));
             }
         }
@@ -92,7 +95,7 @@ pub fn below(
     let mut below = vec![Subtree::default(); outline.nodes.len()];
     // The second pass follows triggers on a cycle.
     for (at, node) in (0..2).flat_map(|_| outline.nodes.iter().enumerate()) {
-        let is_event = node.role == Role::Element;
+        let is_event = node.role == Role::BasicEvent;
         let mut sum = Subtree {
             outage: outages[at],
             is_lasting: is_event && outages[at].is_none(),
@@ -111,8 +114,8 @@ pub fn below(
 /// By node: those that a `seq` wants down before it.
 pub fn earlier(dynamics: &Dynamics) -> Vec<Vec<usize>> {
     let mut earlier = vec![Vec::new(); dynamics.nodes.len()];
-    for tie in dynamics.ties.iter().filter(|tie| tie.kind == TieKind::Seq) {
-        tie.nodes.windows(2).for_each(|pair| earlier[pair[1]].push(pair[0]));
+    for coupling in dynamics.couplings.iter().filter(|it| it.kind == CouplingKind::Seq) {
+        coupling.nodes.windows(2).for_each(|pair| earlier[pair[1]].push(pair[0]));
     }
     earlier
 }

@@ -254,8 +254,8 @@ impl Reader<'_> {
         };
         let mut inputs = read(self, &nodes[at].inputs, is_lasting);
         let mut own = match nodes[at].role {
-            Role::Element if is_lasting && !lasts => self.at_least(1, Vec::new()),
-            Role::Element => {
+            Role::BasicEvent if is_lasting && !lasts => self.at_least(1, Vec::new()),
+            Role::BasicEvent => {
                 let mut ways = vec![self.own[at]];
                 for (leaf, condition) in self.variants[at].clone() {
                     let condition = match condition {

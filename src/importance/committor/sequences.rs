@@ -1,6 +1,6 @@
 //! Events that wear out one after the other, where least lifetimes leave each only a narrow window.
 
-use crate::model::{Dynamics, Outline, Role, TieKind};
+use crate::model::{CouplingKind, Dynamics, Outline, Role};
 
 /// When an event in a chain can begin to age, and by when it must have failed for the others to follow.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,9 +25,9 @@ pub fn places(outline: &Outline, dynamics: &Dynamics, horizon: f64) -> Vec<Optio
     let is_gate = |nodes: &Vec<usize>| {
         outline.nodes.iter().any(|gate| gate.role == Role::AtLeast(nodes.len()) && gate.inputs == *nodes)
     };
-    let sequences = dynamics.ties.iter().filter(|tie| tie.kind == TieKind::Seq && is_gate(&tie.nodes));
+    let sequences = dynamics.couplings.iter().filter(|it| it.kind == CouplingKind::Seq && is_gate(&it.nodes));
     let mut places = vec![None; outline.nodes.len()];
-    for (chain, are_spares) in spares.chain(sequences.map(|tie| (&tie.nodes, false))) {
+    for (chain, are_spares) in spares.chain(sequences.map(|it| (&it.nodes, false))) {
         let least = |(place, &node): (usize, &usize)| {
             let event = dynamics.nodes[node]
                 .event

@@ -14,7 +14,7 @@ use super::reading::{self, Leaf};
 use super::tuning::*;
 use super::{CommittorValue, periods};
 use crate::exact::{Bdd, Probability};
-use crate::model::{BasicEvent, Dynamics, Model, Outline, Role, TieKind, TimerId};
+use crate::model::{BasicEvent, CouplingKind, Dynamics, Model, Outline, Role, TimerId};
 use crate::sim::System;
 use crate::work::{Work, WorkCounter};
 
@@ -43,8 +43,13 @@ impl TreeCommittor {
     pub async fn new(system: &System, counter: &mut WorkCounter) -> Option<(Self, Vec<f64>)> {
         let (outline, dynamics) = (system.model.outline()?, system.model.dynamics()?.scaled(system.ticks));
         let is_instant = !system.query.is_absorbing();
-        let reading =
-            reading::read(outline, &dynamics, &vec![1.0; dynamics.ties.len()], system.horizon, is_instant);
+        let reading = reading::read(
+            outline,
+            &dynamics,
+            &vec![1.0; dynamics.couplings.len()],
+            system.horizon,
+            is_instant,
+        );
         counter.tick(2000 * outline.nodes.len() as Work).await;
         let rough = vec![Probability::new(0.5); reading.leaves.len()];
         let diagram = Some(Bdd::build(&reading.circuit, &rough, 1.0, DIAGRAM_LIMITS, counter).await)
@@ -58,7 +63,7 @@ impl TreeCommittor {
             let others = nodes.iter().map(|&node| criticalities[node]).sum::<f64>() - 1.0;
             others.round().clamp(CREW_DEPTHS.0, CREW_DEPTHS.1).min(nodes.len() as f64 - 1.0).max(1.0)
         };
-        let depths: Vec<f64> = dynamics.ties.iter().map(|tie| depth(&tie.nodes)).collect();
+        let depths: Vec<f64> = dynamics.couplings.iter().map(|it| depth(&it.nodes)).collect();
         let reading = reading::read(outline, &dynamics, &depths, system.horizon, is_instant);
         counter.tick(2000 * outline.nodes.len() as Work).await;
         let depth = criticalities.iter().sum::<f64>().max(USUAL_DEPTH);
@@ -234,10 +239,10 @@ impl TreeCommittor {
 fn needs_survival(outline: &Outline, dynamics: &Dynamics, horizon: f64) -> bool {
     let mut stays_up = vec![false; outline.nodes.len()];
     dynamics
-        .ties
+        .couplings
         .iter()
-        .filter(|tie| tie.kind == TieKind::Mutex)
-        .flat_map(|tie| &tie.nodes)
+        .filter(|it| it.kind == CouplingKind::Mutex)
+        .flat_map(|it| &it.nodes)
         .for_each(|&node| stays_up[node] = true);
     for (at, node) in outline.nodes.iter().enumerate().rev() {
         let spared = match node.role {

@@ -139,7 +139,7 @@ fn errors_give_the_place_and_the_cause() {
         ("E([Pump:[repiring]])", "column 10: `Pump` has no location `repiring`; did you mean `repairing`?"),
         ("Plant__failure", "`Plant` has no location `failure`; use one of `up`, `down`"),
         ("Unused", "`Unused` has no effect on the top event"),
-        ("Crew", "`Crew` is neither an element nor a gate"),
+        ("Crew", "`Crew` is neither a basic event nor a gate"),
         ("TGDD([], [Plant:[down]], 3)", "unknown function `TGDD`; did you mean `TGD`?"),
         ("D([], [Plant:[down]], 2.5)", "column 23: expected a depth"),
         ("E([Pump:[E([Pump:[up]])]])", "column 10: `E` cannot stand in a list of locations"),

@@ -55,7 +55,7 @@ fn tree(rng: &mut Rng, laws: Laws) -> String {
 /// Calls `check` with each of some random systems and its text.
 fn for_systems(count: u64, laws: Laws, query: Query, check: impl Fn(&System, &str)) {
     for index in 0..count {
-        let text = tree(&mut Streams::new(1, Purpose::Scouting).get(index), laws);
+        let text = tree(&mut Streams::new(1, Purpose::CrudePilot).get(index), laws);
         check(&system(&text, query), &text);
     }
 }

@@ -12,7 +12,7 @@ use crate::model::{Alternative, Formula};
 const MOST_ALTERNATIVES: usize = 200;
 
 /// Numbers the variables, then the clocks, the actions and the automata.
-struct Parts {
+struct Components {
     linked: UnionFind<usize>,
     clocks: usize,
     automata: usize,
@@ -27,10 +27,10 @@ pub fn of(network: &Network) -> Vec<Alternative> {
     if disjuncts.len() < 2 || !is_always_safe || hears_all || !disjuncts.iter().all(Formula::reads_cells) {
         return Vec::new();
     }
-    let parts = Parts::link(network, &disjuncts);
+    let components = Components::link(network, &disjuncts);
     let mut groups: Vec<(usize, Vec<&Formula>)> = Vec::new();
     for disjunct in &disjuncts {
-        let group = parts.linked.find(disjunct.cells().next().unwrap_or(0));
+        let group = components.linked.find(disjunct.cells().next().unwrap_or(0));
         match groups.iter().position(|(other, _)| *other == group) {
             Some(known) => groups[known].1.push(disjunct),
             None if groups.len() == MOST_ALTERNATIVES => return Vec::new(),
@@ -40,11 +40,11 @@ pub fn of(network: &Network) -> Vec<Alternative> {
     let alternatives = groups
         .iter()
         .filter(|_| groups.len() > 1)
-        .map(|(group, goals)| parts.alternative(network, *group, goals));
+        .map(|(group, goals)| components.alternative(network, *group, goals));
     alternatives.collect::<Option<_>>().unwrap_or_default()
 }
 
-impl Parts {
+impl Components {
     fn link(network: &Network, disjuncts: &[Formula]) -> Self {
         let clocks = network.variables.len();
         let actions = clocks + network.clocks.len();

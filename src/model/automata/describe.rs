@@ -1,4 +1,4 @@
-//! A network, its locations and its faults in words.
+//! A network, its locations and its errors in words.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::Automata;
 use super::network::{Edge, Kind, Network, Rules, Variable};
 use crate::diagnostic::Diagnostic;
-use crate::model::formula::Fault;
+use crate::model::formula::EvaluationError;
 use crate::model::{Cell, Model, Slot, TimerId};
 use crate::syntax::text::{count, listed, quote};
 
@@ -60,7 +60,7 @@ impl Automata {
         }
         let values: Vec<String> = self.values(location).collect();
         let mut name = if values.is_empty() { "no variables".into() } else { values.join(", ") };
-        for (clock, timers) in self.wiring.timers.iter().enumerate() {
+        for (clock, timers) in self.edge_index.timers.iter().enumerate() {
             let timer = |id: TimerId| &self.network.timers[id.index()];
             match (self.running(location, Slot(clock as u32)).map(timer), &timers[..]) {
                 (Some(running), [_, _, ..]) => name += &format!("; {} ~ {}", running.name, running.law),
@@ -90,10 +90,10 @@ impl Automata {
         }
     }
 
-    pub(super) fn fault(&self, fault: Fault, location: &[Cell]) -> Diagnostic {
-        let cause = match fault {
-            Fault::DivisionByZero => "this divides by zero".into(),
-            Fault::Index { array, index } => {
+    pub(super) fn explain(&self, error: EvaluationError, location: &[Cell]) -> Diagnostic {
+        let cause = match error {
+            EvaluationError::DivisionByZero => "this divides by zero".into(),
+            EvaluationError::Index { array, index } => {
                 let name = quote(self.network.variables[array.first as usize].name.trim_end_matches("[0]"));
                 format!("index {index} is outside {name}, whose indices are 0..{}", array.length - 1)
             }

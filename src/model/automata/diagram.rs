@@ -5,13 +5,15 @@ use rustc_hash::FxHashMap;
 use super::Automata;
 use crate::model::{Cell, Chooser, Diagram, DiagramNode, Model, Slot, Status, Stepper};
 
+/// More would show more of the model, in a drawing that is slower to lay out and harder to read.
 const MOST_LOCATIONS: usize = 200;
+/// Of one step. More would let a single wide choice fill the drawing.
 const MOST_OUTCOMES: usize = 64;
-/// In cells and edges looked at.
+/// In cells and edges looked at. More would finish larger drawings, and keep an editor waiting.
 const MOST_WORK: usize = 20_000_000;
 
 pub fn draw(model: &Automata) -> Diagram {
-    let mut sketch = Sketch {
+    let mut builder = DiagramBuilder {
         model,
         stepper: model.stepper(),
         nodes: Vec::new(),
@@ -20,33 +22,33 @@ pub fn draw(model: &Automata) -> Diagram {
         work: 0,
     };
     let blank = vec![0; model.cells.len()];
-    let starts = sketch.outcomes(&blank, None);
+    let starts = builder.outcomes(&blank, None);
     if let [Some(only)] = &starts[..] {
-        sketch.index(only.clone());
+        builder.index(only.clone());
     } else {
-        sketch.nodes.push(node("start".into(), "location"));
-        sketch.locations.push(blank);
-        sketch.connect(0, starts, "");
+        builder.nodes.push(node("start".into(), "location"));
+        builder.locations.push(blank);
+        builder.connect(0, starts, "");
     }
     let mut next = 0;
-    while let Some(location) = sketch.locations.get(next).cloned() {
-        let is_open = sketch.nodes[next].kind == "location";
+    while let Some(location) = builder.locations.get(next).cloned() {
+        let is_open = builder.nodes[next].kind == "location";
         for slot in (0..model.slots() as u32).map(Slot).filter(|_| is_open) {
             if let Some(timer) = model.running(&location, slot) {
-                let outcomes = sketch.outcomes(&location, Some(slot));
-                sketch.connect(next, outcomes, &model.timers()[timer.index()].name);
+                let outcomes = builder.outcomes(&location, Some(slot));
+                builder.connect(next, outcomes, &model.timers()[timer.index()].name);
             }
         }
         next += 1;
     }
-    sketch.finish()
+    builder.finish()
 }
 
 fn node(name: String, kind: &str) -> DiagramNode {
     DiagramNode { name, kind: kind.into(), ..DiagramNode::default() }
 }
 
-struct Sketch<'m> {
+struct DiagramBuilder<'m> {
     model: &'m Automata,
     stepper: Box<dyn Stepper + 'm>,
     nodes: Vec<DiagramNode>,
@@ -55,26 +57,26 @@ struct Sketch<'m> {
     work: usize,
 }
 
-impl Sketch<'_> {
+impl DiagramBuilder<'_> {
     /// Stands for the node of all that is left out, until the others are counted.
     const MORE: usize = usize::MAX;
 
-    /// Where a step can lead; an entry is none for outcomes that are left out or faulty.
+    /// Where a step can lead; an entry is none for outcomes that are left out or end in an error.
     fn outcomes(&mut self, from: &[Cell], slot: Option<Slot>) -> Vec<Option<Vec<Cell>>> {
-        let (mut odometer, mut outcomes) = (Odometer::default(), Vec::new());
+        let (mut choices, mut outcomes) = (ChoiceEnumerator::default(), Vec::new());
         while outcomes.len() < MOST_OUTCOMES && self.work < MOST_WORK {
             self.work += from.len() + self.model.network.edges.len();
             let (mut to, changes) = (from.to_vec(), &mut Vec::new());
             let step = match slot {
-                Some(slot) => self.stepper.fire(&mut to, slot, &mut odometer, changes),
-                None => self.stepper.start(&mut to, &mut odometer, changes),
+                Some(slot) => self.stepper.fire(&mut to, slot, &mut choices, changes),
+                None => self.stepper.start(&mut to, &mut choices, changes),
             };
             if step.is_err() {
                 // Finding that a step is endless takes long.
                 self.work += MOST_WORK / 16;
             }
             outcomes.push(step.ok().map(|()| to));
-            if !odometer.advance() {
+            if !choices.advance() {
                 return outcomes;
             }
         }
@@ -124,13 +126,13 @@ impl Sketch<'_> {
 
 /// Gives every sequence of answers to a step's choices in turn.
 #[derive(Default)]
-struct Odometer {
+struct ChoiceEnumerator {
     /// Each answer, and the number of options that it is one of.
     digits: Vec<(usize, usize)>,
     asked: usize,
 }
 
-impl Odometer {
+impl ChoiceEnumerator {
     fn advance(&mut self) -> bool {
         self.asked = 0;
         while let Some((answer, options)) = self.digits.pop() {
@@ -143,7 +145,7 @@ impl Odometer {
     }
 }
 
-impl Chooser for Odometer {
+impl Chooser for ChoiceEnumerator {
     fn choose(&mut self, weights: &[f64]) -> usize {
         if self.asked == self.digits.len() {
             self.digits.push((0, weights.len()));

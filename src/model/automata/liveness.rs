@@ -6,8 +6,8 @@
 use rustc_hash::FxHashSet;
 
 use super::cone::{Cone, Explorer, Numbering};
+use super::edge_index::EdgeIndex;
 use super::network::{Network, Restart};
-use super::wiring::Wiring;
 use crate::model::Cell;
 
 pub struct Liveness(Vec<Dead>);
@@ -20,14 +20,14 @@ struct Dead {
 }
 
 impl Liveness {
-    pub fn new(network: &Network, wiring: &Wiring) -> Self {
+    pub fn new(network: &Network, edge_index: &EdgeIndex) -> Self {
         let mut explorer = Explorer::new(network);
         let mut location = vec![0; network.variables.len()];
         let analyse = |(clock, edges): (usize, &Vec<usize>)| match explorer.explore(edges) {
             Some(cone) if cone.is_complete => Dead::find(network, clock, edges, cone, &mut location),
             _ => Dead::default(),
         };
-        Self(wiring.timed.iter().enumerate().map(analyse).collect())
+        Self(edge_index.timed.iter().enumerate().map(analyse).collect())
     }
 
     pub fn is_dead(&self, clock: usize, location: &[Cell]) -> bool {

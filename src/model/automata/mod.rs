@@ -7,28 +7,28 @@ mod alternatives;
 mod cone;
 mod describe;
 mod diagram;
+mod edge_index;
 pub mod iosa;
 mod liveness;
 pub mod modest;
 mod names;
 pub mod network;
 mod step;
-mod wiring;
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::{
-    Alternative, Cell, Description, Diagram, Formula, Model, Outline, Part, Slot, Status, Stepper, Timer,
-    TimerId, Vocabulary,
+    Alternative, Cell, Description, Diagram, Formula, Model, Slot, Status, Stepper, Timer, TimerId,
+    Vocabulary,
 };
+use edge_index::EdgeIndex;
 use liveness::Liveness;
 use network::Network;
-use wiring::Wiring;
 
 pub struct Automata {
     network: Network,
-    wiring: Wiring,
+    edge_index: EdgeIndex,
     liveness: Liveness,
     cells: Vec<RangeInclusive<Cell>>,
     importance: Formula,
@@ -38,15 +38,15 @@ pub struct Automata {
 
 impl Automata {
     pub fn new(network: Network) -> Self {
-        let wiring = Wiring::new(&network);
+        let edge_index = EdgeIndex::new(&network);
         let variables = network.variables.iter().map(|variable| variable.range.clone());
-        let clocks = wiring.timers.iter().map(|timers| 0..=timers.len() as Cell);
+        let clocks = edge_index.timers.iter().map(|timers| 0..=timers.len() as Cell);
         let cells = variables.chain(clocks).chain([0..=1]).collect();
         let initial: Vec<Cell> = network.variables.iter().map(|variable| variable.initial).collect();
         let importance =
             network.importance.clone().unwrap_or_else(|| network.property.goal.nearness(&initial));
-        let (liveness, lanes) = (Liveness::new(&network, &wiring), describe::lanes(&network));
-        Self { network, wiring, liveness, cells, importance, lanes }
+        let (liveness, lanes) = (Liveness::new(&network, &edge_index), describe::lanes(&network));
+        Self { network, edge_index, liveness, cells, importance, lanes }
     }
 
     fn clock_cell(&self, clock: usize) -> usize {
@@ -82,17 +82,13 @@ impl Model for Automata {
 
     fn running(&self, location: &[Cell], slot: Slot) -> Option<TimerId> {
         let index = (location[self.clock_cell(slot.index())] as usize).checked_sub(1)?;
-        let timer = self.wiring.timers[slot.index()][index];
+        let timer = self.edge_index.timers[slot.index()][index];
         (!self.network.timers[timer.index()].law.never_fires()).then_some(timer)
     }
 
     fn status(&self, location: &[Cell]) -> Status {
         let is_target = !self.is_sink(location) && self.network.property.goal.holds(location);
         if is_target { Status::Target } else { Status::Open }
-    }
-
-    fn outline(&self) -> Option<&Outline> {
-        None
     }
 
     fn importance(&self) -> Option<&Formula> {
@@ -124,15 +120,11 @@ impl Model for Automata {
         diagram::draw(self)
     }
 
-    fn part(&self, _: &[usize]) -> Option<Box<dyn Part>> {
-        None
-    }
-
     fn vocabulary(&self) -> Box<dyn Vocabulary + '_> {
         Box::new(names::Names(&self.network))
     }
 
     fn stepper(&self) -> Box<dyn Stepper + '_> {
-        Box::new(step::Engine::new(self))
+        Box::new(step::NetworkStepper::new(self))
     }
 }

@@ -6,7 +6,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::formula::{Array, Effects, Fault};
+use crate::model::formula::{Array, Effects, EvaluationError};
 use crate::model::{Cell, Formula, Timer, TimerId};
 use crate::syntax::text::quote;
 
@@ -60,7 +60,7 @@ pub enum Kind {
 }
 
 /// Why an edge that [may wait](Edge::may_wait) is refused.
-pub const UNDATED: &str = "nondeterminism: this step may happen at any time once it is enabled";
+pub const MAY_WAIT: &str = "nondeterminism: this step may happen at any time once it is enabled";
 
 #[derive(Clone, Debug)]
 pub struct Edge {
@@ -125,7 +125,7 @@ pub struct Property {
 
 impl Assignment {
     /// The cell that it sets.
-    pub fn cell(&self, location: &[Cell], effects: &mut dyn Effects) -> Result<usize, Fault> {
+    pub fn cell(&self, location: &[Cell], effects: &mut dyn Effects) -> Result<usize, EvaluationError> {
         let Some(index) = &self.index else { return Ok(self.cells.start) };
         let array = Array { first: self.cells.start as u32, length: self.cells.len() as u32 };
         Ok(self.cells.start + array.index(index.evaluate(location, effects)?)?)

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Automata;
-use super::network::{Branch, Edge, Rules, Trigger, UNDATED};
+use super::network::{Branch, Edge, MAY_WAIT, Rules, Trigger};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::formula::Effects;
 use crate::model::{Cell, Change, Chooser, Formula, Model, Slot, Stepper, TimerId};
@@ -15,7 +15,7 @@ const MOST_URGENT: usize = 100_000;
 /// How many of the last of them are searched for the automata to blame.
 const BLAMED: usize = 1_000;
 
-pub struct Engine<'m> {
+pub struct NetworkStepper<'m> {
     model: &'m Automata,
     /// For each slot, whether a timer ran there before the step.
     was_running: Vec<bool>,
@@ -38,7 +38,7 @@ struct Write {
     span: Span,
 }
 
-impl Stepper for Engine<'_> {
+impl Stepper for NetworkStepper<'_> {
     fn start(
         &mut self,
         location: &mut [Cell],
@@ -67,7 +67,7 @@ impl Stepper for Engine<'_> {
         self.begin(location);
         location[model.clock_cell(slot.index())] = 0;
         if model.network.rules == Rules::Iosa
-            && let Some(edge) = model.first_enabled(&model.wiring.timed[slot.index()], location)?
+            && let Some(edge) = model.first_enabled(&model.edge_index.timed[slot.index()], location)?
         {
             self.take(edge, location, chooser)?;
         }
@@ -78,11 +78,11 @@ impl Stepper for Engine<'_> {
     fn take_work(&mut self) -> Work {
         let searches = 1 + std::mem::take(&mut self.urgent_edges);
         (30 * self.was_running.len()) as Work
-            + searches * (100 + 15 * self.model.wiring.instantaneous.len() as Work)
+            + searches * (100 + 15 * self.model.edge_index.instantaneous.len() as Work)
     }
 }
 
-impl<'m> Engine<'m> {
+impl<'m> NetworkStepper<'m> {
     pub fn new(model: &'m Automata) -> Self {
         let clocks = model.network.clocks.len();
         Self {
@@ -107,7 +107,7 @@ impl<'m> Engine<'m> {
     }
 
     fn restart(&mut self, location: &mut [Cell], clock: usize, timer: TimerId) {
-        let index = self.model.wiring.timers[clock].partition_point(|&other| other < timer);
+        let index = self.model.edge_index.timers[clock].partition_point(|&other| other < timer);
         location[self.model.clock_cell(clock)] = index as Cell + 1;
         self.is_restarted[clock] = true;
     }
@@ -132,15 +132,15 @@ impl<'m> Engine<'m> {
     fn next_instantaneous(&mut self, location: &[Cell]) -> Result<Option<&'m Edge>, Diagnostic> {
         let model = self.model;
         if model.network.rules == Rules::Iosa {
-            return model.first_enabled(&model.wiring.instantaneous, location);
+            return model.first_enabled(&model.edge_index.instantaneous, location);
         }
         self.enabled.clear();
-        for edge in model.wiring.instantaneous.iter().map(|&edge| &model.network.edges[edge]) {
+        for edge in model.edge_index.instantaneous.iter().map(|&edge| &model.network.edges[edge]) {
             let waits = matches!(edge.trigger, Trigger::Clock(it) if location[model.clock_cell(it)] != 0);
             if !waits && model.holds(&edge.guard, location, edge.span)? {
                 if edge.may_wait.as_ref().is_some_and(|it| it.holds(location)) {
                     let hint = "its invariant or its urgency must apply wherever its guard holds";
-                    return Err(model.error(UNDATED, location).at(edge.span).hint(hint));
+                    return Err(model.error(MAY_WAIT, location).at(edge.span).hint(hint));
                 }
                 self.enabled.push(edge);
             }
@@ -159,15 +159,17 @@ impl<'m> Engine<'m> {
         location: &mut [Cell],
         chooser: &mut dyn Chooser,
     ) -> Result<(), Diagnostic> {
-        let (model, wiring) = (self.model, &self.model.wiring);
+        let (model, edge_index) = (self.model, &self.model.edge_index);
         self.writes.clear();
         self.side_effects.clear();
         self.restarts.clear();
         self.prepare(output, location, chooser)?;
-        let named = output.action.iter().flat_map(|&action| &wiring.listeners[action]);
-        let wildcards = wiring.wildcards.iter().filter(|listener| {
+        let named = output.action.iter().flat_map(|&action| &edge_index.listeners[action]);
+        let wildcards = edge_index.wildcards.iter().filter(|listener| {
             output.trigger != Trigger::Urgent
-                && output.action.is_none_or(|action| !wiring.alphabets[listener.automaton].contains(&action))
+                && output
+                    .action
+                    .is_none_or(|action| !edge_index.alphabets[listener.automaton].contains(&action))
         });
         for listener in named.chain(wildcards).filter(|listener| listener.automaton != output.automaton) {
             if let Some(input) = model.first_enabled(&listener.edges, location)? {
@@ -190,7 +192,7 @@ impl<'m> Engine<'m> {
             let span = assignment.span;
             let effects =
                 &mut Recorder { chooser, weights: &mut self.weights, writes: &mut self.side_effects, span };
-            let explain = |fault| model.fault(fault, location).at(span);
+            let explain = |error| model.explain(error, location).at(span);
             let cell = assignment.cell(location, effects).map_err(explain)?;
             let value = assignment.value.evaluate(location, effects).map_err(explain)?;
             self.writes.push(Write { cell, value, span });
@@ -295,7 +297,7 @@ impl Effects for Recorder<'_> {
 
 impl Automata {
     fn value(&self, formula: &Formula, location: &[Cell], span: Span) -> Result<f64, Diagnostic> {
-        formula.evaluate(location, &mut ()).map_err(|fault| self.fault(fault, location).at(span))
+        formula.evaluate(location, &mut ()).map_err(|error| self.explain(error, location).at(span))
     }
 
     fn holds(&self, condition: &Formula, location: &[Cell], span: Span) -> Result<bool, Diagnostic> {

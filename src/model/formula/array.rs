@@ -1,6 +1,6 @@
 //! The functions that read a whole array.
 
-use super::{Effects, Fault};
+use super::{Effects, EvaluationError};
 use crate::model::Cell;
 
 /// Adjacent cells of a location.
@@ -33,9 +33,9 @@ impl Array {
     }
 
     /// `index`, if it lies within the array.
-    pub fn index(self, index: f64) -> Result<usize, Fault> {
+    pub fn index(self, index: f64) -> Result<usize, EvaluationError> {
         let inside = index >= 0.0 && index < f64::from(self.length);
-        if inside { Ok(index as usize) } else { Err(Fault::Index { array: self, index }) }
+        if inside { Ok(index as usize) } else { Err(EvaluationError::Index { array: self, index }) }
     }
 }
 
@@ -50,7 +50,7 @@ impl Lookup {
         x: f64,
         cells: &[Cell],
         effects: &mut dyn Effects,
-    ) -> Result<f64, Fault> {
+    ) -> Result<f64, EvaluationError> {
         let values = &cells[array.cells()];
         let indices = 0..values.len();
         let mut equal = indices.clone().filter(|&at| f64::from(values[at]) == x);

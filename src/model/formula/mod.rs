@@ -122,7 +122,7 @@ impl Binary {
 
 /// Why a formula has no value in some location.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fault {
+pub enum EvaluationError {
     DivisionByZero,
     Index { array: Array, index: f64 },
 }
@@ -169,17 +169,22 @@ impl Formula {
         Formula { code: vec![Op::Constant(value)], height: 1 }
     }
 
-    /// Not a number where there is a [`Fault`].
+    /// Not a number where there is an [`EvaluationError`].
     pub fn value(&self, cells: &[Cell], inputs: &[f64]) -> f64 {
         self.dispatch(cells, inputs, &mut ()).unwrap_or(f64::NAN)
     }
 
     /// For a formula without inputs.
-    pub fn evaluate(&self, cells: &[Cell], effects: &mut dyn Effects) -> Result<f64, Fault> {
+    pub fn evaluate(&self, cells: &[Cell], effects: &mut dyn Effects) -> Result<f64, EvaluationError> {
         self.dispatch(cells, &[], effects)
     }
 
-    fn dispatch(&self, cells: &[Cell], inputs: &[f64], effects: &mut dyn Effects) -> Result<f64, Fault> {
+    fn dispatch(
+        &self,
+        cells: &[Cell],
+        inputs: &[f64],
+        effects: &mut dyn Effects,
+    ) -> Result<f64, EvaluationError> {
         // Clearing the tallest stack would cost far more than running a usual formula.
         match self.height {
             0..=16 => self.run::<16>(cells, inputs, effects),
@@ -188,7 +193,7 @@ impl Formula {
         }
     }
 
-    /// For a formula without inputs. It does not hold where there is a [`Fault`].
+    /// For a formula without inputs. It does not hold where there is an [`EvaluationError`].
     pub fn holds(&self, cells: &[Cell]) -> bool {
         self.evaluate(cells, &mut ()).is_ok_and(|value| value != 0.0)
     }
@@ -252,7 +257,7 @@ impl Formula {
         cells: &[Cell],
         inputs: &[f64],
         effects: &mut dyn Effects,
-    ) -> Result<f64, Fault> {
+    ) -> Result<f64, EvaluationError> {
         let (mut stack, mut height, mut next) = ([0.0; HEIGHT], 0, 0);
         while let Some(&op) = self.code.get(next) {
             next += 1;
@@ -263,7 +268,7 @@ impl Formula {
                 Op::Unary(operator) => (1, operator.apply(stack[height - 1])),
                 Op::Lookup(lookup, array) => (1, lookup.apply(array, stack[height - 1], cells, effects)?),
                 Op::Binary(operator) if operator.refuses(stack[height - 1]) => {
-                    return Err(Fault::DivisionByZero);
+                    return Err(EvaluationError::DivisionByZero);
                 }
                 Op::Binary(operator) => (2, operator.apply(stack[height - 2], stack[height - 1])),
                 Op::Skip(count) => {

@@ -22,13 +22,13 @@ impl Formula {
     }
 
     fn gaps(&self) -> Option<[Formula; 2]> {
-        // Gaps evaluate both sides of an "and", whose first may be there to keep the second from a fault.
-        let may_fault = |pair: &[Op]| match *pair {
+        // Gaps evaluate both sides of an "and", whose first may be there to keep the second from an error.
+        let may_fail = |pair: &[Op]| match *pair {
             [Op::Constant(_), _] => false,
             [_, Op::Lookup(..) | Op::Binary(Binary::Quotient | Binary::Remainder)] => true,
             _ => false,
         };
-        if self.code.len() > LONGEST || self.code.windows(2).any(may_fault) {
+        if self.code.len() > LONGEST || self.code.windows(2).any(may_fail) {
             return None;
         }
         let (mut terms, mut ends) = (Vec::<Term>::new(), Vec::new());

@@ -1,7 +1,7 @@
-//! How each element ages, which depends on the spare gates, restrictions and inspections around it.
+//! How each basic event ages, which depends on the spare gates, restrictions and inspections around it.
 
 use super::attributes::{Attributes, Dormancy, Written};
-use super::definition::{Definition, Element, Kind, Node};
+use super::definition::{BasicEvent, Definition, Kind, Node};
 use crate::diagnostic::Diagnostic;
 use crate::dist::Law;
 use crate::syntax::Report;
@@ -16,22 +16,20 @@ pub fn settle(tree: &mut Definition, written: &[Written], errors: &mut Report, w
     for index in bottom_up {
         let mut sleeps = tree.nodes[index].inputs.iter().any(|&input| tree[input].sleeps);
         let Node { name, span, kind, .. } = &mut tree.nodes[index];
-        if let (Kind::Element(element), Written::Element(attributes)) = (kind, &written[index]) {
+        if let (Kind::BasicEvent(event), Written::BasicEvent(attributes)) = (kind, &written[index]) {
             match standbys[index] {
-                Some(Standby::Unstated) if attributes.dorm.is_none() && !element.fail.never_fires() => {
+                Some(Standby::Unstated) if attributes.dorm.is_none() && !event.fail.never_fires() => {
                     let message = format!("the spare {} has no `dorm`, so it ages as if in use", quote(name));
                     warnings.push(Diagnostic::warning(message).at(*span).hint(
                         "write `dorm=1` to confirm that, `dorm=0` for a cold spare, or `dorm~` and a distribution",
                     ));
                 }
-                Some(standby) => {
-                    set_dormant(element, attributes, standby).unwrap_or_else(|it| errors.push(it))
-                }
+                Some(standby) => set_dormant(event, attributes, standby).unwrap_or_else(|it| errors.push(it)),
                 None => {}
             }
-            element.interval = element.interval.filter(|&phases| inspected[index] && phases < element.phases);
-            simplify(element, restricted[index]);
-            sleeps = element.dormant.is_some();
+            event.interval = event.interval.filter(|&phases| inspected[index] && phases < event.phases);
+            simplify(event, restricted[index]);
+            sleeps = event.dormant.is_some();
         }
         tree.nodes[index].sleeps = sleeps && standbys[index].is_some();
         tree.nodes[index].is_restricted = restricted[index];
@@ -68,35 +66,33 @@ fn standbys(
     standbys
 }
 
-fn set_dormant(element: &mut Element, attributes: &Attributes, standby: Standby) -> Result<(), Diagnostic> {
-    element.dormant = match attributes.dorm {
-        Some(dorm) => dorm.lifetime(element.fail)?,
+fn set_dormant(event: &mut BasicEvent, attributes: &Attributes, standby: Standby) -> Result<(), Diagnostic> {
+    event.dormant = match attributes.dorm {
+        Some(dorm) => dorm.lifetime(event.fail)?,
         None => (standby == Standby::Cold).then_some(Law::NEVER),
     };
-    element.dormant_is_whole =
-        attributes.dorm.is_some_and(|dorm| matches!(dorm.value, Dormancy::Lifetime(_)));
+    event.dormant_is_whole = attributes.dorm.is_some_and(|dorm| matches!(dorm.value, Dormancy::Lifetime(_)));
     Ok(())
 }
 
 /// Folds into the timers whatever needs no cell and no choice.
-fn simplify(element: &mut Element, is_restricted: bool) {
-    if element.prone == 0.0 || element.restored == 1.0 {
-        (element.fail, element.dormant) = (Law::NEVER, None);
+fn simplify(event: &mut BasicEvent, is_restricted: bool) {
+    if event.prone == 0.0 || event.restored == 1.0 {
+        (event.fail, event.dormant) = (Law::NEVER, None);
     }
-    if element.fail.never_fires() {
-        element.phases = 1;
-        if element.dormant.is_none_or(|law| law.never_fires()) {
-            element.prone = 1.0;
+    if event.fail.never_fires() {
+        event.phases = 1;
+        if event.dormant.is_none_or(|law| law.never_fires()) {
+            event.prone = 1.0;
         }
     }
-    let Law::Exponential { rate } = element.fail else { return };
-    let phases_matter =
-        is_restricted || element.dormant.is_some() || element.interval.is_some_and(|it| it > 0);
-    if element.phases > 1 && !phases_matter {
-        (element.fail, element.phases) = (Law::Gamma { shape: element.phases.into(), scale: 1.0 / rate }, 1);
-    } else if element.phases == 1 && matches!(element.dormant, None | Some(Law::Exponential { .. })) {
-        let lasting = 1.0 - std::mem::take(&mut element.restored);
-        for law in [&mut element.fail].into_iter().chain(&mut element.dormant) {
+    let Law::Exponential { rate } = event.fail else { return };
+    let phases_matter = is_restricted || event.dormant.is_some() || event.interval.is_some_and(|it| it > 0);
+    if event.phases > 1 && !phases_matter {
+        (event.fail, event.phases) = (Law::Gamma { shape: event.phases.into(), scale: 1.0 / rate }, 1);
+    } else if event.phases == 1 && matches!(event.dormant, None | Some(Law::Exponential { .. })) {
+        let lasting = 1.0 - std::mem::take(&mut event.restored);
+        for law in [&mut event.fail].into_iter().chain(&mut event.dormant) {
             if let Law::Exponential { rate } = law {
                 *rate *= lasting;
             }

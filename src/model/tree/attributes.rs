@@ -1,12 +1,13 @@
-//! What an element's attributes mean.
+//! What a basic event's attributes mean.
 
-use super::definition::Element;
+use super::definition::BasicEvent;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::{self, Law};
 use crate::syntax::text::unknown_keyword;
 use crate::syntax::tree::{Attribute, Distribution, Gate, Name, Value, decimal_comma};
 use crate::syntax::{Report, Spanned};
 
+/// A cell counts the phases, and each is a step of every run.
 const MAX_PHASES: f64 = 1e6;
 
 const KEYS: &[&str] = &[
@@ -16,12 +17,12 @@ const KEYS: &[&str] = &[
 
 /// What a node's declaration says beyond its place in the definition.
 pub enum Written {
-    Element(Box<Attributes>),
+    BasicEvent(Box<Attributes>),
     Gate(Gate),
     Other,
 }
 
-/// An element's attributes as written. Whether `dorm` matters depends on the gates above it.
+/// A basic event's attributes as written. Whether `dorm` matters depends on the gates above it.
 #[derive(Clone, Copy, Default)]
 pub struct Attributes {
     fail: Option<Law>,
@@ -48,8 +49,8 @@ pub enum Dormancy {
 }
 
 impl Attributes {
-    /// The attributes, and the element that they describe while it is active.
-    pub fn read(name: &Name, written: &[Attribute], errors: &mut Report) -> (Self, Element) {
+    /// The attributes, and the basic event that they describe while it is active.
+    pub fn read(name: &Name, written: &[Attribute], errors: &mut Report) -> (Self, BasicEvent) {
         let mut attributes = Self::default();
         let mut seen = Vec::new();
         let errors_before = errors.len();
@@ -64,11 +65,11 @@ impl Attributes {
                 Err(error) => errors.push(error),
             }
         }
-        let mut element = Element { repair: attributes.repair, ..Element::FLAWLESS };
+        let mut event = BasicEvent { repair: attributes.repair, ..BasicEvent::PERFECT };
         if errors.len() == errors_before {
-            attributes.describe(name, &mut element).unwrap_or_else(|error| errors.push(error));
+            attributes.describe(name, &mut event).unwrap_or_else(|error| errors.push(error));
         }
-        (attributes, element)
+        (attributes, event)
     }
 
     /// Returns the name of what the attribute sets.
@@ -140,15 +141,15 @@ impl Attributes {
         })
     }
 
-    fn describe(&self, name: &Name, element: &mut Element) -> Result<(), Diagnostic> {
+    fn describe(&self, name: &Name, event: &mut BasicEvent) -> Result<(), Diagnostic> {
         let weibull = pair("weibull", [("shape", self.shape), ("rate", self.rate)])?;
         let lognormal = pair("lognormal", [("mean", self.mean), ("stddev", self.stddev)])?;
         let lifetime = self.fail.or(weibull).or(lognormal);
-        element.restored = self.res.map_or(0.0, |res| res.value);
-        element.interval = self.interval.map(|interval| interval.value as u32);
+        event.restored = self.res.map_or(0.0, |res| res.value);
+        event.interval = self.interval.map(|interval| interval.value as u32);
         match (lifetime, self.prob) {
-            (Some(law), prob) => (element.fail, element.prone) = (law, prob.map_or(1.0, |it| it.value)),
-            (None, Some(prob)) => element.born_broken = prob.value * (1.0 - element.restored),
+            (Some(law), prob) => (event.fail, event.prone) = (law, prob.map_or(1.0, |it| it.value)),
+            (None, Some(prob)) => event.born_broken = prob.value * (1.0 - event.restored),
             (None, None) => {
                 return Err(name.error("has no lifetime").hint(
                     "give it one, such as `fail~exponential(0.01)`, or `lambda=0` if it never breaks",
@@ -156,7 +157,7 @@ impl Attributes {
             }
         }
         match (self.phases.filter(|phases| phases.value > 1.0), lifetime, self.erlang) {
-            (Some(phases), Some(Law::Exponential { .. }), _) => element.phases = phases.value as u32,
+            (Some(phases), Some(Law::Exponential { .. }), _) => event.phases = phases.value as u32,
             (Some(phases), ..) => {
                 return Err(Diagnostic::error("`phases` needs an exponential lifetime")
                     .at(phases.span)
@@ -165,7 +166,7 @@ impl Attributes {
             // With a dormant lifetime of its own, each mode draws a whole lifetime.
             _ if matches!(self.dorm, Some(Spanned { value: Dormancy::Lifetime(_), .. })) => {}
             (None, _, Some((phases, rate))) => {
-                (element.fail, element.phases) = (Law::Exponential { rate }, phases as u32);
+                (event.fail, event.phases) = (Law::Exponential { rate }, phases as u32);
             }
             _ => {}
         }

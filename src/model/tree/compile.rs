@@ -7,7 +7,8 @@ use super::definition::{self, Definition, Kind, NodeId};
 use super::lists::Lists;
 use super::selection::Selection;
 use super::{
-    CellId, Effects, Element, FaultTree, Inspection, Node, Occupant, Pool, Rule, Spare, SpareGate, Task, Work,
+    CellId, Effects, Event, FaultTree, Inspection, Node, Pool, Rule, SlotOwner, Spare, SpareGate, Task,
+    TaskKind,
 };
 use crate::dist::Law;
 use crate::model::{Cell, OutlineNode, Role, Slot, Timer, TimerId};
@@ -23,8 +24,8 @@ impl FaultTree {
         let index = tree.lay_out(&selection);
         tree.outline.top = index[top.0];
         tree.cells = vec![0..=1; tree.outline.nodes.len()];
-        let seats = tree.add_pools(&selection, &index);
-        let mut counted = tree.add_rules(&seats);
+        let memberships = tree.add_pools(&selection, &index);
+        let mut counted = tree.add_rules(&memberships);
         let holders = tree.add_modes();
         let slots = tree.add_slots(&selection, &index);
         if definition.defers_dependents {
@@ -47,12 +48,13 @@ impl FaultTree {
             for vertex in vertices {
                 let first_node = self.outline.nodes.len();
                 match vertex.checked_sub(count) {
-                    Some(pool) => self.schedule.push(Task { work: Work::Pool(pool as u32), cycle: None }),
+                    Some(pool) => self.schedule.push(Task { kind: TaskKind::Pool(pool as u32), cycle: None }),
                     None => index[vertex] = self.unfold(&selection.definition.nodes[vertex], &index),
                 }
                 self.sources.resize(self.outline.nodes.len(), NodeId(vertex));
                 let added = first_node..self.outline.nodes.len();
-                self.schedule.extend(added.map(|node| Task { work: Work::Node(node as u32), cycle: None }));
+                self.schedule
+                    .extend(added.map(|node| Task { kind: TaskKind::Node(node as u32), cycle: None }));
             }
             let ranks = first..self.schedule.len();
             self.schedule[first..]
@@ -77,7 +79,7 @@ impl FaultTree {
         };
         let mut inputs: Vec<usize> = node.inputs.iter().map(|input| index[input.0]).collect();
         let role = match (&node.kind, inputs.as_slice()) {
-            (Kind::Element(_), _) => Role::Element,
+            (Kind::BasicEvent(_), _) => Role::BasicEvent,
             (Kind::And | Kind::Seq, _) => Role::AtLeast(inputs.len()),
             (Kind::Voting(needed), _) => Role::AtLeast(*needed),
             (Kind::Nand, _) => Role::Fewer(inputs.len()),
@@ -99,7 +101,7 @@ impl FaultTree {
 
     /// Returns, by outline node, each spare gate's pool and its index there.
     fn add_pools(&mut self, selection: &Selection, index: &[usize]) -> Vec<(usize, usize)> {
-        let mut seats = vec![(0, 0); self.outline.nodes.len()];
+        let mut memberships = vec![(0, 0); self.outline.nodes.len()];
         let mut known: Vec<Option<Spare>> = vec![None; index.len()];
         for gates in &selection.pools {
             let mut pool = Pool::default();
@@ -113,29 +115,29 @@ impl FaultTree {
                     })
                 });
                 let spares = spares.collect();
-                seats[node] = (self.pools.len(), pool.gates.len());
+                memberships[node] = (self.pools.len(), pool.gates.len());
                 pool.gates.push(SpareGate { node, primary: index[definition.inputs[0].0], spares });
             }
             self.pools.push(pool);
         }
-        seats
+        memberships
     }
 
     /// Returns each node that a counter includes, with that counter.
-    fn add_rules(&mut self, seats: &[(usize, usize)]) -> Vec<(usize, CellId)> {
+    fn add_rules(&mut self, memberships: &[(usize, usize)]) -> Vec<(usize, CellId)> {
         let count = self.outline.nodes.len();
         let (mut node_ranks, mut pool_ranks) = (vec![0; count], vec![0; self.pools.len()]);
         for (rank, task) in self.schedule.iter().enumerate() {
-            match task.work {
-                Work::Node(node) => node_ranks[node as usize] = rank,
-                Work::Pool(pool) => pool_ranks[pool as usize] = rank,
+            match task.kind {
+                TaskKind::Node(node) => node_ranks[node as usize] = rank,
+                TaskKind::Pool(pool) => pool_ranks[pool as usize] = rank,
             }
         }
         let (mut readers, mut counted) = (Vec::new(), Vec::new());
         for (index, rank) in node_ranks.into_iter().enumerate() {
             let OutlineNode { role, inputs, mut triggers, .. } = self.outline.nodes[index].clone();
             triggers.retain(|_| !self.definition.defers_dependents);
-            let (pool, gate) = seats[index];
+            let (pool, gate) = memberships[index];
             let reader = if role == Role::Spare { pool_ranks[pool] } else { rank };
             readers.extend(inputs.iter().map(|&input| (input, reader)));
             readers.extend(triggers.iter().map(|&trigger| (trigger, rank)));
@@ -143,7 +145,7 @@ impl FaultTree {
             let exclusive = matches!(kind, Kind::Pand(Ties::Exclusive) | Kind::Por(Ties::Exclusive));
             let mut own_state = || if triggers.is_empty() { index } else { self.add_cell(1) };
             let rule = match role {
-                Role::Element => Rule::Element { broken: own_state() },
+                Role::BasicEvent => Rule::Event { broken: own_state() },
                 Role::Pand => Rule::Pand { left: inputs[0], right: inputs[1], latch: own_state(), exclusive },
                 Role::Por => match kind {
                     Kind::Coin(chance) => Rule::Coin { trigger: inputs[0], chance },
@@ -151,22 +153,29 @@ impl FaultTree {
                 },
                 Role::Spare => Rule::Spare { pool, gate },
                 Role::AtLeast(needed) => {
-                    Rule::AtLeast { needed: needed as Cell, inputs: self.add_tally(inputs, &mut counted) }
+                    Rule::AtLeast { needed: needed as Cell, inputs: self.add_count(inputs, &mut counted) }
                 }
                 Role::Fewer(limit) => {
                     self.inverters.push(rank);
-                    Rule::Fewer { limit: limit as Cell, inputs: self.add_tally(inputs, &mut counted) }
+                    Rule::Fewer { limit: limit as Cell, inputs: self.add_count(inputs, &mut counted) }
                 }
-                Role::Odd => Rule::Odd { inputs: self.add_tally(inputs, &mut counted) },
+                Role::Odd => Rule::Odd { inputs: self.add_count(inputs, &mut counted) },
             };
-            let triggers = self.add_tally(triggers, &mut counted);
-            self.nodes.push(Node { rule, triggers, rank, awake: None, zone: None, restrictions: Vec::new() });
+            let triggers = self.add_count(triggers, &mut counted);
+            self.nodes.push(Node {
+                rule,
+                triggers,
+                rank,
+                awake: None,
+                cluster: None,
+                restrictions: Vec::new(),
+            });
         }
         self.readers = Lists::new(readers);
         counted
     }
 
-    /// Gives a slot to each element and inspection, and returns those of the elements by source.
+    /// Gives a slot to each basic event and inspection, and returns those of the basic events by source.
     fn add_slots(&mut self, selection: &Selection, index: &[usize]) -> Vec<Option<Slot>> {
         let definition = selection.definition;
         let is_kept = |it: &definition::Inspection| it.members.iter().any(|id| selection.kept[id.0]);
@@ -177,7 +186,7 @@ impl FaultTree {
             while let Some((at, it)) = inspections.next_if(|(_, it)| it.name.span.start < source.span.start) {
                 self.add_inspection(at, it);
             }
-            slots[id.0] = self.add_element(index[id.0], source);
+            slots[id.0] = self.add_event(index[id.0], source);
         }
         inspections.for_each(|(at, inspection)| self.add_inspection(at, inspection));
         for Inspection { source, members, .. } in &mut self.inspections {
@@ -187,14 +196,14 @@ impl FaultTree {
         slots
     }
 
-    fn add_element(&mut self, node: usize, source: &definition::Node) -> Option<Slot> {
-        let (&laws, &Rule::Element { broken }) = (source.element()?, &self.nodes[node].rule) else {
+    fn add_event(&mut self, node: usize, source: &definition::Node) -> Option<Slot> {
+        let (&laws, &Rule::Event { broken }) = (source.event()?, &self.nodes[node].rule) else {
             return None;
         };
         let (slot, awake) =
-            (self.add_slot(Occupant::Element(self.elements.len() as u32)), self.nodes[node].awake);
+            (self.add_slot(SlotOwner::Event(self.events.len() as u32)), self.nodes[node].awake);
         let mut timer = |suffix, law| self.add_timer(&source.name, suffix, law);
-        let element = Element {
+        let event = Event {
             node,
             slot,
             broken,
@@ -208,63 +217,63 @@ impl FaultTree {
             is_simple: laws.phases == 1 && laws.restored == 0.0,
             laws: Box::new(laws),
         };
-        self.elements.push(element);
+        self.events.push(event);
         Some(slot)
     }
 
     fn add_inspection(&mut self, source: usize, inspection: &definition::Inspection) {
-        let slot = self.add_slot(Occupant::Inspection(self.inspections.len() as u32));
+        let slot = self.add_slot(SlotOwner::Inspection(self.inspections.len() as u32));
         let timer = self.add_timer(&inspection.name.value, "inspect", inspection.period);
         self.inspections.push(Inspection { source, slot, timer, members: Vec::new() });
     }
 
-    fn add_slot(&mut self, occupant: Occupant) -> Slot {
-        self.occupants.push(occupant);
-        Slot(self.occupants.len() as u32 - 1)
+    fn add_slot(&mut self, owner: SlotOwner) -> Slot {
+        self.slot_owners.push(owner);
+        Slot(self.slot_owners.len() as u32 - 1)
     }
 
     fn add_effects(&mut self, holders: &[Option<CellId>]) {
-        let mut zones: Vec<_> =
-            (0..).zip(&self.nodes).filter_map(|(cell, node)| Some((cell, node.zone?))).collect();
+        let mut clusters: Vec<_> =
+            (0..).zip(&self.nodes).filter_map(|(cell, node)| Some((cell, node.cluster?))).collect();
         let mut renews = Vec::new();
-        for element in &self.elements {
-            zones.extend(self.nodes[element.node].zone.map(|zone| (element.broken, zone)));
-            if let Some((awake, _)) = element.dormant {
-                let holder = holders[element.node].filter(|&holder| holder != awake);
-                renews.extend(holder.into_iter().chain([awake]).map(|cell| (cell, element.slot.index())));
+        for event in &self.events {
+            clusters.extend(self.nodes[event.node].cluster.map(|cluster| (event.broken, cluster)));
+            if let Some((awake, _)) = event.dormant {
+                let holder = holders[event.node].filter(|&holder| holder != awake);
+                renews.extend(holder.into_iter().chain([awake]).map(|cell| (cell, event.slot.index())));
             }
         }
         let modes =
             (0..).zip(&self.modes).flat_map(|(index, mode)| mode.reads().map(move |cell| (cell, index)));
-        let [renews, modes, zones] = [renews, modes.collect(), zones].map(Lists::new);
-        self.effects = Effects { renews, modes, zones };
+        let [renews, modes, clusters] = [renews, modes.collect(), clusters].map(Lists::new);
+        self.effects = Effects { renews, modes, clusters };
     }
 
     fn add_crews(&mut self, definition: &Definition, slots: &[Option<Slot>]) {
         for (source, repair_box) in definition.boxes.iter().enumerate() {
             let members: Vec<Slot> = repair_box.members.iter().filter_map(|member| slots[member.0]).collect();
-            // A box with one member is that element's own crew, which needs no cells.
+            // A box with one member is that basic event's own crew, which needs no cells.
             if members.is_empty() || repair_box.members.len() == 1 {
                 continue;
             }
             let crew = self.crews.len();
             for (position, member) in members.iter().enumerate() {
-                if let Occupant::Element(element) = self.occupants[member.index()] {
-                    self.elements[element as usize].crew = Some((crew, position));
+                if let SlotOwner::Event(event) = self.slot_owners[member.index()] {
+                    self.events[event as usize].crew = Some((crew, position));
                 }
             }
             let outsiders = repair_box.members.iter().filter(|member| slots[member.0].is_none());
-            let repairs = outsiders.filter_map(|&outsider| definition[outsider].element()?.repair);
+            let repairs = outsiders.filter_map(|&outsider| definition[outsider].event()?.repair);
             let longest = repairs.map(|law| law.support().1).reduce(f64::max);
             let timer = longest.and_then(|it| self.add_timer(&repair_box.name.value, "busy", up_to(it)));
-            let away = timer.map(|timer| self.add_slot(Occupant::Absence { crew: crew as u32, timer }));
+            let away = timer.map(|timer| self.add_slot(SlotOwner::Absence { crew: crew as u32, timer }));
             self.crews.push(Crew::new(source, repair_box.policy, members, away, &mut self.cells));
         }
     }
 
-    fn add_timer(&mut self, element: &str, suffix: &str, law: Law) -> Option<TimerId> {
+    fn add_timer(&mut self, event: &str, suffix: &str, law: Law) -> Option<TimerId> {
         (!law.never_fires()).then(|| {
-            self.timers.push(Timer { name: format!("{element}.{suffix}"), law });
+            self.timers.push(Timer { name: format!("{event}.{suffix}"), law });
             TimerId(self.timers.len() as u32 - 1)
         })
     }

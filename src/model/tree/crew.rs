@@ -1,4 +1,4 @@
-//! Repair boxes: which element is being mended, and which are waiting.
+//! Repair boxes: which basic event is being repaired, and which are waiting.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -15,11 +15,11 @@ pub struct Crew {
     pub source: usize,
     policy: Policy,
     members: Vec<Slot>,
-    /// For a box that also serves elements outside the tree: the slot that times its work on them.
+    /// For a box that also serves basic events outside the tree: the slot that times its work on them.
     away: Option<Slot>,
     /// 0 while the crew is idle, and otherwise 1 + the member under repair. Outsiders count as one
     /// last member, and only while another waits.
-    mending: CellId,
+    repairing: CellId,
     /// First come, first served: a queue of 1 + member, padded with 0. The other policies ignore
     /// the order of arrival, so a set of bits keeps it out of the location.
     waiting: Range<CellId>,
@@ -36,7 +36,7 @@ impl Crew {
         away: Option<Slot>,
         cells: &mut Vec<RangeInclusive<Cell>>,
     ) -> Self {
-        let (mending, size) = (cells.len(), members.len());
+        let (repairing, size) = (cells.len(), members.len());
         let jobs = size + usize::from(away.is_some());
         cells.push(0..=jobs as Cell);
         match policy {
@@ -44,7 +44,7 @@ impl Crew {
             _ => cells.extend(members.chunks(BITS).map(|chunk| 0..=(1 << chunk.len()) - 1)),
         }
         let weights = vec![1.0; if policy == Policy::Random { size } else { 0 }];
-        Self { source, policy, members, away, mending, waiting: mending + 1..cells.len(), weights }
+        Self { source, policy, members, away, repairing, waiting: repairing + 1..cells.len(), weights }
     }
 
     pub fn members(&self) -> &[Slot] {
@@ -53,21 +53,21 @@ impl Crew {
 
     /// The cell that shows `member` to be under repair, and its value then.
     pub fn mark(&self, member: usize) -> (CellId, Cell) {
-        (self.mending, member as Cell + 1)
+        (self.repairing, member as Cell + 1)
     }
 
-    pub fn is_mending(&self, location: &[Cell], member: usize) -> bool {
+    pub fn is_repairing(&self, location: &[Cell], member: usize) -> bool {
         let (cell, value) = self.mark(member);
         location[cell] == value
     }
 
     pub fn is_away(&self, location: &[Cell]) -> bool {
-        self.is_mending(location, self.members.len())
+        self.is_repairing(location, self.members.len())
     }
 
     /// The slot whose timer ends the crew's present work.
     pub fn job(&self, location: &[Cell]) -> Option<Slot> {
-        self.members.get(self.mended(location)?).copied().or(self.away)
+        self.members.get(self.under_repair(location)?).copied().or(self.away)
     }
 
     pub fn is_awaited(&self, location: &[Cell]) -> bool {
@@ -90,15 +90,15 @@ impl Crew {
                 *place = 2 * (location[self.waiting.start + member / BITS] >> (member % BITS) & 1);
             }
         }
-        self.mended(location).into_iter().for_each(|member| places[member] = 1);
+        self.under_repair(location).into_iter().for_each(|member| places[member] = 1);
     }
 
     /// The inverse of [`Self::read_places`].
     pub fn write_places(&self, location: &mut [Cell], places: &[Cell]) {
-        location[self.mending..self.waiting.end].fill(0);
+        location[self.repairing..self.waiting.end].fill(0);
         for (member, &place) in places.iter().enumerate().filter(|&(_, &place)| place > 0) {
             if place == 1 || self.policy == Policy::FirstCome {
-                location[self.mending + place as usize - 1] = member as Cell + 1;
+                location[self.repairing + place as usize - 1] = member as Cell + 1;
             } else {
                 self.enlist(location, member);
             }
@@ -108,7 +108,7 @@ impl Crew {
     /// Takes on a member that has just broken. Returns the slot that times the crew's absence, if
     /// it turns out to be at work on an outsider.
     pub fn admit(&self, location: &mut [Cell], member: usize, chooser: &mut dyn Chooser) -> Option<Slot> {
-        let idle = location[self.mending] == 0;
+        let idle = location[self.repairing] == 0;
         let away = if idle { self.leave(location, chooser) } else { None };
         if idle && away.is_none() {
             self.start(location, Some(member));
@@ -146,7 +146,7 @@ impl Crew {
 
     /// Forgets a broken member that no longer needs it. The work goes on with [`Self::resume`].
     pub fn withdraw(&self, location: &mut [Cell], member: usize) {
-        if self.is_mending(location, member) {
+        if self.is_repairing(location, member) {
             return self.start(location, None);
         }
         let waiting = &mut location[self.waiting.clone()];
@@ -159,15 +159,15 @@ impl Crew {
 
     /// Puts an idle crew to work, and returns the slot that times that work.
     pub fn resume(&self, location: &mut [Cell], chooser: &mut dyn Chooser) -> Option<Slot> {
-        if location[self.mending] == 0 { self.finish(location, chooser) } else { None }
+        if location[self.repairing] == 0 { self.finish(location, chooser) } else { None }
     }
 
-    fn mended(&self, location: &[Cell]) -> Option<usize> {
-        (location[self.mending] as usize).checked_sub(1)
+    fn under_repair(&self, location: &[Cell]) -> Option<usize> {
+        (location[self.repairing] as usize).checked_sub(1)
     }
 
     fn start(&self, location: &mut [Cell], member: Option<usize>) {
-        location[self.mending] = member.map_or(0, |member| member as Cell + 1);
+        location[self.repairing] = member.map_or(0, |member| member as Cell + 1);
     }
 
     /// Lets the chooser send the crew to an outsider.
@@ -215,7 +215,7 @@ impl CrewView {
             }
         }
         let outsider = crew.is_awaited(location).then_some(crew.members.len());
-        crew.start(location, self.whole.mended(whole).and_then(insider).or(outsider));
+        crew.start(location, self.whole.under_repair(whole).and_then(insider).or(outsider));
         if let Some(away) = crew.away {
             slots[away.index()] = self.whole.job(whole).unwrap_or(self.whole.members[0]);
         }

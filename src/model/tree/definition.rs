@@ -24,7 +24,7 @@ pub struct Definition {
     pub restrictions: Vec<Restriction>,
     pub inspections: Vec<Inspection>,
     /// Whether dependents break one by one once the gates have settled, in place of being forced
-    /// down with their trigger. They are then elements, and nothing is repaired.
+    /// down with their trigger. They are then basic events, and nothing is repaired.
     pub defers_dependents: bool,
 }
 
@@ -35,7 +35,7 @@ pub struct Node {
     pub span: Span,
     pub kind: Kind,
     pub inputs: Vec<NodeId>,
-    /// Whether it can be dormant, and it or an element below it ages differently then.
+    /// Whether it can be dormant, and it or a basic event below it ages differently then.
     pub sleeps: bool,
     /// Whether its going down can bear on an input that a restriction holds back.
     pub is_restricted: bool,
@@ -43,7 +43,7 @@ pub struct Node {
 
 #[derive(Clone, Debug)]
 pub enum Kind {
-    Element(Element),
+    BasicEvent(BasicEvent),
     And,
     Or,
     Voting(usize),
@@ -62,7 +62,7 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Element {
+pub struct BasicEvent {
     /// The length of one phase.
     pub fail: Law,
     /// Above 1 only where something depends on how many have passed.
@@ -82,8 +82,8 @@ pub struct Element {
     pub interval: Option<u32>,
 }
 
-impl Element {
-    pub const FLAWLESS: Self = Self {
+impl BasicEvent {
+    pub const PERFECT: Self = Self {
         fail: Law::NEVER,
         phases: 1,
         repair: None,
@@ -115,7 +115,7 @@ impl Restriction {
 pub struct Inspection {
     pub name: Name,
     pub period: Law,
-    /// Elements, each once.
+    /// Basic events, each once.
     pub members: Vec<NodeId>,
 }
 
@@ -130,14 +130,14 @@ pub struct Dependency {
 pub struct RepairBox {
     pub name: Name,
     pub policy: Policy,
-    /// Elements that have a repair time.
+    /// Basic events that have a repair time.
     pub members: Vec<NodeId>,
 }
 
 impl Node {
-    pub fn element(&self) -> Option<&Element> {
+    pub fn event(&self) -> Option<&BasicEvent> {
         match &self.kind {
-            Kind::Element(element) => Some(element),
+            Kind::BasicEvent(event) => Some(event),
             _ => None,
         }
     }
@@ -282,11 +282,11 @@ impl Definition {
     }
 
     pub fn summary(&self) -> String {
-        let elements = self.nodes.iter().filter_map(Node::element).count();
+        let events = self.nodes.iter().filter_map(Node::event).count();
         let coins = self.nodes.iter().filter(|node| matches!(node.kind, Kind::Coin(_))).count();
         let parts = [
-            (elements, "element"),
-            (self.nodes.len() - elements - coins + self.mutexes().count(), "gate"),
+            (events, "basic event"),
+            (self.nodes.len() - events - coins + self.mutexes().count(), "gate"),
             (self.dependencies.len(), "dependency"),
             (self.boxes.len(), "repair box"),
             (self.inspections.len(), "inspection"),

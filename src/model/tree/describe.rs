@@ -1,24 +1,20 @@
 //! A location in words: what is down, and whatever else does not follow from that.
 
 use super::crew::Crew;
-use super::{FaultTree, Rule, value};
+use super::{FaultTree, value};
 use crate::model::{Cell, Description, Model, Role, Slot};
 
 pub fn location(tree: &FaultTree, location: &[Cell]) -> Description {
     let name = |node: usize| tree.outline.nodes[node].name.as_str();
-    let elements = tree.elements.iter().map(|element| element.node);
-    let down: Vec<&str> = elements.filter(|&node| location[node] != 0).map(name).collect();
+    let events = tree.events.iter().map(|event| event.node);
+    let down: Vec<&str> = events.filter(|&node| location[node] != 0).map(name).collect();
 
     let (mut gates, mut unforced) = (Vec::new(), Vec::new());
     for (index, node) in tree.nodes.iter().enumerate().filter(|&(index, _)| location[index] != 0) {
-        if tree.outline.nodes[index].role != Role::Element {
+        if tree.outline.nodes[index].role != Role::BasicEvent {
             gates.push(name(index));
         }
-        if let Rule::Element { broken: own } | Rule::Pand { latch: own, .. } | Rule::Por { latch: own, .. } =
-            node.rule
-            && own != index
-            && location[own] != 0
-        {
+        if node.rule.own_cell().is_some_and(|own| own != index && location[own] != 0) {
             unforced.push(name(index));
         }
     }
@@ -32,10 +28,10 @@ pub fn location(tree: &FaultTree, location: &[Cell]) -> Description {
             clauses.push(format!("{} holds {}", name(gate.node), name(spare.node)));
         }
     }
-    let immune = tree.elements.iter().filter(|element| value(location, element.immune) != 0);
-    clauses.extend(list(&immune.map(|element| name(element.node)).collect::<Vec<_>>(), "immune"));
-    for element in tree.elements.iter().filter(|element| value(location, element.phase) != 0) {
-        clauses.push(format!("{} in phase {}", name(element.node), value(location, element.phase) + 1));
+    let immune = tree.events.iter().filter(|event| value(location, event.immune) != 0);
+    clauses.extend(list(&immune.map(|event| name(event.node)).collect::<Vec<_>>(), "immune"));
+    for event in tree.events.iter().filter(|event| value(location, event.phase) != 0) {
+        clauses.push(format!("{} in phase {}", name(event.node), value(location, event.phase) + 1));
     }
     clauses.extend(list(&gates, "down"));
     clauses.extend(list(&unforced, "failed unforced"));
@@ -47,7 +43,7 @@ pub fn location(tree: &FaultTree, location: &[Cell]) -> Description {
 
 /// What a crew is doing, unless that is plain because nobody waits for it.
 fn work(tree: &FaultTree, crew: &Crew, location: &[Cell]) -> Option<String> {
-    let name = |slot: Slot| tree.outline.nodes[tree.element(slot).node].name.as_str();
+    let name = |slot: Slot| tree.outline.nodes[tree.event(slot).node].name.as_str();
     let job = crew.job(location).filter(|_| crew.is_awaited(location))?;
     let present = if crew.is_away(location) {
         format!("{} busy elsewhere", tree.definition.boxes[crew.source].name.value)
@@ -58,9 +54,9 @@ fn work(tree: &FaultTree, crew: &Crew, location: &[Cell]) -> Option<String> {
     Some(if queue.len() > 1 { format!("{present}, then {}", queue.join(", ")) } else { present })
 }
 
-/// The top event, then each element.
+/// The top event, then each basic event.
 pub fn lanes(tree: &FaultTree) -> Vec<String> {
-    let nodes = [tree.outline.top].into_iter().chain(tree.elements.iter().map(|element| element.node));
+    let nodes = [tree.outline.top].into_iter().chain(tree.events.iter().map(|event| event.node));
     nodes.map(|node| tree.outline.nodes[node].name.clone()).collect()
 }
 
@@ -68,12 +64,12 @@ pub fn lane_state(tree: &FaultTree, location: &[Cell], lane: usize) -> &'static 
     let Some(index) = lane.checked_sub(1) else {
         return if location[tree.outline.top] != 0 { "down" } else { "up" };
     };
-    let element = &tree.elements[index];
-    match tree.running(location, element.slot) {
-        Some(_) if location[element.broken] != 0 => "repair",
-        None if location[element.broken] != 0 && element.repair.is_some() => "waiting",
-        _ if location[element.node] != 0 => "down",
-        _ if element.is_dormant(location) => "dormant",
+    let event = &tree.events[index];
+    match tree.running(location, event.slot) {
+        Some(_) if location[event.broken] != 0 => "repair",
+        None if location[event.broken] != 0 && event.repair.is_some() => "waiting",
+        _ if location[event.node] != 0 => "down",
+        _ if event.is_dormant(location) => "dormant",
         _ => "up",
     }
 }

@@ -1,6 +1,6 @@
 //! A fault tree's [`Diagram`].
 
-use super::definition::{Definition, Element, Kind, NodeId};
+use super::definition::{BasicEvent, Definition, Kind, NodeId};
 use crate::diagnostic::Span;
 use crate::dist::Law;
 use crate::model::{Diagram, DiagramNode};
@@ -22,7 +22,7 @@ pub fn of(definition: &Definition) -> Diagram {
     let nodes = definition.nodes.iter().map(|node| {
         let gate = |kind, label: &str| drawn(&node.name, node.span, kind, label, &node.inputs);
         match &node.kind {
-            Kind::Element(element) => DiagramNode { details: details(element), ..gate("element", "") },
+            Kind::BasicEvent(event) => DiagramNode { details: details(event), ..gate("element", "") },
             Kind::And => gate("and", "and"),
             Kind::Or => gate("or", "or"),
             Kind::Nand => gate("nand", "nand"),
@@ -66,15 +66,15 @@ pub fn of(definition: &Definition) -> Diagram {
     Diagram { top: definition.top.0, nodes }
 }
 
-fn details(element: &Element) -> Vec<String> {
-    let fail = Some(element.fail).filter(|_| element.born_broken == 0.0);
-    let laws = [("fail", fail), ("repair", element.repair), ("dorm", element.dormant)];
+fn details(event: &BasicEvent) -> Vec<String> {
+    let fail = Some(event.fail).filter(|_| event.born_broken == 0.0);
+    let laws = [("fail", fail), ("repair", event.repair), ("dorm", event.dormant)];
     let numbers = [
-        ("phases", (element.phases > 1).then_some(element.phases.into())),
-        ("interval", element.interval.map(f64::from)),
-        ("prob", Some(element.born_broken).filter(|&chance| chance > 0.0)),
-        ("prob", Some(element.prone).filter(|&chance| chance < 1.0)),
-        ("res", Some(element.restored).filter(|&chance| chance > 0.0)),
+        ("phases", (event.phases > 1).then_some(event.phases.into())),
+        ("interval", event.interval.map(f64::from)),
+        ("prob", Some(event.born_broken).filter(|&chance| chance > 0.0)),
+        ("prob", Some(event.prone).filter(|&chance| chance < 1.0)),
+        ("res", Some(event.restored).filter(|&chance| chance > 0.0)),
     ];
     let laws = laws.into_iter().filter_map(|(timer, law)| Some(format!("{timer} ~ {}", law?)));
     laws.chain(numbers.into_iter().filter_map(|(key, number)| Some(format!("{key} = {}", number?)))).collect()

@@ -5,7 +5,7 @@
 //!
 //! A location starts with one cell per outline node, 1 while it is down. Further cells exist only
 //! where those do not tell enough, or not fast enough: the own state of a node that a dependency
-//! can force, the count of a wide gate, the holder of a spare, the mode of a module, an element's
+//! can force, the count of a wide gate, the holder of a spare, the mode of a module, a basic event's
 //! phase and whether it is immune or blocked, and each repair box's work.
 //!
 //! A step of a large tree costs mostly cache misses, so what it reads is small, and short lists lie in place.
@@ -23,12 +23,12 @@ mod mode;
 mod module;
 mod names;
 mod part;
+mod propagate;
 mod read;
 mod readings;
 mod resolve;
 mod restriction;
 mod selection;
-mod settle;
 mod step;
 mod storm;
 #[cfg(test)]
@@ -44,8 +44,8 @@ pub use read::read;
 use smallvec::SmallVec;
 
 use super::{
-    Cell, Description, Diagram, Divider, Dynamics, Model, Outline, OutlineNode, Part, Reducer, Role, Slot,
-    Status, Stepper, Timer, TimerId, Vocabulary,
+    Cell, Description, Diagram, Dynamics, Model, ModuleExtractor, Outline, OutlineNode, Part, Reducer, Role,
+    Slot, Status, Stepper, Timer, TimerId, Vocabulary,
 };
 use crate::work::WorkCounter;
 use crew::Crew;
@@ -63,8 +63,8 @@ pub struct FaultTree {
     timers: Vec<Timer>,
     cells: Vec<RangeInclusive<Cell>>,
     /// By slot.
-    occupants: Vec<Occupant>,
-    elements: Vec<Element>,
+    slot_owners: Vec<SlotOwner>,
+    events: Vec<Event>,
     inspections: Vec<Inspection>,
     /// Parallel to the outline's nodes.
     nodes: Vec<Node>,
@@ -77,8 +77,8 @@ pub struct FaultTree {
     /// Each after those that it reads.
     modes: Vec<Mode>,
     restrictions: Vec<Restriction>,
-    /// For each group of nodes that restrictions tie together: the elements that may be blocked.
-    zones: Vec<Vec<Slot>>,
+    /// For each group of nodes that restrictions tie together: the basic events that may be blocked.
+    clusters: Vec<Vec<Slot>>,
     /// By rank: each task comes after those whose results it reads, except within a cycle.
     schedule: Vec<Task>,
     /// By node: the tasks that read it.
@@ -98,17 +98,17 @@ const FEW: usize = 6;
 type Rank = usize;
 
 #[derive(Clone, Copy)]
-enum Occupant {
-    Element(u32),
+enum SlotOwner {
+    Event(u32),
     Inspection(u32),
-    /// The time that a crew spends on an element outside the tree, while a member inside waits.
+    /// The time that a crew spends on a basic event outside the tree, while a member inside waits.
     Absence {
         crew: u32,
         timer: TimerId,
     },
 }
 
-struct Element {
+struct Event {
     node: usize,
     slot: Slot,
     broken: CellId,
@@ -126,10 +126,10 @@ struct Element {
     blocked: Option<CellId>,
     /// Whether every lifetime that ends breaks it, so that a step need not look at its laws.
     is_simple: bool,
-    laws: Box<definition::Element>,
+    laws: Box<definition::BasicEvent>,
 }
 
-impl Element {
+impl Event {
     fn is_dormant(&self, location: &[Cell]) -> bool {
         self.dormant.is_some_and(|(awake, _)| location[awake] == 0)
     }
@@ -151,19 +151,19 @@ struct Inspection {
 /// What follows, once the gates have settled, from a change of each cell.
 #[derive(Default)]
 struct Effects {
-    /// The slots of the elements that draw a fresh lifetime, unless they are broken.
+    /// The slots of the basic events that draw a fresh lifetime, unless they are broken.
     renews: Lists,
     modes: Lists,
-    zones: Lists,
+    clusters: Lists,
 }
 
 struct Node {
     rule: Rule,
-    triggers: Tally,
+    triggers: DownCount,
     rank: Rank,
     /// The cell that is 0 while it is dormant, where that matters.
     awake: Option<CellId>,
-    zone: Option<usize>,
+    cluster: Option<usize>,
     /// The restrictions that list it, and its position in each.
     restrictions: Vec<(usize, usize)>,
 }
@@ -171,28 +171,40 @@ struct Node {
 /// When a node is down of its own accord. `broken` and `latch` are the node's down cell, unless a
 /// dependency can force it.
 enum Rule {
-    Element { broken: CellId },
-    AtLeast { needed: Cell, inputs: Tally },
-    Fewer { limit: Cell, inputs: Tally },
-    Odd { inputs: Tally },
+    Event { broken: CellId },
+    AtLeast { needed: Cell, inputs: DownCount },
+    Fewer { limit: Cell, inputs: DownCount },
+    Odd { inputs: DownCount },
     Pand { left: usize, right: usize, latch: CellId, exclusive: bool },
     Por { latch: CellId, exclusive: bool },
     Coin { trigger: usize, chance: f64 },
     Spare { pool: usize, gate: usize },
 }
 
+impl Rule {
+    /// The cell that remembers whether the node is down of its own accord, if it needs one.
+    fn own_cell(&self) -> Option<CellId> {
+        match *self {
+            Rule::Event { broken: cell } | Rule::Pand { latch: cell, .. } | Rule::Por { latch: cell, .. } => {
+                Some(cell)
+            }
+            _ => None,
+        }
+    }
+}
+
 /// How many of some nodes are down.
-enum Tally {
+enum DownCount {
     Few(SmallVec<[u32; FEW]>),
     /// Too many to look at on each change, so a cell keeps count.
     Counter(CellId),
 }
 
-impl Tally {
+impl DownCount {
     fn down(&self, location: &[Cell]) -> Cell {
         match self {
-            Tally::Few(nodes) => nodes.iter().map(|&node| location[node as usize]).sum(),
-            Tally::Counter(cell) => location[*cell],
+            DownCount::Few(nodes) => nodes.iter().map(|&node| location[node as usize]).sum(),
+            DownCount::Counter(cell) => location[*cell],
         }
     }
 }
@@ -219,34 +231,34 @@ struct Spare {
 }
 
 struct Task {
-    work: Work,
+    kind: TaskKind,
     /// The ranks of the cycle of dependencies that it is part of.
     cycle: Option<Box<Range<Rank>>>,
 }
 
 #[derive(Clone, Copy)]
-enum Work {
+enum TaskKind {
     Node(u32),
     Pool(u32),
 }
 
 impl FaultTree {
-    /// The element in a slot that is known to hold one.
-    fn element(&self, slot: Slot) -> &Element {
-        match self.occupants[slot.index()] {
-            Occupant::Element(index) => &self.elements[index as usize],
-            _ => unreachable!("only elements are repaired, inspected, renewed or blocked"),
+    /// The basic event in a slot that is known to hold one.
+    fn event(&self, slot: Slot) -> &Event {
+        match self.slot_owners[slot.index()] {
+            SlotOwner::Event(index) => &self.events[index as usize],
+            _ => unreachable!("only basic events are repaired, inspected, renewed or blocked"),
         }
     }
 
     /// Adds to `counted` each node that a new counter includes, with that counter.
-    fn add_tally(&mut self, nodes: Vec<usize>, counted: &mut Vec<(usize, CellId)>) -> Tally {
+    fn add_count(&mut self, nodes: Vec<usize>, counted: &mut Vec<(usize, CellId)>) -> DownCount {
         if nodes.len() <= FEW {
-            return Tally::Few(nodes.into_iter().map(|node| node as u32).collect());
+            return DownCount::Few(nodes.into_iter().map(|node| node as u32).collect());
         }
         let counter = self.add_cell(nodes.len());
         counted.extend(nodes.iter().map(|&node| (node, counter)));
-        Tally::Counter(counter)
+        DownCount::Counter(counter)
     }
 
     fn add_cell(&mut self, greatest: usize) -> CellId {
@@ -274,7 +286,7 @@ impl Model for FaultTree {
     }
 
     fn slots(&self) -> usize {
-        self.occupants.len()
+        self.slot_owners.len()
     }
 
     fn cells(&self) -> &[RangeInclusive<Cell>] {
@@ -282,22 +294,22 @@ impl Model for FaultTree {
     }
 
     fn running(&self, location: &[Cell], slot: Slot) -> Option<TimerId> {
-        let element = match self.occupants[slot.index()] {
-            Occupant::Element(index) => &self.elements[index as usize],
-            Occupant::Inspection(index) => return self.inspections[index as usize].timer,
-            Occupant::Absence { crew, timer } => {
+        let event = match self.slot_owners[slot.index()] {
+            SlotOwner::Event(index) => &self.events[index as usize],
+            SlotOwner::Inspection(index) => return self.inspections[index as usize].timer,
+            SlotOwner::Absence { crew, timer } => {
                 return self.crews[crew as usize].is_away(location).then_some(timer);
             }
         };
-        if location[element.broken] != 0 {
+        if location[event.broken] != 0 {
             let attended =
-                element.crew.is_none_or(|(crew, member)| self.crews[crew].is_mending(location, member));
-            return element.repair.filter(|_| attended);
+                event.crew.is_none_or(|(crew, member)| self.crews[crew].is_repairing(location, member));
+            return event.repair.filter(|_| attended);
         }
-        match element.dormant {
-            _ if value(location, element.immune) != 0 || value(location, element.blocked) != 0 => None,
+        match event.dormant {
+            _ if value(location, event.immune) != 0 || value(location, event.blocked) != 0 => None,
             Some((awake, timer)) if location[awake] == 0 => timer,
-            _ => element.fail,
+            _ => event.fail,
         }
     }
 
@@ -313,14 +325,14 @@ impl Model for FaultTree {
         Some(module::dynamics(self))
     }
 
-    fn divider(&self) -> Option<Box<dyn Divider + '_>> {
-        Some(Box::new(module::TreeDivider::new(self)))
+    fn extractor(&self) -> Option<Box<dyn ModuleExtractor + '_>> {
+        Some(Box::new(module::TreeExtractor::new(self)))
     }
 
     fn has_one_way(&self) -> bool {
         let needs_all = |node: &OutlineNode| match node.role {
             Role::AtLeast(needed) => needed == node.inputs.len(),
-            Role::Element | Role::Spare | Role::Pand | Role::Por => true,
+            Role::BasicEvent | Role::Spare | Role::Pand | Role::Por => true,
             Role::Fewer(_) | Role::Odd => false,
         };
         self.outline.nodes.iter().all(|node| needs_all(node) && node.triggers.is_empty())

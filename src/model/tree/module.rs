@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::definition::{Definition, Dependency, Inspection, Kind, Node, NodeId, RepairBox, Restriction};
 use super::lists::Lists;
-use super::{Element, FaultTree};
+use super::{Event, FaultTree};
 use crate::dist::Law;
-use crate::model::{BasicEvent, Divider, Dynamics, NodeDynamics, Submodel, Tie, TieKind};
+use crate::model::{BasicEvent, Coupling, CouplingKind, Dynamics, ModuleExtractor, NodeDynamics, Submodel};
 use crate::syntax::tree::Ties;
 
 pub fn dynamics(tree: &FaultTree) -> Dynamics {
@@ -23,22 +23,26 @@ pub fn dynamics(tree: &FaultTree) -> Dynamics {
             is_restricted: *is_restricted,
         }
     };
-    let tie = |kind, ids: &[NodeId]| Tie { kind, nodes: ids.iter().filter_map(|id| places[id.0]).collect() };
-    let crews = tree.crews.iter().map(|crew| tie(TieKind::Crew, &definition.boxes[crew.source].members));
+    let coupling =
+        |kind, ids: &[NodeId]| Coupling { kind, nodes: ids.iter().filter_map(|id| places[id.0]).collect() };
+    let crews =
+        tree.crews.iter().map(|crew| coupling(CouplingKind::Crew, &definition.boxes[crew.source].members));
     let inspections = tree.inspections.iter().map(|it| &definition.inspections[it.source]);
     let restrictions = tree.restrictions.iter().map(|it| &definition.restrictions[it.source]);
-    let ties = crews.chain(inspections.map(|it| tie(TieKind::Inspection(it.period), &it.members))).chain(
-        restrictions.map(|it| tie(if it.is_mutex { TieKind::Mutex } else { TieKind::Seq }, &it.inputs)),
-    );
+    let couplings = crews
+        .chain(inspections.map(|it| coupling(CouplingKind::Inspection(it.period), &it.members)))
+        .chain(restrictions.map(|it| {
+            coupling(if it.is_mutex { CouplingKind::Mutex } else { CouplingKind::Seq }, &it.inputs)
+        }));
     let mut nodes: Vec<NodeDynamics> = tree.sources.iter().map(node).collect();
-    for element in &tree.elements {
-        nodes[element.node].event = Some(basic_event(element, inspected[tree.sources[element.node].0]));
+    for event in &tree.events {
+        nodes[event.node].event = Some(basic_event(event, inspected[tree.sources[event.node].0]));
     }
-    Dynamics { nodes, ties: ties.collect(), defers_dependents: definition.defers_dependents }
+    Dynamics { nodes, couplings: couplings.collect(), defers_dependents: definition.defers_dependents }
 }
 
-fn basic_event(element: &Element, is_inspected: bool) -> BasicEvent {
-    let laws = &*element.laws;
+fn basic_event(event: &Event, is_inspected: bool) -> BasicEvent {
+    let laws = &*event.laws;
     let whole = |phase: Law| match phase {
         Law::Exponential { rate } if laws.phases > 1 && rate > 0.0 => {
             Law::Gamma { shape: laws.phases.into(), scale: 1.0 / rate }
@@ -55,16 +59,16 @@ fn basic_event(element: &Element, is_inspected: bool) -> BasicEvent {
         interval: laws.interval,
         is_inspected,
         is_plain: laws.restored == 0.0 && laws.interval.is_none(),
-        slot: element.slot,
-        life_timer: element.fail,
-        broken: element.broken,
-        phase: element.phase,
-        immune: element.immune,
+        slot: event.slot,
+        life_timer: event.fail,
+        broken: event.broken,
+        phase: event.phase,
+        immune: event.immune,
     }
 }
 
 /// Knows the statements that list each node, so that a module costs time by its own size alone.
-pub struct TreeDivider<'a> {
+pub struct TreeExtractor<'a> {
     tree: &'a FaultTree,
     dependencies: Lists,
     boxes: Lists,
@@ -72,7 +76,7 @@ pub struct TreeDivider<'a> {
     inspections: Lists,
 }
 
-impl<'a> TreeDivider<'a> {
+impl<'a> TreeExtractor<'a> {
     pub fn new(tree: &'a FaultTree) -> Self {
         fn by_node<T>(statements: &[T], listed: impl Fn(&T) -> &[NodeId]) -> Lists {
             let pairs = statements.iter().enumerate();
@@ -128,7 +132,7 @@ impl<'a> TreeDivider<'a> {
     }
 }
 
-impl Divider for TreeDivider<'_> {
+impl ModuleExtractor for TreeExtractor<'_> {
     fn module(&self, kept: &[usize], needed: usize, tops: &[usize]) -> Submodel {
         let mut kept: Vec<NodeId> = kept.iter().map(|&node| self.tree.sources[node]).collect();
         kept.sort_unstable();

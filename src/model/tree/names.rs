@@ -13,7 +13,7 @@ use crate::syntax::text::{about, nearest, one_of, quote, unknown};
 const JOINT: &str = "__";
 
 const GATE: &[&str] = &["up", "down"];
-const ELEMENT: &[&str] = &["up", "down", "failure", "repairing"];
+const EVENT: &[&str] = &["up", "down", "failure", "repairing"];
 const PAND: &[&str] = &[
     "up",
     "down",
@@ -36,8 +36,8 @@ enum Entry {
 pub struct Names<'a> {
     tree: &'a FaultTree,
     entries: FxHashMap<&'a str, Entry>,
-    /// By node: the repair box of an element, and its position there.
-    seats: Vec<Option<(usize, usize)>>,
+    /// By node: the repair box of a basic event, and its position there.
+    memberships: Vec<Option<(usize, usize)>>,
 }
 
 impl<'a> Names<'a> {
@@ -45,9 +45,13 @@ impl<'a> Names<'a> {
         let (definition, places) = (&*tree.definition, tree.places());
         let entry = |id: NodeId| places[id.0].map_or(Entry::Dropped, Entry::Node);
         let nodes = definition.iter().map(|(id, node)| (node.name.as_str(), entry(id)));
-        let mut seats = vec![None; tree.nodes.len()];
-        tree.elements.iter().for_each(|element| seats[element.node] = element.crew);
-        Self { tree, entries: nodes.chain(links(tree).map(|name| (name, Entry::Link))).collect(), seats }
+        let mut memberships = vec![None; tree.nodes.len()];
+        tree.events.iter().for_each(|event| memberships[event.node] = event.crew);
+        Self {
+            tree,
+            entries: nodes.chain(links(tree).map(|name| (name, Entry::Link))).collect(),
+            memberships,
+        }
     }
 
     fn entry(&self, name: &str) -> Option<Entry> {
@@ -55,21 +59,21 @@ impl<'a> Names<'a> {
     }
 
     fn node(&self, name: &str) -> Result<usize, Diagnostic> {
-        let fault = match self.entry(name) {
+        let problem = match self.entry(name) {
             Some(Entry::Node(node)) => return Ok(node),
             Some(Entry::Dropped) => "has no effect on the top event, so it is not simulated",
-            Some(Entry::Link) => "is neither an element nor a gate, so it has no state to ask for",
+            Some(Entry::Link) => "is neither a basic event nor a gate, so it has no state to ask for",
             None => {
                 let nodes = self.tree.definition.nodes.iter().map(|node| node.name.as_str());
                 return Err(unknown("unknown name", name, nodes.chain(links(self.tree))));
             }
         };
-        Err(about(name, fault))
+        Err(about(name, problem))
     }
 
     fn locations(&self, node: usize) -> &'static [&'static str] {
         match self.tree.nodes[node].rule {
-            Rule::Element { .. } => ELEMENT,
+            Rule::Event { .. } => EVENT,
             Rule::Pand { .. } => PAND,
             _ => GATE,
         }
@@ -80,10 +84,10 @@ impl<'a> Names<'a> {
         match (&self.tree.nodes[node].rule, name) {
             (_, "down") => code.cell(node),
             (_, "up") => code.cell(node).unary(Unary::Not),
-            (&Rule::Element { broken }, "failure") => {
+            (&Rule::Event { broken }, "failure") => {
                 self.repairing(node, broken, code.cell(broken)).binary(Binary::Greater)
             }
-            (&Rule::Element { broken }, "repairing") => self.repairing(node, broken, &mut code),
+            (&Rule::Event { broken }, "repairing") => self.repairing(node, broken, &mut code),
             (&Rule::Pand { left, .. }, "first_failed") => code.cell(left).cell(node).binary(Binary::Greater),
             (&Rule::Pand { left, .. }, "failed_first_fail") => code.cell(left).cell(node).binary(Binary::And),
             (&Rule::Pand { left, .. }, "failed_first_up") => code.cell(left).cell(node).binary(Binary::Less),
@@ -99,10 +103,10 @@ impl<'a> Names<'a> {
     }
 
     fn repairing<'b>(&self, node: usize, broken: usize, code: &'b mut Builder) -> &'b mut Builder {
-        let element = self.tree.definition[self.tree.sources[node]].element();
-        match self.seats[node].map(|(crew, member)| self.tree.crews[crew].mark(member)) {
+        let event = self.tree.definition[self.tree.sources[node]].event();
+        match self.memberships[node].map(|(crew, member)| self.tree.crews[crew].mark(member)) {
             Some((cell, value)) => code.cell(cell).constant(value.into()).binary(Binary::Equal),
-            None if element.is_some_and(|it| it.repair.is_some()) => code.cell(broken),
+            None if event.is_some_and(|it| it.repair.is_some()) => code.cell(broken),
             None => code.constant(0.0),
         }
     }

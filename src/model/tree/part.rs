@@ -6,7 +6,7 @@
 use super::crew::CrewView;
 use super::definition::NodeId;
 use super::restriction::{Demand, Restriction};
-use super::{CellId, Element, FaultTree, Node, Rule, Tally};
+use super::{CellId, DownCount, Event, FaultTree, Node, Rule};
 use crate::model::{Cell, Model, Part, Slot};
 
 pub struct Subtree {
@@ -29,8 +29,8 @@ impl Subtree {
         let nodes = match_nodes(&tree, whole)?;
         let slots = match_slots(&tree, whole, &nodes)?;
         let crews = tree.crews.iter().map(|crew| {
-            let seats = crew.members().iter().map(|member| whole.element(slots[member.index()]).crew);
-            let (crews, positions): (Vec<_>, Vec<_>) = seats.collect::<Option<_>>()?;
+            let memberships = crew.members().iter().map(|member| whole.event(slots[member.index()]).crew);
+            let (crews, positions): (Vec<_>, Vec<_>) = memberships.collect::<Option<_>>()?;
             Some(CrewView::new(&whole.crews[crews[0]], positions))
         });
         let crews = crews.collect::<Option<_>>()?;
@@ -50,10 +50,10 @@ fn match_nodes(tree: &FaultTree, whole: &FaultTree) -> Option<Vec<usize>> {
 
 fn match_slots(tree: &FaultTree, whole: &FaultTree, nodes: &[usize]) -> Option<Vec<Slot>> {
     let mut slot_of = vec![None; whole.nodes.len()];
-    whole.elements.iter().for_each(|element| slot_of[element.node] = Some(element.slot));
-    let mut slots = vec![Slot(0); tree.elements.len() + tree.inspections.len()];
-    for element in &tree.elements {
-        slots[element.slot.index()] = slot_of[nodes[element.node]]?;
+    whole.events.iter().for_each(|event| slot_of[event.node] = Some(event.slot));
+    let mut slots = vec![Slot(0); tree.events.len() + tree.inspections.len()];
+    for event in &tree.events {
+        slots[event.slot.index()] = slot_of[nodes[event.node]]?;
     }
     for inspection in &tree.inspections {
         let same = whole.inspections.binary_search_by_key(&inspection.source, |it| it.source).ok()?;
@@ -67,9 +67,9 @@ fn match_cells(tree: &FaultTree, whole: &FaultTree, nodes: &[usize], slots: &[Sl
     for (node, &same) in tree.nodes.iter().zip(nodes) {
         pairs.extend(further_cells(tree, node).zip(further_cells(whole, &whole.nodes[same])));
     }
-    let wear = |element: &Element| [element.phase, element.immune, element.blocked].into_iter().flatten();
-    for element in &tree.elements {
-        pairs.extend(wear(element).zip(wear(whole.element(slots[element.slot.index()]))));
+    let wear = |event: &Event| [event.phase, event.immune, event.blocked].into_iter().flatten();
+    for event in &tree.events {
+        pairs.extend(wear(event).zip(wear(whole.event(slots[event.slot.index()]))));
     }
     let count = |restriction: &Restriction| match &restriction.demand {
         Demand::AtMostOne(inputs) => counter(inputs),
@@ -84,24 +84,21 @@ fn match_cells(tree: &FaultTree, whole: &FaultTree, nodes: &[usize], slots: &[Sl
     Some(pairs.into_iter().map(|(_, same)| same).collect())
 }
 
-fn counter(tally: &Tally) -> Option<CellId> {
-    match *tally {
-        Tally::Counter(cell) => Some(cell),
-        Tally::Few(_) => None,
+fn counter(count: &DownCount) -> Option<CellId> {
+    match *count {
+        DownCount::Counter(cell) => Some(cell),
+        DownCount::Few(_) => None,
     }
 }
 
 /// The cells that a node may keep beside its down cell.
 fn further_cells(tree: &FaultTree, node: &Node) -> impl Iterator<Item = CellId> {
     let (own, spares) = match node.rule {
-        Rule::Element { broken: cell } | Rule::Pand { latch: cell, .. } | Rule::Por { latch: cell, .. } => {
-            (Some(cell), &[][..])
-        }
-        Rule::Coin { .. } => (None, &[][..]),
         Rule::AtLeast { ref inputs, .. } | Rule::Fewer { ref inputs, .. } | Rule::Odd { ref inputs } => {
             (counter(inputs), &[][..])
         }
         Rule::Spare { pool, gate } => (None, &tree.pools[pool].gates[gate].spares[..]),
+        _ => (node.rule.own_cell(), &[][..]),
     };
     own.into_iter()
         .chain(node.awake)

@@ -3,7 +3,7 @@
 //! Each reading is stated once, at the first place where it applies.
 
 use super::attributes::{Attributes, Written};
-use super::definition::{Definition, Element, Kind, Node, NodeId};
+use super::definition::{BasicEvent, Definition, Kind, Node, NodeId};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::Report;
 use crate::syntax::tree::Ties;
@@ -14,9 +14,9 @@ pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
             warnings.push(Diagnostic::warning(reading).at(place).hint(hint));
         }
     };
-    let attribute = |pick: fn(&Element, &Attributes) -> Option<Span>| {
+    let attribute = |pick: fn(&BasicEvent, &Attributes) -> Option<Span>| {
         tree.nodes.iter().zip(written).find_map(|(node, written)| match written {
-            Written::Element(attributes) => pick(node.element()?, attributes),
+            Written::BasicEvent(attributes) => pick(node.event()?, attributes),
             _ => None,
         })
     };
@@ -30,16 +30,16 @@ pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
         "`fail~weibull(shape, scale)` leaves no doubt",
     );
     say(
-        attribute(|element, attributes| Some(attributes.prob.filter(|_| element.prone < 1.0)?.span)),
-        "`prob` beside a lifetime is read as the probability that the element can fail at all",
-        "for an element that may be broken from the start, give `prob` alone",
+        attribute(|event, attributes| Some(attributes.prob.filter(|_| event.prone < 1.0)?.span)),
+        "`prob` beside a lifetime is read as the probability that the basic event can fail at all",
+        "for a basic event that may be broken from the start, give `prob` alone",
     );
     say(
-        attribute(|element, attributes| {
-            Some(attributes.res.filter(|_| element.restored > 0.0 && !element.fail.never_fires())?.span)
+        attribute(|event, attributes| {
+            Some(attributes.res.filter(|_| event.restored > 0.0 && !event.fail.never_fires())?.span)
         }),
         "a failure that `res` undoes is read as the start of a fresh lifetime",
-        "the element is then as good as new, with no phase passed",
+        "the basic event is then as good as new, with no phase passed",
     );
     let inputs = tree.nodes.iter().flat_map(|node| &node.inputs).chain([&tree.top]);
     say(
@@ -53,8 +53,8 @@ pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
         "what it claims stays dormant with it, but is lost to other gates",
     );
     say(
-        node(&|node| node.is_restricted && node.element().is_some_and(|it| it.born_broken > 0.0)),
-        "under a `seq` or `mutex`, elements are read as breaking at time 0 one by one, as declared",
+        node(&|node| node.is_restricted && node.event().is_some_and(|it| it.born_broken > 0.0)),
+        "under a `seq` or `mutex`, basic events are read as breaking at time 0 one by one, as declared",
         "one that is blocked when its turn comes stays up",
     );
     let forces_restricted =
@@ -65,11 +65,11 @@ pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
         "a `pdep` that may not take effect blocks nothing, and so can break the restriction",
     );
     let forces_gate =
-        tree.dependencies.iter().find(|it| it.dependents.iter().any(|&id| tree[id].element().is_none()));
+        tree.dependencies.iter().find(|it| it.dependents.iter().any(|&id| tree[id].event().is_none()));
     say(
         forces_gate.map(|dependency| dependency.name.span),
         "a dependency on a gate is read as forcing the gate alone, and not what is below it",
-        "to force its elements, list them instead",
+        "to force its basic events, list them instead",
     );
 
     let mut causes = Causes::new(tree);

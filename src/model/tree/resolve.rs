@@ -4,7 +4,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::attributes::{Attributes, Written, probability};
 use super::definition::{
-    Definition, Dependency, Element, Inspection, Kind, Node, NodeId, RepairBox, Restriction,
+    BasicEvent, Definition, Dependency, Inspection, Kind, Node, NodeId, RepairBox, Restriction,
 };
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
@@ -56,11 +56,11 @@ impl<'a> Resolver<'a> {
         let Definition { nodes, top, dependencies, boxes, restrictions, inspections, .. } = &mut tree;
         for Declaration { name, body } in &self.file.declarations {
             let (kind, inputs, details) = match body {
-                Body::Element(attributes) => {
-                    let (attributes, element) = Attributes::read(name, attributes, self.errors);
-                    (Kind::Element(element), Vec::new(), Written::Element(Box::new(attributes)))
+                Body::BasicEvent(attributes) => {
+                    let (attributes, event) = Attributes::read(name, attributes, self.errors);
+                    (Kind::BasicEvent(event), Vec::new(), Written::BasicEvent(Box::new(attributes)))
                 }
-                Body::Unreadable => (Kind::Element(Element::FLAWLESS), Vec::new(), Written::Other),
+                Body::Unreadable => (Kind::BasicEvent(BasicEvent::PERFECT), Vec::new(), Written::Other),
                 Body::Gate(gate, inputs) => {
                     let (kind, inputs) = self.gate(name, *gate, inputs);
                     if gate.value == Gate::Seq {
@@ -145,7 +145,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn chosen_top(&self, name: &str) -> Result<NodeId, Diagnostic> {
-        let error = |fault| about(name, &format!("is {fault}, so it cannot be the top event"));
+        let error = |problem| about(name, &format!("is {problem}, so it cannot be the top event"));
         let Some(symbol) = self.symbols.get(name) else {
             let names = self.file.declarations.iter().map(|declaration| declaration.name.value.as_str());
             return Err(Diagnostic { hint: text::did_you_mean(name, names), ..error("not defined") });
@@ -183,7 +183,7 @@ impl<'a> Resolver<'a> {
             inputs.push(id);
         }
         if count == 0 {
-            let hint = "list at least one element or gate after its type";
+            let hint = "list at least one basic event or gate after its type";
             self.error(name.span, format!("{gate_name} has no inputs"), hint);
         }
         (inputs, count)
@@ -239,7 +239,8 @@ impl<'a> Resolver<'a> {
 
     fn inspection(&mut self, name: &Name, period: Spanned<Period>, listed: &[Name]) -> Option<Inspection> {
         if listed.is_empty() {
-            self.errors.push(name.error("has nothing to inspect").hint("list its elements after the period"));
+            self.errors
+                .push(name.error("has nothing to inspect").hint("list its basic events after the period"));
         }
         let mut members = Vec::new();
         for member in listed {
@@ -262,22 +263,23 @@ impl<'a> Resolver<'a> {
 
     fn repair_box(&mut self, name: &'a Name, policy: Policy, listed: &[Name], nodes: &[Node]) -> RepairBox {
         if listed.is_empty() {
-            self.errors.push(name.error("has nothing to repair").hint("list its elements after the policy"));
+            self.errors
+                .push(name.error("has nothing to repair").hint("list its basic events after the policy"));
         }
         let mut members = Vec::new();
         for member in listed {
             let Some(id) = self.node(member, "repaired") else { continue };
-            match (nodes[id.0].element(), self.box_of.insert(id, name)) {
+            match (nodes[id.0].event(), self.box_of.insert(id, name)) {
                 (None, _) => {
                     let error = member.error("is a gate, so it cannot be repaired");
-                    self.errors.push(error.hint("list the elements under it instead"));
+                    self.errors.push(error.hint("list the basic events under it instead"));
                 }
                 (_, Some(other)) => {
                     let error =
                         member.error(&format!("is already in the repair box {}", quote(&other.value)));
-                    self.errors.push(error.hint("list each element once, in one box"));
+                    self.errors.push(error.hint("list each basic event once, in one box"));
                 }
-                (Some(Element { repair: None, .. }), _) => self.warnings.push(
+                (Some(BasicEvent { repair: None, .. }), _) => self.warnings.push(
                     member
                         .warning("has no repair time, so it stays broken")
                         .hint("give it one, such as `repair~uniform(4, 12)`, or take it out of the box"),
@@ -288,14 +290,14 @@ impl<'a> Resolver<'a> {
         RepairBox { name: name.clone(), policy, members }
     }
 
-    /// The element or gate called `name`, which is to serve as `purpose`.
+    /// The basic event or gate called `name`, which is to serve as `purpose`.
     fn node(&mut self, name: &Name, purpose: &str) -> Option<NodeId> {
         let Some(&Symbol { declaration, node }) = self.symbols.get(name.value.as_str()) else {
             let names = self.file.declarations.iter().map(|declaration| declaration.name.value.as_str());
             let hint = self.suggest().then(|| text::did_you_mean(&name.value, names)).flatten();
             self.errors.push_with(|| {
                 name.error("is not defined")
-                    .hint(hint.as_deref().unwrap_or("define it as an element or a gate"))
+                    .hint(hint.as_deref().unwrap_or("define it as a basic event or a gate"))
             });
             return None;
         };
@@ -323,13 +325,13 @@ impl<'a> Resolver<'a> {
     }
 }
 
-/// What to call a statement that declares no element or gate.
+/// What to call a statement that declares no basic event or gate.
 fn link(body: &Body) -> Option<&'static str> {
     match body {
         Body::Dependency(..) => Some("a dependency"),
         Body::Mutex(_) => Some("a mutex"),
         Body::Inspection(..) => Some("an inspection"),
         Body::RepairBox(..) => Some("a repair box"),
-        Body::Element(_) | Body::Gate(..) | Body::Unreadable => None,
+        Body::BasicEvent(_) | Body::Gate(..) | Body::Unreadable => None,
     }
 }

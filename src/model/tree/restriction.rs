@@ -1,12 +1,12 @@
-//! `seq` and `mutex`, which block the elements whose failure would break them.
+//! `seq` and `mutex`, which block the basic events whose failure would break them.
 //!
 //! An input may be a gate, so the only general way to tell is to try the failure and take it back.
-//! Those trials are repeated only within the zone where something has changed.
+//! Those trials are repeated only within the cluster where something has changed.
 
 use petgraph::unionfind::UnionFind;
 
 use super::selection::Selection;
-use super::{CellId, FaultTree, Tally};
+use super::{CellId, DownCount, FaultTree};
 use crate::model::{Cell, Slot};
 
 pub struct Restriction {
@@ -17,7 +17,7 @@ pub struct Restriction {
 
 pub enum Demand {
     InOrder(Vec<usize>),
-    AtMostOne(Tally),
+    AtMostOne(DownCount),
 }
 
 impl Restriction {
@@ -51,7 +51,7 @@ impl FaultTree {
             }
             let inputs = restriction.inputs.iter().map(|input| index[input.0]).collect();
             let demand = match restriction.is_mutex {
-                true => Demand::AtMostOne(self.add_tally(inputs, counted)),
+                true => Demand::AtMostOne(self.add_count(inputs, counted)),
                 false => Demand::InOrder(inputs),
             };
             self.restrictions.push(Restriction { source, demand });
@@ -65,16 +65,16 @@ impl FaultTree {
                 linked.union(node, read);
             }
         }
-        let mut zones = vec![None; index.len()];
+        let mut clusters = vec![None; index.len()];
         for (node, source) in self.nodes.iter_mut().zip(&self.sources).filter(|(_, id)| watched[id.0]) {
-            node.zone = Some(*zones[linked.find_mut(source.0)].get_or_insert_with(|| {
-                self.zones.push(Vec::<Slot>::new());
-                self.zones.len() - 1
+            node.cluster = Some(*clusters[linked.find_mut(source.0)].get_or_insert_with(|| {
+                self.clusters.push(Vec::<Slot>::new());
+                self.clusters.len() - 1
             }));
         }
-        for element in self.elements.iter().filter(|element| element.blocked.is_some()) {
-            if let Some(zone) = self.nodes[element.node].zone {
-                self.zones[zone].push(element.slot);
+        for event in self.events.iter().filter(|event| event.blocked.is_some()) {
+            if let Some(cluster) = self.nodes[event.node].cluster {
+                self.clusters[cluster].push(event.slot);
             }
         }
     }

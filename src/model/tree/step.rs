@@ -1,21 +1,21 @@
 //! One step of a fault tree: what a timer does, and which timers change as a result.
 
-use super::settle::{Settler, Tails, Worklist, toss};
-use super::{CellId, Effects, Element, FaultTree, Inspection, Occupant, value};
+use super::propagate::{Propagator, Tails, Worklist, toss};
+use super::{CellId, Effects, Event, FaultTree, Inspection, SlotOwner, value};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Cell, Change, Chooser, Model, Slot, Stepper};
 use crate::work::Work;
 
 pub struct TreeStepper<'a> {
     tree: &'a FaultTree,
-    settler: Settler<'a>,
+    propagator: Propagator<'a>,
     pending: Pending,
 }
 
 /// What a step has yet to bring up to date.
 struct Pending {
     modes: Worklist,
-    zones: Worklist,
+    clusters: Worklist,
     /// Those that draw afresh.
     slots: Worklist,
     /// Those that draw afresh unless they time a repair.
@@ -24,10 +24,10 @@ struct Pending {
 
 impl Pending {
     fn note(&mut self, tree: &FaultTree, changed: CellId) {
-        let Effects { renews, modes, zones } = &tree.effects;
+        let Effects { renews, modes, clusters } = &tree.effects;
         renews.of(changed).for_each(|slot| self.lifetimes.push(slot));
         modes.of(changed).for_each(|mode| self.modes.push(mode));
-        zones.of(changed).for_each(|zone| self.zones.push(zone));
+        clusters.of(changed).for_each(|cluster| self.clusters.push(cluster));
     }
 
     fn draw(&mut self, slot: Option<Slot>) {
@@ -39,21 +39,21 @@ impl<'a> TreeStepper<'a> {
     pub fn new(tree: &'a FaultTree) -> Self {
         let pending = Pending {
             modes: Worklist::new(tree.modes.len()),
-            zones: Worklist::new(tree.zones.len()),
+            clusters: Worklist::new(tree.clusters.len()),
             slots: Worklist::new(tree.slots()),
             lifetimes: Worklist::new(tree.slots()),
         };
-        Self { tree, settler: Settler::new(tree), pending }
+        Self { tree, propagator: Propagator::new(tree), pending }
     }
 
-    /// Ends an element's repair, or one phase of its life.
-    fn expire(&mut self, location: &mut [Cell], element: &Element, chooser: &mut dyn Chooser) {
-        let breaks = location[element.broken] == 0;
-        if breaks && !element.is_simple && !element.wears_out(location, chooser) {
+    /// Ends a basic event's repair, or one phase of its life.
+    fn expire(&mut self, location: &mut [Cell], event: &Event, chooser: &mut dyn Chooser) {
+        let breaks = location[event.broken] == 0;
+        if breaks && !event.is_simple && !event.wears_out(location, chooser) {
             return;
         }
-        self.settler.set_broken(location, element, breaks);
-        self.pending.draw(match element.crew {
+        self.propagator.set_broken(location, event, breaks);
+        self.pending.draw(match event.crew {
             Some((crew, member)) if breaks => self.tree.crews[crew].admit(location, member, chooser),
             Some((crew, _)) => self.tree.crews[crew].finish(location, chooser),
             None => None,
@@ -62,83 +62,83 @@ impl<'a> TreeStepper<'a> {
 
     fn inspect(&mut self, location: &mut [Cell], inspection: &Inspection, chooser: &mut dyn Chooser) {
         let tree = self.tree;
-        let members = || inspection.members.iter().map(|&slot| tree.element(slot));
-        for element in members() {
-            if location[element.broken] != 0 {
-                self.settler.set_broken(location, element, false);
-                element.crew.into_iter().for_each(|(crew, at)| tree.crews[crew].withdraw(location, at));
-            } else if element.laws.interval.is_some_and(|it| value(location, element.phase) >= it as Cell) {
-                element.phase.into_iter().for_each(|phase| location[phase] = 0);
+        let members = || inspection.members.iter().map(|&slot| tree.event(slot));
+        for event in members() {
+            if location[event.broken] != 0 {
+                self.propagator.set_broken(location, event, false);
+                event.crew.into_iter().for_each(|(crew, at)| tree.crews[crew].withdraw(location, at));
+            } else if event.laws.interval.is_some_and(|it| value(location, event.phase) >= it as Cell) {
+                event.phase.into_iter().for_each(|phase| location[phase] = 0);
             } else {
                 continue;
             }
-            self.pending.draw(Some(element.slot));
+            self.pending.draw(Some(event.slot));
         }
-        for (crew, _) in members().filter_map(|element| element.crew) {
+        for (crew, _) in members().filter_map(|event| event.crew) {
             self.pending.draw(tree.crews[crew].resume(location, chooser));
         }
     }
 
-    /// Works out all that follows from the elements that have broken or been mended.
+    /// Works out all that follows from the basic events that have broken or been repaired.
     fn react(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser) {
         self.propagate(location, chooser);
-        while let Some(element) = self.tree.due_dependent(location) {
-            element.phase.into_iter().for_each(|phase| location[phase] = 0);
-            self.settler.set_broken(location, element, true);
-            self.pending.draw(Some(element.slot));
+        while let Some(event) = self.tree.due_dependent(location) {
+            event.phase.into_iter().for_each(|phase| location[phase] = 0);
+            self.propagator.set_broken(location, event, true);
+            self.pending.draw(Some(event.slot));
             self.propagate(location, chooser);
         }
     }
 
     /// Lets the gates, the modes and the restrictions react, in that order: none affects those before.
     fn propagate(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser) {
-        let Self { tree, settler, pending } = self;
-        settler.settle(location, chooser, |cell| pending.note(tree, cell));
+        let Self { tree, propagator, pending } = self;
+        propagator.settle(location, chooser, |cell| pending.note(tree, cell));
         while let Some(mode) = pending.modes.pop().map(|mode| &tree.modes[mode]) {
             let active = mode.is_active(location).into();
             if std::mem::replace(&mut location[mode.cell], active) != active {
                 pending.note(tree, mode.cell);
             }
         }
-        while let Some(zone) = pending.zones.pop() {
-            for element in tree.zones[zone].iter().map(|&slot| tree.element(slot)) {
+        while let Some(cluster) = pending.clusters.pop() {
+            for event in tree.clusters[cluster].iter().map(|&slot| tree.event(slot)) {
                 let blocked =
-                    (location[element.broken] == 0 && settler.is_forbidden(location, element)).into();
-                if element
+                    (location[event.broken] == 0 && propagator.is_forbidden(location, event)).into();
+                if event
                     .blocked
                     .is_some_and(|cell| std::mem::replace(&mut location[cell], blocked) != blocked)
                 {
-                    pending.lifetimes.push(element.slot.index());
+                    pending.lifetimes.push(event.slot.index());
                 }
             }
         }
         while let Some(slot) = pending.lifetimes.pop() {
-            if location[tree.element(Slot(slot as u32)).broken] == 0 {
+            if location[tree.event(Slot(slot as u32)).broken] == 0 {
                 pending.slots.push(slot);
             }
         }
     }
 
-    /// Decides which elements are immune, and which are broken at time 0.
-    fn cast_lots(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser) {
+    /// Decides which basic events are immune, and which are broken at time 0.
+    fn draw_initial_state(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser) {
         let tree = self.tree;
-        for element in &tree.elements {
-            if let Some(immune) = element.immune {
-                location[immune] = (!element.lot(chooser, element.laws.prone)).into();
+        for event in &tree.events {
+            if let Some(immune) = event.immune {
+                location[immune] = (!event.draw_once(chooser, event.laws.prone)).into();
             }
-            if element.blocked.is_none() && element.lot(chooser, element.laws.born_broken) {
-                self.settler.set_broken(location, element, true);
+            if event.blocked.is_none() && event.draw_once(chooser, event.laws.born_broken) {
+                self.propagator.set_broken(location, event, true);
             }
         }
-        (0..tree.zones.len()).for_each(|zone| self.pending.zones.push(zone));
+        (0..tree.clusters.len()).for_each(|cluster| self.pending.clusters.push(cluster));
         self.react(location, chooser);
-        for element in tree.elements.iter().filter(|element| element.laws.born_broken > 0.0) {
-            let is_free = element.blocked.is_some_and(|blocked| location[blocked] == 0);
-            if is_free && element.lot(chooser, element.laws.born_broken) {
-                self.settler.set_broken(location, element, true);
+        for event in tree.events.iter().filter(|event| event.laws.born_broken > 0.0) {
+            let is_free = event.blocked.is_some_and(|blocked| location[blocked] == 0);
+            if is_free && event.draw_once(chooser, event.laws.born_broken) {
+                self.propagator.set_broken(location, event, true);
                 self.react(location, chooser);
             }
-            if let Some((crew, member)) = element.crew.filter(|_| location[element.broken] != 0) {
+            if let Some((crew, member)) = event.crew.filter(|_| location[event.broken] != 0) {
                 tree.crews[crew].report(location, member, chooser);
             }
         }
@@ -148,14 +148,14 @@ impl<'a> TreeStepper<'a> {
 
 /// Failures that no timer causes, in parts that no longer matter.
 impl TreeStepper<'_> {
-    /// Breaks an element that has no crew. What follows waits for [`Self::conclude`].
-    pub(super) fn condemn(&mut self, location: &mut [Cell], element: &Element) {
-        element.phase.into_iter().chain(element.immune).for_each(|cell| location[cell] = 0);
-        self.settler.set_broken(location, element, true);
+    /// Breaks a basic event that has no crew. What follows waits for [`Self::conclude`].
+    pub(super) fn force_failure(&mut self, location: &mut [Cell], event: &Event) {
+        event.phase.into_iter().chain(event.immune).for_each(|cell| location[cell] = 0);
+        self.propagator.set_broken(location, event, true);
     }
 
     pub(super) fn latch(&mut self, location: &mut [Cell], node: usize, latch: CellId) {
-        self.settler.set_latched(location, node, latch);
+        self.propagator.set_latched(location, node, latch);
         self.conclude(location);
     }
 
@@ -165,9 +165,9 @@ impl TreeStepper<'_> {
     }
 }
 
-impl Element {
-    fn lot(&self, chooser: &mut dyn Chooser, chance: f64) -> bool {
-        let settled = chooser.lot(self.node).filter(|_| 0.0 < chance && chance < 1.0);
+impl Event {
+    fn draw_once(&self, chooser: &mut dyn Chooser, chance: f64) -> bool {
+        let settled = chooser.initial_outcome(self.node).filter(|_| 0.0 < chance && chance < 1.0);
         settled.unwrap_or_else(|| toss(chooser, chance))
     }
 
@@ -189,8 +189,8 @@ impl Stepper for TreeStepper<'_> {
         changes: &mut Vec<Change>,
     ) -> Result<(), Diagnostic> {
         location.fill(0);
-        self.settler.start();
-        self.cast_lots(location, chooser);
+        self.propagator.start();
+        self.draw_initial_state(location, chooser);
         while self.pending.slots.pop().is_some() {}
         let slots = (0..self.tree.slots()).map(|slot| self.tree.draw(location, slot));
         changes.extend(slots.filter(|change| change.timer.is_some()));
@@ -205,10 +205,12 @@ impl Stepper for TreeStepper<'_> {
         changes: &mut Vec<Change>,
     ) -> Result<(), Diagnostic> {
         let tree = self.tree;
-        match tree.occupants[slot.index()] {
-            Occupant::Element(index) => self.expire(location, &tree.elements[index as usize], chooser),
-            Occupant::Inspection(index) => self.inspect(location, &tree.inspections[index as usize], chooser),
-            Occupant::Absence { crew, .. } => {
+        match tree.slot_owners[slot.index()] {
+            SlotOwner::Event(index) => self.expire(location, &tree.events[index as usize], chooser),
+            SlotOwner::Inspection(index) => {
+                self.inspect(location, &tree.inspections[index as usize], chooser)
+            }
+            SlotOwner::Absence { crew, .. } => {
                 self.pending.draw(tree.crews[crew as usize].finish(location, chooser))
             }
         }
@@ -219,16 +221,16 @@ impl Stepper for TreeStepper<'_> {
     }
 
     fn take_work(&mut self) -> Work {
-        40 * std::mem::take(&mut self.settler.tasks)
+        40 * std::mem::take(&mut self.propagator.tasks)
     }
 }
 
 impl FaultTree {
     /// The first deferred dependent that is free to break while its trigger is down.
-    fn due_dependent(&self, location: &[Cell]) -> Option<&Element> {
+    fn due_dependent(&self, location: &[Cell]) -> Option<&Event> {
         let triggered = self.deferred.iter().filter(|&&(_, trigger)| location[trigger] != 0);
-        let mut dependents = triggered.map(|&(slot, _)| self.element(slot));
-        dependents.find(|element| location[element.broken] == 0 && value(location, element.blocked) == 0)
+        let mut dependents = triggered.map(|&(slot, _)| self.event(slot));
+        dependents.find(|event| location[event.broken] == 0 && value(location, event.blocked) == 0)
     }
 
     fn draw(&self, location: &[Cell], slot: usize) -> Change {

@@ -52,7 +52,7 @@ fn warn_of_dormant_chances(tree: &Definition, written: &[Written], warnings: &mu
     let spares: Vec<NodeId> = tree.nodes.iter().flat_map(Node::spares).copied().collect();
     let may_sleep = tree.brings_down(&spares);
     let factor = written.iter().zip(may_sleep).find_map(|(written, may_sleep)| match written {
-        Written::Element(attributes) if may_sleep && attributes.prob.is_some() => {
+        Written::BasicEvent(attributes) if may_sleep && attributes.prob.is_some() => {
             attributes.dorm.filter(|dorm| !matches!(dorm.value, Dormancy::Factor(1.0)))
         }
         _ => None,

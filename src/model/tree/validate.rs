@@ -10,7 +10,7 @@ use crate::syntax::text::{about, listed, quote};
 use crate::syntax::tree::Ties;
 use crate::syntax::{CASCADE, MAX_NESTING, MAX_NODES, Report, gates_too_deep, too_many_nodes};
 
-/// Settles how each element ages, and checks the result. `written` runs parallel to the nodes.
+/// Settles how each basic event ages, and checks the result. `written` runs parallel to the nodes.
 pub fn complete(tree: &mut Definition, written: &[Written], errors: &mut Report, warnings: &mut Report) {
     if tree.nodes.is_empty() {
         return;
@@ -116,13 +116,13 @@ fn check_exclusive_ties(tree: &Definition, errors: &mut Report) {
     }
 }
 
-/// Only an element that both breaks and is mended in no time can take endless steps at one instant.
+/// Only a basic event that both breaks and is repaired in no time can take endless steps at one instant.
 fn check_time_passes(tree: &Definition, errors: &mut Report) {
     let instant = |law: Option<Law>| law.is_some_and(|law| law.support().1 == 0.0);
     for node in &tree.nodes {
-        if let Some(element) = node.element()
-            && instant(element.repair)
-            && (instant(Some(element.fail)) || instant(element.dormant))
+        if let Some(event) = node.event()
+            && instant(event.repair)
+            && (instant(Some(event.fail)) || instant(event.dormant))
         {
             let error = about(&node.name, "breaks and is repaired endlessly without time passing");
             errors.push(error.at(node.span).hint("make its lifetime or its repair above 0"));
@@ -134,12 +134,13 @@ fn warn_of_own_crews(tree: &Definition, written: &[Written], warnings: &mut Repo
     let mut boxed = vec![false; tree.nodes.len()];
     tree.boxes.iter().flat_map(|repair_box| &repair_box.members).for_each(|member| boxed[member.0] = true);
     for (id, node) in tree.iter().filter(|(id, _)| !boxed[id.0]) {
-        if let Written::Element(attributes) = &written[id.0]
+        if let Written::BasicEvent(attributes) = &written[id.0]
             && let Some(span) = attributes.expects_box
         {
             let message = format!("{} is in no repair box, so it has a crew of its own", quote(&node.name));
-            warnings
-                .push(Diagnostic::warning(message).at(span).hint("list it in an `rbox` to say who mends it"));
+            warnings.push(
+                Diagnostic::warning(message).at(span).hint("list it in an `rbox` to say who repairs it"),
+            );
         }
     }
 }

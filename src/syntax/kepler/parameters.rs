@@ -44,7 +44,7 @@ impl Parameters {
 
     fn declare(&mut self, name: Name, given: &BTreeMap<String, f64>, errors: &mut Report) {
         let value = given.get(&name.value).copied();
-        let (fault, hint) = if text::number(&name.value).is_ok() {
+        let (problem, hint) = if text::number(&name.value).is_ok() {
             ("is a number, so it cannot name a parameter", "start the name with a letter")
         } else if self.values.insert(name.value.clone(), value).is_some() {
             ("is declared twice", "keep one of the two")
@@ -53,7 +53,7 @@ impl Parameters {
         } else {
             return self.names.push(name);
         };
-        errors.push(name.error(fault).hint(hint));
+        errors.push(name.error(problem).hint(hint));
     }
 
     /// In the order of the text.

@@ -122,11 +122,11 @@ impl<'a> Statement<'a> {
             && sign.assigns()
             && !key.is_keyword("pdep")
         {
-            return self.repeat(Self::attribute).map(Body::Element);
+            return self.repeat(Self::attribute).map(Body::BasicEvent);
         }
         let word = self.take(Kind::Word).ok_or_else(|| {
             self.expected("a gate type or an attribute")
-                .hint("write a gate as `G and A B;` and an element as `A fail~exponential(0.01);`")
+                .hint("write a gate as `G and A B;` and a basic event as `A fail~exponential(0.01);`")
         })?;
         let error = |message: String| Diagnostic::error(message).at(word.span());
         Ok(match keyword(word.text, self.parameters) {
@@ -178,7 +178,8 @@ impl<'a> Statement<'a> {
 
     fn attribute(&mut self) -> Parsed<Attribute> {
         let key = self.take(Kind::Word).ok_or_else(|| {
-            self.expected("an attribute").hint("separate attributes by spaces, and end the element with `;`")
+            self.expected("an attribute")
+                .hint("separate attributes by spaces, and end the basic event with `;`")
         })?;
         let sign = self.take_if(Token::assigns).ok_or_else(|| {
             self.expected("`~` or `=`").hint("write attributes as `fail~exponential(0.01)` or `lambda=0.01`")

@@ -163,7 +163,7 @@ fn probability(expression: &Element) -> Parsed<Body> {
     let Spanned { value, span } = required(expression, "value")?;
     let error = |cause| Diagnostic::error(cause).at(span).hint("give a number from 0 to 1, as in `2.5e-4`");
     match text::number(value).map_err(error)? {
-        chance @ 0.0..=1.0 => Ok(Body::Element(vec![Attribute::number("prob", chance.abs(), span)])),
+        chance @ 0.0..=1.0 => Ok(Body::BasicEvent(vec![Attribute::number("prob", chance.abs(), span)])),
         _ => Err(error(format!("{} is not a probability", quote(value)))),
     }
 }
@@ -179,7 +179,7 @@ fn truth(constant: &Element) -> Parsed<Body> {
 }
 
 fn certainty(holds: bool, span: Span) -> Body {
-    Body::Element(vec![Attribute::number("prob", holds.into(), span)])
+    Body::BasicEvent(vec![Attribute::number("prob", holds.into(), span)])
 }
 
 fn required<'a>(element: &'a Element, key: &str) -> Parsed<Spanned<&'a str>> {

@@ -12,6 +12,7 @@ use super::{MAX_NODES, Parsed, Report, Spanned, too_many_nodes};
 use crate::diagnostic::{Diagnostic, Span};
 use json::{Field, Node, Source};
 
+/// In bytes. Each mention of an id becomes a copy of the name, so longer ones would multiply the memory.
 const MAX_NAME: usize = 200;
 
 const TYPES: &[&str] =
@@ -56,7 +57,7 @@ struct Head<'a> {
 }
 
 impl Head<'_> {
-    fn is_element(&self) -> bool {
+    fn is_basic_event(&self) -> bool {
         matches!(&*self.kind.value, "be" | "be_exp")
     }
 
@@ -85,10 +86,9 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let error =
-            |fault: &str| Diagnostic::error(format!("the id {} {fault}", quote(&id.value))).at(id.span);
+            |problem: &str| Diagnostic::error(format!("the id {} {problem}", quote(&id.value))).at(id.span);
         let name = node.name.map(|name| self.source.word(name)).transpose()?;
         let name = name.filter(|name| !name.value.is_empty()).ok_or_else(|| error("has no `name`"))?;
-        // Each mention of an id becomes a copy of the name.
         if name.value.len() > MAX_NAME {
             return Err(error("has a name over the limit of 200 bytes"));
         }
@@ -118,7 +118,7 @@ impl<'a> Reader<'a> {
             "seq" => Gate::Seq,
             "mutex" => return Ok(Body::Mutex(self.inputs(head)?)),
             "fdep" | "pdep" => return self.dependency(head),
-            _ if head.is_element() => return self.attributes(head).map(Body::Element),
+            _ if head.is_basic_event() => return self.attributes(head).map(Body::BasicEvent),
             other => return Err(unknown_keyword("node type", other, TYPES).at(kind.span)),
         };
         Ok(Body::Gate(Spanned { value: gate, span: kind.span }, self.inputs(head)?))
@@ -147,7 +147,7 @@ impl<'a> Reader<'a> {
         for id in &head.node.children {
             names.push(match self.find(id)? {
                 _ if names.is_empty() => self.event(id, "a trigger")?,
-                (dependent, name) if dependent.is_element() => name,
+                (dependent, name) if dependent.is_basic_event() => name,
                 (_, name) => {
                     return Err(name
                         .error("is no basic event, so it cannot be a dependent")

@@ -37,7 +37,7 @@ impl Sampler<'_> {
         if self.initial.is_empty() {
             self.drawn = vec![false; self.window.committor.initial_choices().len()];
             // With a stream of its own, so that it is the same on every thread.
-            let own = std::mem::replace(&mut self.simulator.rng, Streams::new(0, Purpose::Scouting).get(0));
+            let own = std::mem::replace(&mut self.simulator.rng, Streams::new(0, Purpose::CrudePilot).get(0));
             let tried = self.try_step(&[], None, Default::default(), 1.0, false, &mut Vec::new());
             self.simulator.rng = own;
             tried?;

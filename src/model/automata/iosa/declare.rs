@@ -24,7 +24,7 @@ impl<'a> Reader<'a> {
             let value = self.constant_value(constant, choices);
             let value = self.note(value);
             let entity =
-                value.map_or(Entity::Faulty, |value| Entity::Value(Symbol::Constant(constant.of, value)));
+                value.map_or(Entity::Invalid, |value| Entity::Value(Symbol::Constant(constant.of, value)));
             self.bind(constant.name, None, entity);
             Constant { name: constant.name.value.into(), value }
         };
@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
             let length = self.note(length);
             self.count_nodes(length.flatten().unwrap_or(1), variable.name.span)?;
             let symbol = length.map(|length| self.variable(variable, length, index));
-            let entity = symbol.and_then(|symbol| self.note(symbol)).map_or(Entity::Faulty, Entity::Value);
+            let entity = symbol.and_then(|symbol| self.note(symbol)).map_or(Entity::Invalid, Entity::Value);
             self.bind(variable.name, Some(index), entity);
         }
         for &name in &module.clocks {

@@ -122,7 +122,7 @@ impl<'a> Reader<'a> {
     fn update(&mut self, module: usize, update: &Update, branch: &mut Branch) -> Result<(), Diagnostic> {
         let error = |problem| update.target.error(problem);
         let (of, cells) = match (self.named(update.target, module)?, &update.index) {
-            (Entity::Faulty, _) => return Err(reported()),
+            (Entity::Invalid, _) => return Err(reported()),
             (Entity::Clock(clock), None) => {
                 branch.restarts.push(Restart { clock, condition: None, timer: TimerId(clock as u32) });
                 return self.restart(clock, &update.value);

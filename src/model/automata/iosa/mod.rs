@@ -19,6 +19,9 @@ use crate::syntax::iosa::{self as syntax, File, Name};
 use crate::syntax::text::{about, did_you_mean, quote};
 use crate::syntax::{MAX_NODES, Report, too_many_nodes};
 
+/// Each search for a near name reads all names, so only this many diagnostics get one.
+const SUGGESTIONS: usize = 20;
+
 /// Fills in `declared` even if the model is refused.
 pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Loaded, Error> {
     let file = syntax::parse(text)?;
@@ -118,7 +121,7 @@ enum Entity {
     Value(Symbol),
     Clock(usize),
     /// Its declaration has an error, so its uses get none.
-    Faulty,
+    Invalid,
 }
 
 struct ClockUse<'a> {
@@ -166,8 +169,7 @@ impl Reader<'_> {
     }
 
     fn suggestion(&self, name: &str) -> Option<String> {
-        // Each search reads all names, which a flood of errors would make slow.
-        (self.errors.len() < 20).then(|| did_you_mean(name, self.spellings.iter().copied()))?
+        (self.errors.len() < SUGGESTIONS).then(|| did_you_mean(name, self.spellings.iter().copied()))?
     }
 
     fn scope(&self, module: Option<usize>) -> impl Fn(&str) -> Result<Symbol, Diagnostic> {
@@ -177,7 +179,7 @@ impl Reader<'_> {
                 Err(about(name, "is a clock, and has no value to read")
                     .hint("an output waits for it with `@`"))
             }
-            Entity::Faulty => Err(reported()),
+            Entity::Invalid => Err(reported()),
         }
     }
 
@@ -232,7 +234,8 @@ impl Reader<'_> {
         let outputs = self.actions.iter().filter(|action| action.is_output).map(|action| action.name.value);
         for Action { name, .. } in self.actions.iter().filter(|action| !action.is_output) {
             let message = format!("no module outputs {}, so this input is never taken", quote(name.value));
-            let hint = (warnings.len() < 20).then(|| did_you_mean(name.value, outputs.clone())).flatten();
+            let hint =
+                (warnings.len() < SUGGESTIONS).then(|| did_you_mean(name.value, outputs.clone())).flatten();
             warnings.push(Diagnostic { hint, ..Diagnostic::warning(message).at(name.span) });
         }
         warnings

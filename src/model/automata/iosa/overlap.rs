@@ -6,13 +6,14 @@ use crate::model::automata::cone::Explorer;
 use crate::syntax::Report;
 
 pub fn warn(model: &Automata, warnings: &mut Report) {
-    let Automata { network, wiring, .. } = model;
+    let Automata { network, edge_index, .. } = model;
     let mut explorer = Explorer::new(network);
     let mut location = vec![0; network.variables.len()];
     let mut is_reported = vec![false; network.edges.len()];
-    let inputs = wiring.listeners.iter().flatten().chain(&wiring.wildcards).map(|listener| &listener.edges);
+    let inputs =
+        edge_index.listeners.iter().flatten().chain(&edge_index.wildcards).map(|listener| &listener.edges);
     let groups =
-        wiring.timed.iter().map(|edges| ("clock", edges)).chain(inputs.map(|edges| ("input", edges)));
+        edge_index.timed.iter().map(|edges| ("clock", edges)).chain(inputs.map(|edges| ("input", edges)));
     for (event, rivals) in groups.filter(|(_, edges)| edges.len() > 1) {
         let Some(cone) = explorer.explore(rivals) else { continue };
         for valuation in 0..cone.valuations.len() {

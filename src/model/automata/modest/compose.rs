@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Compiler;
-use super::control::{Closure, Menu, Offer, Term};
+use super::control::{Closure, Outgoing, Term, Transition};
 use super::effect::{Effect, all, product};
-use super::timing::{Guard, Patience};
+use super::timing::{Guard, TimeProgress};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::model::automata::network::{Branch, Edge, Kind, Trigger, UNDATED, Variable};
+use crate::model::automata::network::{Branch, Edge, Kind, MAY_WAIT, Trigger, Variable};
 use crate::model::formula::{Binary, Builder};
 use crate::model::{Cell, Formula};
 use crate::syntax::modest::{Behaviour, BehaviourId, outside};
@@ -24,7 +24,7 @@ pub struct Step {
     automaton: usize,
     action: Option<usize>,
     guard: Guard,
-    patience: Vec<Patience>,
+    progress: Vec<TimeProgress>,
     /// The weight, what the text assigns, and what then happens on the way to the next location.
     branches: Vec<(Formula, Effect, Effect)>,
     span: Span,
@@ -59,23 +59,23 @@ impl Compiler<'_> {
         let (automaton, control) = self.add_automaton(start, depth);
         let mut term = Term { head: Some(start), around: Vec::new() };
         let calls = self.settle(&mut term, automaton)?;
-        let (mut locations, mut menus, mut steps) = (Locations::default(), Vec::new(), Vec::new());
+        let (mut locations, mut by_location, mut steps) = (Locations::default(), Vec::new(), Vec::new());
         locations.add(term);
-        // For each outcome of each offer in turn: its location, and what the calls on the way do.
+        // For each outcome of each transition in turn: its location, and what the calls on the way do.
         let mut targets = Vec::new();
-        while let Some(term) = locations.terms.get(menus.len()).cloned() {
-            let here = is_at(control, menus.len())?;
-            let mut menu = match term.head.map(|head| (head, &self.text(head).value)) {
+        while let Some(term) = locations.terms.get(by_location.len()).cloned() {
+            let here = is_at(control, by_location.len())?;
+            let mut outgoing = match term.head.map(|head| (head, &self.text(head).value)) {
                 Some((head, Behaviour::Par(parts))) => {
                     let inner = self.par(&term, head, parts, depth)?;
                     for step in inner.steps {
                         steps.extend(here.and(&step.guard)?.map(|guard| Step { guard, ..step }));
                     }
-                    Menu { arrival: inner.start, ..Menu::default() }
+                    Outgoing { arrival: inner.start, ..Outgoing::default() }
                 }
-                _ => self.menu(&term, automaton)?,
+                _ => self.outgoing(&term, automaton)?,
             };
-            for outcome in menu.offers.iter_mut().flat_map(|offer| &mut offer.outcomes) {
+            for outcome in outgoing.transitions.iter_mut().flat_map(|transition| &mut transition.outcomes) {
                 let mut next = std::mem::take(&mut outcome.next);
                 let calls = self.settle(&mut next, automaton)?;
                 targets.push((locations.add(next), calls));
@@ -83,16 +83,16 @@ impl Compiler<'_> {
             if locations.terms.len() > MAX_NODES {
                 return Err(too_many_nodes(self.text(start).span));
             }
-            menus.push(menu);
+            by_location.push(outgoing);
         }
         self.name_locations(automaton, control, &locations.terms);
 
         let mut targets = targets.into_iter();
-        for (location, menu) in menus.iter().enumerate() {
-            for Offer { action, guard, patience, outcomes, span } in &menu.offers {
+        for (location, outgoing) in by_location.iter().enumerate() {
+            for Transition { action, guard, progress, outcomes, span } in &outgoing.transitions {
                 let mut branches = Vec::new();
                 for (outcome, (target, calls)) in outcomes.iter().zip(&mut targets) {
-                    let mut arrival = calls.then(&menus[target].arrival)?;
+                    let mut arrival = calls.then(&by_location[target].arrival)?;
                     if target != location {
                         arrival = arrival.then(&Effect::setting(
                             control,
@@ -100,26 +100,26 @@ impl Compiler<'_> {
                             *span,
                         ))?;
                     }
-                    self.spend(1 + arrival.size() + menu.invariants.len() / 4, *span)?;
+                    self.spend(1 + arrival.size() + outgoing.invariants.len() / 4, *span)?;
                     branches.push((outcome.weight.clone(), outcome.effect.clone(), arrival));
                 }
-                let guard = if menus.len() == 1 {
+                let guard = if by_location.len() == 1 {
                     Some(guard.clone())
                 } else {
                     is_at(control, location)?.and(guard)?
                 };
-                let patience = [&patience[..], &menu.invariants].concat();
+                let progress = [&progress[..], &outgoing.invariants].concat();
                 steps.extend(guard.map(|guard| Step {
                     automaton,
                     action: *action,
                     guard,
-                    patience,
+                    progress,
                     branches,
                     span: *span,
                 }));
             }
         }
-        Ok(System { steps, start: calls.then(&menus[0].arrival)? })
+        Ok(System { steps, start: calls.then(&by_location[0].arrival)? })
     }
 
     /// Returns its index and the cell of its location.
@@ -193,7 +193,7 @@ impl Compiler<'_> {
             if let Behaviour::Throughout(condition, _) = &self.text(outer).value {
                 let invariant = self.invariant(condition, outer.scope)?;
                 self.spend(whole.steps.len(), span)?;
-                whole.steps.iter_mut().for_each(|step| step.patience.push(invariant.clone()));
+                whole.steps.iter_mut().for_each(|step| step.progress.push(invariant.clone()));
             }
         }
         Ok(whole)
@@ -218,7 +218,7 @@ impl Compiler<'_> {
     }
 
     fn handshake(&mut self, a: &Step, b: &Step) -> Result<Option<Step>, Diagnostic> {
-        self.spend(1 + (a.patience.len() + b.patience.len()) / 4, b.span)?;
+        self.spend(1 + (a.progress.len() + b.progress.len()) / 4, b.span)?;
         let Some(guard) = a.guard.and(&b.guard).map_err(|error| error.at(b.span))? else { return Ok(None) };
         let mut branches = Vec::new();
         for (weight, effect, arrival) in &a.branches {
@@ -229,30 +229,30 @@ impl Compiler<'_> {
             }
         }
         let leader = if b.guard.clock.is_some() { b } else { a };
-        let patience = [&a.patience[..], &b.patience].concat();
+        let progress = [&a.progress[..], &b.progress].concat();
         Ok(Some(Step {
             automaton: leader.automaton,
             action: a.action,
             guard,
-            patience,
+            progress,
             branches,
             span: leader.span,
         }))
     }
 
     pub fn edge(&self, step: Step) -> Result<Edge, Diagnostic> {
-        let Step { automaton, action, guard, patience, branches, span } = step;
-        let patient = all(patience.iter().map(|it| it.after(guard.clock)))?;
+        let Step { automaton, action, guard, progress, branches, span } = step;
+        let may_pass = all(progress.iter().map(|it| it.after(guard.clock)))?;
         // Only a run can tell whether a condition on variables lets the step wait.
-        let may_wait = match patient.as_constant() {
+        let may_wait = match may_pass.as_constant() {
             Some(0.0) => None,
-            None => Some(patient),
+            None => Some(may_pass),
             Some(_) => {
                 let hint = guard.clock.map_or_else(
                     || "make it `urgent`, or let it wait for a timer".to_owned(),
                     |clock| format!("add `invariant({} >= 0)`", self.clock_names[clock]),
                 );
-                return Err(Diagnostic::error(UNDATED).at(span).hint(hint));
+                return Err(Diagnostic::error(MAY_WAIT).at(span).hint(hint));
             }
         };
         let branch = |(weight, effect, arrival): (Formula, Effect, Effect)| {

@@ -3,7 +3,7 @@
 use super::Compiler;
 use super::effect::{Effect, product};
 use super::scope::ScopeId;
-use super::timing::{Guard, Patience};
+use super::timing::{Guard, TimeProgress};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::Formula;
 use crate::syntax::expression::{Node, Type, root};
@@ -29,11 +29,11 @@ pub struct Term {
 
 /// A first step of a term.
 #[derive(Clone)]
-pub struct Offer {
+pub struct Transition {
     pub action: Option<usize>,
     pub guard: Guard,
     /// Its own urgency. The invariants of the location come on top.
-    pub patience: Vec<Patience>,
+    pub progress: Vec<TimeProgress>,
     pub outcomes: Vec<Outcome>,
     pub span: Span,
 }
@@ -47,9 +47,9 @@ pub struct Outcome {
 
 /// What there is to know about a term at rest.
 #[derive(Default)]
-pub struct Menu {
-    pub offers: Vec<Offer>,
-    pub invariants: Vec<Patience>,
+pub struct Outgoing {
+    pub transitions: Vec<Transition>,
+    pub invariants: Vec<TimeProgress>,
     /// Starts the timers of the processes that its alternatives call.
     pub arrival: Effect,
 }
@@ -59,7 +59,7 @@ pub struct Menu {
 struct Path {
     term: Term,
     guard: Guard,
-    patience: Vec<Patience>,
+    progress: Vec<TimeProgress>,
     /// What the calls on the way do. It takes effect only if one of those steps is taken.
     calls: Effect,
     depth: usize,
@@ -159,31 +159,31 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    pub fn menu(&mut self, term: &Term, automaton: usize) -> Result<Menu, Diagnostic> {
+    pub fn outgoing(&mut self, term: &Term, automaton: usize) -> Result<Outgoing, Diagnostic> {
         let (guard, calls) = (Guard::always(), Effect::default());
-        let mut pending = vec![Path { term: term.clone(), guard, patience: Vec::new(), calls, depth: 0 }];
-        let (mut menu, mut waits) = (Menu::default(), Vec::new());
+        let mut pending = vec![Path { term: term.clone(), guard, progress: Vec::new(), calls, depth: 0 }];
+        let (mut outgoing, mut waits) = (Outgoing::default(), Vec::new());
         while let Some(mut path) = pending.pop() {
             let entry = self.settle(&mut path.term, automaton)?;
             let Some(head) = path.term.head else { continue };
             let Spanned { value, span } = self.text(head);
-            self.spend(1 + (path.term.around.len() + path.patience.len() + path.calls.size()) / 4, *span)?;
+            self.spend(1 + (path.term.around.len() + path.progress.len() + path.calls.size()) / 4, *span)?;
             path.calls = path.calls.then(&entry).map_err(|error| error.at(*span))?;
-            menu.arrival.restarts.extend(path.calls.restarts.iter().take(entry.restarts.len()).cloned());
+            outgoing.arrival.restarts.extend(path.calls.restarts.iter().take(entry.restarts.len()).cloned());
             path.depth += 1;
             if path.depth > 3 * MAX_NESTING {
                 return Err(unguarded(*span));
             }
             let mut guards = vec![Guard::always()];
-            let seen = |patience: Patience| patience.map(|formula| path.calls.before(formula));
+            let seen = |progress: TimeProgress| progress.map(|formula| path.calls.before(formula));
             match value {
                 Behaviour::When(condition, _) => guards = self.guards(condition, head.scope)?,
-                Behaviour::Urgent(None, _) => path.patience.push(Patience::none()),
+                Behaviour::Urgent(None, _) => path.progress.push(TimeProgress::none()),
                 Behaviour::Urgent(Some(condition), _) => {
-                    path.patience.push(seen(self.urgency(condition, head.scope)?)?)
+                    path.progress.push(seen(self.urgency(condition, head.scope)?)?)
                 }
                 Behaviour::Invariant(condition, _) => {
-                    menu.invariants.push(seen(self.invariant(condition, head.scope)?)?)
+                    outgoing.invariants.push(seen(self.invariant(condition, head.scope)?)?)
                 }
                 Behaviour::Par(_) => {
                     let hint = "start it in a step of its own, as in `urgent tau; par { … }`";
@@ -192,7 +192,7 @@ impl<'a> Compiler<'a> {
                 Behaviour::Act(..) | Behaviour::Break => {
                     let is_own = |clock: &usize| path.calls.restarts.iter().any(|it| it.clock == *clock);
                     waits.extend(path.guard.clock.filter(|clock| !is_own(clock)).map(|clock| (clock, *span)));
-                    menu.offers.push(self.offer(path, head)?);
+                    outgoing.transitions.push(self.transition(path, head)?);
                     continue;
                 }
                 _ => {}
@@ -208,20 +208,20 @@ impl<'a> Compiler<'a> {
                 }
             }
         }
-        let is_restarted = |clock| menu.arrival.restarts.iter().any(|it| it.clock == clock);
+        let is_restarted = |clock| outgoing.arrival.restarts.iter().any(|it| it.clock == clock);
         if let Some(&(_, span)) = waits.iter().find(|&&(clock, _)| is_restarted(clock)) {
             let what = "waiting for a local timer beside a call that would start it afresh";
             return Err(outside(what, span).hint("put `urgent tau;` before the call"));
         }
-        Ok(menu)
+        Ok(outgoing)
     }
 
-    fn offer(&mut self, path: Path, head: Closure) -> Result<Offer, Diagnostic> {
-        let Path { term: Term { mut around, .. }, guard, mut patience, mut calls, .. } = path;
+    fn transition(&mut self, path: Path, head: Closure) -> Result<Transition, Diagnostic> {
+        let Path { term: Term { mut around, .. }, guard, mut progress, mut calls, .. } = path;
         let Spanned { value, span } = self.text(head);
         for &outer in &around {
             if let Behaviour::Throughout(condition, _) = &self.text(outer).value {
-                patience.push(self.invariant(condition, outer.scope)?.map(|formula| calls.before(formula))?);
+                progress.push(self.invariant(condition, outer.scope)?.map(|formula| calls.before(formula))?);
             }
         }
         // They were started on arrival, and have run since.
@@ -258,14 +258,14 @@ impl<'a> Compiler<'a> {
                 |it: &Closure| matches!(self.text(*it).value, Behaviour::Do(_)) && it.scope == head.scope;
             let stray = || Diagnostic::error("this `break` is in no `do` loop").at(*span);
             around.truncate(around.iter().rposition(is_loop).ok_or_else(stray)?);
-            patience.extend(guard.clock.is_none().then(Patience::none));
+            progress.extend(guard.clock.is_none().then(TimeProgress::none));
             outcomes.push(Outcome {
                 weight: Formula::constant(1.0),
                 effect: calls,
                 next: Term { head: None, around },
             });
         }
-        Ok(Offer { action, guard, patience, outcomes, span: *span })
+        Ok(Transition { action, guard, progress, outcomes, span: *span })
     }
 
     fn weight(&self, weight: &[Node], scope: ScopeId) -> Result<Formula, Diagnostic> {

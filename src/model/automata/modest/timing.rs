@@ -39,16 +39,16 @@ impl Guard {
 
 /// A condition under which time may pass.
 #[derive(Clone)]
-pub struct Patience {
+pub struct TimeProgress {
     /// Its value while every timer that it tests is above 0.
     early: Formula,
     /// Its value if time went on past the expiry of one clock.
     late: Vec<(usize, Formula)>,
 }
 
-impl Patience {
-    pub fn none() -> Patience {
-        Patience { early: Formula::constant(0.0), late: Vec::new() }
+impl TimeProgress {
+    pub fn none() -> TimeProgress {
+        TimeProgress { early: Formula::constant(0.0), late: Vec::new() }
     }
 
     pub fn after(&self, clock: Option<usize>) -> &Formula {
@@ -58,9 +58,9 @@ impl Patience {
     pub fn map(
         &self,
         change: impl Fn(&Formula) -> Result<Formula, Diagnostic>,
-    ) -> Result<Patience, Diagnostic> {
+    ) -> Result<TimeProgress, Diagnostic> {
         let late = self.late.iter().map(|(clock, late)| Ok((*clock, change(late)?)));
-        Ok(Patience { early: change(&self.early)?, late: late.collect::<Result<_, Diagnostic>>()? })
+        Ok(TimeProgress { early: change(&self.early)?, late: late.collect::<Result<_, Diagnostic>>()? })
     }
 }
 
@@ -110,15 +110,20 @@ impl Compiler<'_> {
         Ok(guards)
     }
 
-    pub fn invariant(&mut self, condition: &[Node], scope: ScopeId) -> Result<Patience, Diagnostic> {
+    pub fn invariant(&mut self, condition: &[Node], scope: ScopeId) -> Result<TimeProgress, Diagnostic> {
         self.timed(condition, false, scope)
     }
 
-    pub fn urgency(&mut self, condition: &[Node], scope: ScopeId) -> Result<Patience, Diagnostic> {
+    pub fn urgency(&mut self, condition: &[Node], scope: ScopeId) -> Result<TimeProgress, Diagnostic> {
         self.timed(condition, true, scope)?.map(not)
     }
 
-    fn timed(&mut self, condition: &[Node], expired: bool, scope: ScopeId) -> Result<Patience, Diagnostic> {
+    fn timed(
+        &mut self,
+        condition: &[Node],
+        expired: bool,
+        scope: ScopeId,
+    ) -> Result<TimeProgress, Diagnostic> {
         let tested: Vec<usize> =
             condition.windows(3).filter_map(|it| self.test(it, expired, scope)).collect();
         let uses = condition.iter().filter(|node| self.clock(node, scope).is_some()).count();
@@ -132,6 +137,6 @@ impl Compiler<'_> {
             })
         };
         let late = tested.iter().map(|&clock| Ok((clock, value(Some(clock))?)));
-        Ok(Patience { early: value(None)?, late: late.collect::<Result<_, Diagnostic>>()? })
+        Ok(TimeProgress { early: value(None)?, late: late.collect::<Result<_, Diagnostic>>()? })
     }
 }

@@ -27,7 +27,7 @@ pub fn find(structure: &Structure, counter: &mut WorkCounter) -> Vec<Vec<Unit>> 
 
     let mut matcher =
         Matcher { structure, colours: &colours, images: (0..count).collect(), pairs: Vec::new() };
-    let mut classes = Classes { classes: Vec::new(), seats: vec![Vec::new(); count] };
+    let mut classes = Classes { classes: Vec::new(), memberships: vec![Vec::new(); count] };
     for group in groups {
         for (index, &first) in group.iter().enumerate() {
             let known = classes.classes.len();
@@ -51,31 +51,32 @@ pub fn find(structure: &Structure, counter: &mut WorkCounter) -> Vec<Vec<Unit>> 
 struct Classes {
     classes: Vec<Vec<Unit>>,
     /// By vertex: each class that it is in, and its unit there.
-    seats: Vec<Vec<(usize, usize)>>,
+    memberships: Vec<Vec<(usize, usize)>>,
 }
 
 impl Classes {
     /// Whether they are in different units of some class.
     fn are_apart(&self, a: usize, b: usize) -> bool {
-        self.seats[a].iter().any(|a| self.seats[b].iter().any(|b| a.0 == b.0 && a.1 != b.1))
+        self.memberships[a].iter().any(|a| self.memberships[b].iter().any(|b| a.0 == b.0 && a.1 != b.1))
     }
 
     /// Adds an exchange to a class from `first` on that begins with the same unit, or else to a new one.
     fn add(&mut self, first: usize, pairs: &[(usize, usize)]) {
         let (left, right): (Unit, Unit) = pairs.iter().copied().unzip();
-        let is_outside = |class, vertex: usize| self.seats[vertex].iter().all(|seat| seat.0 != class);
+        let is_outside =
+            |class, vertex: usize| self.memberships[vertex].iter().all(|membership| membership.0 != class);
         let fits =
             |&class: &usize| self.classes[class][0] == left && right.iter().all(|&it| is_outside(class, it));
         let class = (first..self.classes.len()).find(fits).unwrap_or_else(|| {
             self.classes.push(Vec::new());
-            self.seat(self.classes.len() - 1, left);
+            self.add_unit(self.classes.len() - 1, left);
             self.classes.len() - 1
         });
-        self.seat(class, right);
+        self.add_unit(class, right);
     }
 
-    fn seat(&mut self, class: usize, unit: Unit) {
-        unit.iter().for_each(|&vertex| self.seats[vertex].push((class, self.classes[class].len())));
+    fn add_unit(&mut self, class: usize, unit: Unit) {
+        unit.iter().for_each(|&vertex| self.memberships[vertex].push((class, self.classes[class].len())));
         self.classes[class].push(unit);
     }
 

@@ -7,7 +7,7 @@ mod relevance;
 mod structure;
 mod symmetry;
 
-use super::{FaultTree, Work};
+use super::{FaultTree, TaskKind};
 use crate::model::{Cell, Model, Reducer, Role};
 use crate::work::WorkCounter;
 use relevance::Relevance;
@@ -25,7 +25,7 @@ impl<'a> Lumping<'a> {
     /// None for a huge tree, and for a part whose crews have work outside it.
     pub fn new(tree: &'a FaultTree, counter: &mut WorkCounter) -> Option<Self> {
         let size: usize = tree.outline.nodes.iter().map(|it| 1 + it.inputs.len() + it.triggers.len()).sum();
-        if size > MOST_SIZE || tree.slots() > tree.elements.len() + tree.inspections.len() {
+        if size > MOST_SIZE || tree.slots() > tree.events.len() + tree.inspections.len() {
             return None;
         }
         let is_permanent = permanent_nodes(tree);
@@ -61,11 +61,11 @@ fn permanent_nodes(tree: &FaultTree) -> Vec<bool> {
     let negates = |&node: &usize| matches!(tree.outline.nodes[node].role, Role::Fewer(_) | Role::Odd);
     let mut pending: Vec<usize> = (0..tree.nodes.len()).filter(negates).collect();
     pending
-        .extend(tree.elements.iter().filter(|it| it.repair.is_some() || it.crew.is_some()).map(|it| it.node));
-    pending.extend(tree.inspections.iter().flat_map(|it| &it.members).map(|&slot| tree.element(slot).node));
+        .extend(tree.events.iter().filter(|it| it.repair.is_some() || it.crew.is_some()).map(|it| it.node));
+    pending.extend(tree.inspections.iter().flat_map(|it| &it.members).map(|&slot| tree.event(slot).node));
     // Within a cycle of dependencies, a gate can let a spare go although nothing was repaired.
     for task in tree.schedule.iter().filter(|task| task.cycle.is_some()) {
-        if let Work::Pool(pool) = task.work {
+        if let TaskKind::Pool(pool) = task.kind {
             pending.extend(gates(pool));
         }
     }
@@ -73,9 +73,9 @@ fn permanent_nodes(tree: &FaultTree) -> Vec<bool> {
     while let Some(node) = pending.pop() {
         is_permanent[node] = false;
         for rank in tree.readers.of(node).filter(|&rank| !std::mem::replace(&mut is_visited[rank], true)) {
-            match tree.schedule[rank].work {
-                Work::Node(reader) => pending.push(reader as usize),
-                Work::Pool(pool) => pending.extend(gates(pool)),
+            match tree.schedule[rank].kind {
+                TaskKind::Node(reader) => pending.push(reader as usize),
+                TaskKind::Pool(pool) => pending.extend(gates(pool)),
             }
         }
     }

@@ -5,12 +5,12 @@
 
 use crate::model::tree::lists::Lists;
 use crate::model::tree::step::TreeStepper;
-use crate::model::tree::{CellId, Element, FaultTree, Rule, value};
+use crate::model::tree::{CellId, Event, FaultTree, Rule, value};
 use crate::model::{Cell, OutlineNode, Stepper};
 use crate::work::{Work, WorkCounter};
 
 /// What may matter are, numbered in this order: each node's state, each node's mode, the claims in
-/// each pool, and the restrictions in each zone.
+/// each pool, and the restrictions in each cluster.
 pub struct Relevance<'a> {
     tree: &'a FaultTree,
     stepper: TreeStepper<'a>,
@@ -20,12 +20,12 @@ pub struct Relevance<'a> {
     /// What each depends on, apart from a node's inputs and triggers.
     needs: Lists,
     /// By node.
-    elements: Vec<Option<&'a Element>>,
+    events: Vec<Option<&'a Event>>,
     /// The permanent gates that remember an order or a toss.
     latches: Vec<Latch>,
     work: Work,
     /// By node: whether it is up and cannot go down of its own accord, and whether it cannot at all.
-    is_disarmed: Vec<bool>,
+    cannot_fail_alone: Vec<bool>,
     is_safe: Vec<bool>,
     matters: Vec<bool>,
     pending: Vec<usize>,
@@ -41,14 +41,14 @@ struct Latch {
 impl<'a> Relevance<'a> {
     pub fn new(tree: &'a FaultTree, is_permanent: Vec<bool>) -> Self {
         let count = tree.nodes.len();
-        let (modes, pools, zones) = (count, 2 * count, 2 * count + tree.pools.len());
+        let (modes, pools, clusters) = (count, 2 * count, 2 * count + tree.pools.len());
         let sleeps = |node: usize| tree.definition[tree.sources[node]].sleeps;
-        let (mut needs, mut elements, mut latches) = (Vec::new(), vec![None; count], Vec::new());
+        let (mut needs, mut events, mut latches) = (Vec::new(), vec![None; count], Vec::new());
         for (index, (node, OutlineNode { inputs, .. })) in
             tree.nodes.iter().zip(&tree.outline.nodes).enumerate()
         {
             needs.extend(inputs.iter().filter(|&&it| sleeps(it)).map(|input| (modes + input, modes + index)));
-            needs.extend(node.zone.map(|zone| (zones + zone, index)));
+            needs.extend(node.cluster.map(|cluster| (clusters + cluster, index)));
             let (cell, input) = match node.rule {
                 Rule::Pand { right, latch, .. } => (latch, right),
                 Rule::Por { latch, .. } => (latch, inputs[0]),
@@ -63,10 +63,12 @@ impl<'a> Relevance<'a> {
                 pool.spares.iter().flat_map(|spare| [(modes + spare.node, vertex), (vertex, spare.node)]),
             );
         }
-        for element @ &Element { node, .. } in &tree.elements {
-            elements[node] = Some(element);
-            needs.extend(element.dormant.map(|_| (node, modes + node)));
-            needs.extend(element.blocked.and(tree.nodes[node].zone).map(|zone| (node, zones + zone)));
+        for event @ &Event { node, .. } in &tree.events {
+            events[node] = Some(event);
+            needs.extend(event.dormant.map(|_| (node, modes + node)));
+            needs.extend(
+                event.blocked.and(tree.nodes[node].cluster).map(|cluster| (node, clusters + cluster)),
+            );
         }
         let edges: usize = tree.outline.nodes.iter().map(|it| it.inputs.len() + it.triggers.len()).sum();
         Self {
@@ -76,11 +78,11 @@ impl<'a> Relevance<'a> {
             is_permanent,
             work: (12 * count + 3 * (edges + needs.len())) as Work,
             needs: Lists::new(needs),
-            elements,
+            events,
             latches,
-            is_disarmed: vec![false; count],
+            cannot_fail_alone: vec![false; count],
             is_safe: vec![false; count],
-            matters: vec![false; zones + tree.zones.len()],
+            matters: vec![false; clusters + tree.clusters.len()],
             pending: Vec::new(),
         }
     }
@@ -95,16 +97,16 @@ impl<'a> Relevance<'a> {
         let is_free = |location: &[Cell], node: usize| {
             self.is_permanent[node] && (!self.matters[node] || location[node] != 0)
         };
-        let mut has_condemned = false;
-        for element in &self.tree.elements {
-            if location[element.broken] == 0 && is_free(location, element.node) {
-                self.stepper.condemn(location, element);
-                phases[element.slot.index()] = 0;
-                has_condemned = true;
+        let mut has_forced = false;
+        for event in &self.tree.events {
+            if location[event.broken] == 0 && is_free(location, event.node) {
+                self.stepper.force_failure(location, event);
+                phases[event.slot.index()] = 0;
+                has_forced = true;
                 counter.spend(60);
             }
         }
-        if has_condemned {
+        if has_forced {
             self.stepper.conclude(location);
         }
         for &Latch { node, cell, input } in &self.latches {
@@ -121,10 +123,10 @@ impl<'a> Relevance<'a> {
         for (index, OutlineNode { inputs, triggers, .. }) in self.tree.outline.nodes.iter().enumerate() {
             let is_safe = |&node: &usize| self.is_safe[node];
             let is_down = |&node: &usize| location[node] != 0;
-            let is_disarmed = self.is_permanent[index]
+            let cannot_fail_alone = self.is_permanent[index]
                 && location[index] == 0
                 && match self.tree.nodes[index].rule {
-                    Rule::Element { .. } => self.elements[index].is_some_and(|it| it.never_fails(location)),
+                    Rule::Event { .. } => self.events[index].is_some_and(|it| it.never_fails(location)),
                     Rule::AtLeast { needed, .. } => {
                         inputs.iter().filter(|it| !is_safe(it)).count() < needed as usize
                     }
@@ -132,8 +134,8 @@ impl<'a> Relevance<'a> {
                     Rule::Por { .. } | Rule::Coin { .. } => is_safe(&inputs[0]) || inputs.iter().any(is_down),
                     Rule::Spare { .. } | Rule::Fewer { .. } | Rule::Odd { .. } => false,
                 };
-            self.is_safe[index] = is_disarmed && triggers.iter().all(is_safe);
-            self.is_disarmed[index] = is_disarmed;
+            self.is_safe[index] = cannot_fail_alone && triggers.iter().all(is_safe);
+            self.cannot_fail_alone[index] = cannot_fail_alone;
         }
     }
 
@@ -155,7 +157,7 @@ impl<'a> Relevance<'a> {
                     continue;
                 }
                 triggers.iter().copied().for_each(&mut mark);
-                if self.is_disarmed[vertex] {
+                if self.cannot_fail_alone[vertex] {
                     // It needs only so many of its safe inputs to stay so.
                     let enough = match tree.nodes[vertex].rule {
                         Rule::AtLeast { needed, .. } => (inputs.len() + 1).saturating_sub(needed as usize),
@@ -175,7 +177,7 @@ impl<'a> Relevance<'a> {
     }
 }
 
-impl Element {
+impl Event {
     fn never_fails(&self, location: &[Cell]) -> bool {
         value(location, self.immune) != 0 || self.fail.or(self.dormant.and_then(|(_, timer)| timer)).is_none()
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::dist::Law;
 use crate::model::tree::restriction::Demand;
-use crate::model::tree::{Element, FaultTree, Pool, Rule};
+use crate::model::tree::{Event, FaultTree, Pool, Rule};
 use crate::model::{Role, TimerId};
 use crate::syntax::tree::Policy;
 use crate::work::{MILLISECOND, Work, WorkCounter};
@@ -96,8 +96,8 @@ impl Structure {
     fn add_nodes(&mut self, tree: &FaultTree) {
         let mut is_unique = vec![false; tree.nodes.len()];
         is_unique[tree.outline.top] = true;
-        for element in &tree.elements {
-            is_unique[element.node] |= timers(element).any(|timer| is_dated(tree, timer));
+        for event in &tree.events {
+            is_unique[event.node] |= timers(event).any(|timer| is_fixed(tree, timer));
         }
         for (index, node) in tree.outline.nodes.iter().enumerate() {
             let source = &tree.definition[tree.sources[index]];
@@ -107,7 +107,7 @@ impl Structure {
         for (index, node) in tree.outline.nodes.iter().enumerate() {
             let position = |position: usize| match node.role {
                 Role::Pand | Role::Por | Role::Spare => position.min(1),
-                Role::Element | Role::AtLeast(_) | Role::Fewer(_) | Role::Odd => 0,
+                Role::BasicEvent | Role::AtLeast(_) | Role::Fewer(_) | Role::Odd => 0,
             };
             self.join(index, Relation::Input, (0..).map(position).zip(node.inputs.iter().copied()));
             self.join(index, Relation::Trigger, node.triggers.iter().map(|&trigger| (0, trigger)));
@@ -116,10 +116,10 @@ impl Structure {
 
     /// Adds the inspections, restrictions and crews, and returns the vertices of the crews.
     fn add_links(&mut self, tree: &FaultTree) -> Vec<usize> {
-        let member = |&slot| (0, tree.element(slot).node);
+        let member = |&slot| (0, tree.event(slot).node);
         for (index, inspection) in tree.inspections.iter().enumerate() {
             let law = inspection.timer.map(|timer| tree.timers[timer.index()].law);
-            let unique = inspection.timer.filter(|&timer| is_dated(tree, timer));
+            let unique = inspection.timer.filter(|&timer| is_fixed(tree, timer));
             let vertex = self.add(Vertex::Inspection(index), format!("inspection {law:?} {unique:?}"));
             self.join(vertex, Relation::Member, inspection.members.iter().map(member));
         }
@@ -146,7 +146,7 @@ impl Structure {
 
     /// Ranks the members of priority crews and the spares of each gate.
     ///
-    /// Twins share a rank: elements that are alike in all else, and neighbours in every such list.
+    /// Twins share a rank: basic events that are alike in all else, and neighbours in every such list.
     /// Two that both wait for a crew, or are both free to be claimed, are in the same state, so it
     /// makes no difference which is taken.
     fn add_ranks(&mut self, tree: &FaultTree, crews: &[usize]) {
@@ -156,7 +156,7 @@ impl Structure {
                 lists.push((
                     vertex,
                     None,
-                    crew.members().iter().map(|&slot| tree.element(slot).node).collect(),
+                    crew.members().iter().map(|&slot| tree.event(slot).node).collect(),
                 ));
             }
         }
@@ -173,12 +173,12 @@ impl Structure {
             nodes.iter().enumerate().for_each(|(position, &node)| positions[node].push(position));
         }
         let mut is_plain = vec![false; tree.nodes.len()];
-        for element in &tree.elements {
+        for event in &tree.events {
             let is_memoryless =
                 |timer: TimerId| matches!(tree.timers[timer.index()].law, Law::Exponential { .. });
-            let ages = element.phase.is_some() || !lifetimes(element).all(is_memoryless);
-            is_plain[element.node] =
-                element.immune.or(element.blocked).is_none() && !(is_spare[element.node] && ages);
+            let ages = event.phase.is_some() || !lifetimes(event).all(is_memoryless);
+            is_plain[event.node] =
+                event.immune.or(event.blocked).is_none() && !(is_spare[event.node] && ages);
         }
         let are_twins = |&a: &usize, &b: &usize| {
             is_plain[a]
@@ -205,16 +205,16 @@ impl Structure {
     }
 }
 
-fn lifetimes(element: &Element) -> impl Iterator<Item = TimerId> {
-    element.fail.into_iter().chain(element.dormant.and_then(|(_, timer)| timer))
+fn lifetimes(event: &Event) -> impl Iterator<Item = TimerId> {
+    event.fail.into_iter().chain(event.dormant.and_then(|(_, timer)| timer))
 }
 
-fn timers(element: &Element) -> impl Iterator<Item = TimerId> {
-    lifetimes(element).chain(element.repair)
+fn timers(event: &Event) -> impl Iterator<Item = TimerId> {
+    lifetimes(event).chain(event.repair)
 }
 
 /// Whether it can expire together with another, when the order of the slots counts.
-fn is_dated(tree: &FaultTree, timer: TimerId) -> bool {
+fn is_fixed(tree: &FaultTree, timer: TimerId) -> bool {
     matches!(tree.timers[timer.index()].law, Law::Dirac { .. })
 }
 

@@ -1,13 +1,13 @@
 //! Symmetry reduction: the like units of each class are sorted by their states.
 //!
-//! Some cells name an element or a gate, as a crew's queue and a spare's holder do. So a state is first
+//! Some cells name a basic event or a gate, as a crew's queue and a spare's holder do. So a state is first
 //! *unfolded*: it gains a cell for each member's place with its crew, and one for each possible claim.
 //! Units can then be exchanged cell by cell.
 
 use super::classes::{self, Unit};
 use super::structure::{Claim, Structure, Vertex};
 use crate::dist::Law;
-use crate::model::tree::{CellId, FaultTree, Rule};
+use crate::model::tree::{CellId, FaultTree};
 use crate::model::{Cell, Model};
 use crate::work::{Work, WorkCounter};
 
@@ -58,12 +58,7 @@ impl<'a> Symmetry<'a> {
             match vertex {
                 Vertex::Node => {
                     cells[index].push(index);
-                    if let Rule::Element { broken: own }
-                    | Rule::Pand { latch: own, .. }
-                    | Rule::Por { latch: own, .. } = tree.nodes[index].rule
-                    {
-                        cells[index].extend((own != index).then_some(own));
-                    }
+                    cells[index].extend(tree.nodes[index].rule.own_cell().filter(|&own| own != index));
                 }
                 Vertex::Inspection(inspection) => {
                     slots[index] = Some(tree.inspections[inspection].slot.index())
@@ -76,11 +71,10 @@ impl<'a> Symmetry<'a> {
                 Vertex::Link => {}
             }
         }
-        for element in &tree.elements {
-            let place = element.crew.map(|(crew, member)| places[crew] + member);
-            cells[element.node]
-                .extend([element.phase, element.immune, element.blocked, place].into_iter().flatten());
-            slots[element.node] = Some(element.slot.index());
+        for event in &tree.events {
+            let place = event.crew.map(|(crew, member)| places[crew] + member);
+            cells[event.node].extend([event.phase, event.immune, event.blocked, place].into_iter().flatten());
+            slots[event.node] = Some(event.slot.index());
         }
         if tree.timers.iter().any(|timer| !matches!(timer.law, Law::Exponential { .. } | Law::Dirac { .. })) {
             cells

@@ -18,7 +18,7 @@ fn assert_one(severity: Severity, marked: &str, words: &str) {
     assert_eq!((diagnostic.severity, check.summary.is_some()), (severity, severity == Severity::Warning));
 }
 
-/// Each case follows the declarations of the top event `T` and the elements `A` and `B`.
+/// Each case follows the declarations of the top event `T` and the basic events `A` and `B`.
 fn assert_each(severity: Severity, cases: &[(&str, &str)]) {
     for (marked, words) in cases {
         let text = format!("toplevel T; A lambda=1 repair=1; B lambda=1 dorm=1;\n{marked}");
@@ -219,8 +219,8 @@ fn limits_are_exact() {
     };
     let wide = |nodes: usize| {
         let names = (1..nodes).map(|name| format!(" {name}")).collect::<String>();
-        let elements: String = (1..nodes).map(|name| format!("{name} lambda=1;")).collect();
-        format!("toplevel T; T or{names}; {elements}")
+        let events: String = (1..nodes).map(|name| format!("{name} lambda=1;")).collect();
+        format!("toplevel T; T or{names}; {events}")
     };
     let long = |bytes: usize| {
         let head = "toplevel T; T or A; A lambda=1; ";

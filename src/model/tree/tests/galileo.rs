@@ -6,10 +6,10 @@ use super::{Pick, Run};
 use crate::dist::Law;
 use crate::model::{Check, Choices, diagram, read_with};
 
-/// Each letter is an element that is mended, and is cold as a spare.
+/// Each letter is a basic event that is repaired, and is cold as a spare.
 fn tree(statements: &str, letters: &str) -> Run {
-    let elements: String = letters.chars().map(|name| format!("{name} lambda=1 repair=1 dorm=0;")).collect();
-    Run::new(&format!("toplevel T; {statements} {elements}"))
+    let events: String = letters.chars().map(|name| format!("{name} lambda=1 repair=1 dorm=0;")).collect();
+    Run::new(&format!("toplevel T; {statements} {events}"))
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn a_module_and_what_it_claims_are_dormant_until_an_active_gate_holds_it() {
 }
 
 #[test]
-fn an_element_in_two_modules_is_active_while_either_is() {
+fn an_event_in_two_modules_is_active_while_either_is() {
     let mut run = tree("T and G H; G csp A M; H csp B N; M or S; N or S;", "ABS");
     assert_eq!(run.fire("A.fail"), "A.repair S.fail");
     assert_eq!(run.fire("B.fail A.repair"), "A.fail");
@@ -91,7 +91,7 @@ fn one_coin_decides_for_all_dependents_each_time() {
 }
 
 #[test]
-fn an_inspection_takes_elements_off_the_hands_of_a_crew() {
+fn an_inspection_takes_events_off_the_hands_of_a_crew() {
     for policy in ["prio", "fcfs", "rand"] {
         let mut run = tree(&format!("T and A B C D; I insp1 A B; R rbox {policy} A B C D;"), "ABCD");
         assert_eq!(run.fire("A.fail B.fail C.fail I.inspect"), "I.inspect A.fail B.fail C.repair");

@@ -1,12 +1,12 @@
 use super::Run;
 use crate::model::read;
 
-const ELEMENTS: &str = "A lambda=1 repair=1; B lambda=1 repair=1; C lambda=1 repair=1;";
+const EVENTS: &str = "A lambda=1 repair=1; B lambda=1 repair=1; C lambda=1 repair=1;";
 
 #[test]
 fn negating_gates_follow_their_truth_tables() {
     let mut run = Run::new(&format!(
-        "toplevel T; T and Not Nand Nor Xor; Not not A; Nand nand A B; Nor nor A B; Xor xor A B C; {ELEMENTS}"
+        "toplevel T; T and Not Nand Nor Xor; Not not A; Nand nand A B; Nor nor A B; Xor xor A B C; {EVENTS}"
     ));
     assert_eq!(run.down(), "Nand Nor Not");
     for (timer, down) in [
@@ -37,7 +37,7 @@ fn negations_are_refused_below_spare_gates_triggers_and_restrictions() {
         ("X seq C G", "restriction"),
         ("X mutex N C", "restriction"),
     ] {
-        let text = format!("toplevel G; G or N B; N not A; {statement}; {ELEMENTS}");
+        let text = format!("toplevel G; G or N B; N not A; {statement}; {EVENTS}");
         let error = read(&text).err().unwrap().diagnostics.remove(0);
         assert_eq!(error.message, format!("`N` negates, so it cannot feed the {fed} `X`"));
         assert_eq!(error.span.unwrap().start, text.find('X').unwrap());
@@ -46,6 +46,6 @@ fn negations_are_refused_below_spare_gates_triggers_and_restrictions() {
 
 #[test]
 fn not_takes_one_input() {
-    let error = read(&format!("toplevel T; T not A B; {ELEMENTS}")).err().unwrap();
+    let error = read(&format!("toplevel T; T not A B; {EVENTS}")).err().unwrap();
     assert_eq!(error.diagnostics[0].message, "`T` has 2 inputs, but `not` takes one");
 }

@@ -22,7 +22,7 @@ struct State {
     /// Whether each stage of a `pand` is down.
     stages: Vec<Vec<bool>>,
     holder: Vec<Option<NodeId>>,
-    /// By box: the element under repair, then those that wait.
+    /// By box: the basic event under repair, then those that wait.
     queues: Vec<Vec<NodeId>>,
 }
 
@@ -40,12 +40,12 @@ impl State {
     }
 
     fn timer(&self, tree: &Definition, id: NodeId) -> Option<String> {
-        let element = tree[id].element()?;
-        let (suffix, law) = match element.dormant {
+        let event = tree[id].event()?;
+        let (suffix, law) = match event.dormant {
             _ if self.queues.iter().any(|queue| queue.iter().skip(1).any(|&it| it == id)) => return None,
-            _ if self.broken[id.0] => ("repair", element.repair?),
+            _ if self.broken[id.0] => ("repair", event.repair?),
             Some(law) if self.holder[id.0].is_none() => ("dorm", law),
-            _ => ("fail", element.fail),
+            _ => ("fail", event.fail),
         };
         (!law.never_fires()).then(|| format!("{}.{suffix}", tree[id].name))
     }
@@ -111,7 +111,7 @@ impl State {
         let inputs = &tree[id].inputs;
         let count = inputs.iter().filter(|input| self.down[input.0]).count();
         match tree[id].kind {
-            Kind::Element(_) => self.broken[id.0],
+            Kind::BasicEvent(_) => self.broken[id.0],
             Kind::And | Kind::Seq => count == inputs.len(),
             Kind::Or => count > 0,
             Kind::Nand => count < inputs.len(),
@@ -169,11 +169,11 @@ pub fn random_galileo(rng: &mut Rng) -> String {
     }
 }
 
-/// Node `N{i}` has inputs below `i`, and the first few elements serve as spares. Gates from
+/// Node `N{i}` has inputs below `i`, and the first few basic events serve as spares. Gates from
 /// `N{nodes}` on may negate, so they feed only one another.
 fn generate(rng: &mut Rng, is_galileo: bool) -> String {
-    let elements = if rng.random_bool(0.1) { 70 } else { rng.random_range(4..10) };
-    let nodes: usize = elements + rng.random_range(1..10);
+    let events = if rng.random_bool(0.1) { 70 } else { rng.random_range(4..10) };
+    let nodes: usize = events + rng.random_range(1..10);
     let some = |rng: &mut Rng, below: usize, count: usize| {
         (0..count).map(|_| format!(" N{}", rng.random_range(0..below))).collect::<String>()
     };
@@ -185,7 +185,7 @@ fn generate(rng: &mut Rng, is_galileo: bool) -> String {
         statements.push(format!("N{gate} {kind}{} N{}", some(rng, gate, others), gate - 1));
     }
     let mut boxes = [String::new(), String::new(), String::new()];
-    for element in shuffled(rng, (0..elements).collect()) {
+    for event in shuffled(rng, (0..events).collect()) {
         let fail = one_of(rng, &["1", "1", "1", "1", "1", "1", "0"]);
         let repair = one_of(rng, &["1", "1", "1", "1", "1", "1", "0"]);
         let dorm = one_of(rng, &["", "dorm=0", "dorm=0.5", "dorm~uniform(1, 2)"]);
@@ -194,10 +194,10 @@ fn generate(rng: &mut Rng, is_galileo: bool) -> String {
             let more = ["", "", "phases=2", "phases=3 interval=1", "prob=0.5", "phases=2 res=0.5"];
             wear = if rng.random_bool(0.1) { "prob=0.5".into() } else { wear + " " + one_of(rng, &more) };
         }
-        statements.push(format!("N{element} {wear} repair={repair} {dorm}"));
-        write!(boxes[[0, 0, 0, 1, 2][rng.random_range(0..5)]], " N{element}").unwrap();
+        statements.push(format!("N{event} {wear} repair={repair} {dorm}"));
+        write!(boxes[[0, 0, 0, 1, 2][rng.random_range(0..5)]], " N{event}").unwrap();
     }
-    for gate in elements..nodes {
+    for gate in events..nodes {
         let count = if rng.random_bool(0.2) { 9 } else { rng.random_range(1..4) };
         let kinds: &[&str] = match is_galileo && rng.random_bool(0.5) {
             true => &["pand<", "por", "por<", "seq", "wsp", "wsp", "wsp"],
@@ -257,15 +257,14 @@ fn compare(tree: &Definition, text: &str, rng: &mut Rng) -> usize {
     assert!(outline.nodes.iter().enumerate().all(|(at, node)| node.inputs.iter().all(|&input| input < at)));
     let cells: Vec<_> =
         tree.nodes.iter().map(|node| outline.nodes.iter().position(|it| it.name == node.name)).collect();
-    let elements: Vec<_> =
-        tree.iter().filter(|(_, node)| node.element().is_some()).map(|(id, _)| id).collect();
-    let slots: Vec<_> = elements.iter().copied().filter(|id| cells[id.0].is_some()).collect();
+    let events: Vec<_> = tree.iter().filter(|(_, node)| node.event().is_some()).map(|(id, _)| id).collect();
+    let slots: Vec<_> = events.iter().copied().filter(|id| cells[id.0].is_some()).collect();
     let name = |timer: crate::model::TimerId| model.timers()[timer.index()].name.clone();
 
     let (mut stepper, mut state, mut steps) = (model.stepper(), State::new(tree), 0);
     let mut locations = HashMap::new();
     for _ in 0..80 {
-        let running: Vec<_> = elements.iter().filter(|&&id| state.timer(tree, id).is_some()).collect();
+        let running: Vec<_> = events.iter().filter(|&&id| state.timer(tree, id).is_some()).collect();
         let Some(&&fired) = running.get(rng.random_range(0..running.len().max(1))) else { break };
         let pick = rng.random_range(0..1000);
         let next = state.fire(tree, fired, pick);
@@ -280,7 +279,7 @@ fn compare(tree: &Definition, text: &str, rng: &mut Rng) -> usize {
             let timer = next.timer(tree, id);
             assert_eq!(model.running(&location, slot).map(name), timer, "{text}");
             let renewed =
-                tree[id].element().unwrap().dormant.is_some() && state.holder[id.0] != next.holder[id.0];
+                tree[id].event().unwrap().dormant.is_some() && state.holder[id.0] != next.holder[id.0];
             if id == fired || renewed || timer != state.timer(tree, id) {
                 expected.push((slot, timer));
             }

@@ -6,10 +6,10 @@ use super::{Pick, Run};
 use crate::dist::Law;
 use crate::model::{Cell, Role, Slot, Status, read};
 
-/// A tree with top event `T`, and a repairable element for each letter.
+/// A tree with top event `T`, and a repairable basic event for each letter.
 fn tree(gates: &str, letters: &str) -> Run {
-    let elements = letters.chars().map(|name| format!("{name} lambda=1 repair=1 dorm=0.5;"));
-    Run::new(&format!("toplevel T; {gates} {}", elements.collect::<String>()))
+    let events = letters.chars().map(|name| format!("{name} lambda=1 repair=1 dorm=0.5;"));
+    Run::new(&format!("toplevel T; {gates} {}", events.collect::<String>()))
 }
 
 fn down_after(gates: &str, letters: &str, script: &str) -> String {
@@ -19,7 +19,7 @@ fn down_after(gates: &str, letters: &str, script: &str) -> String {
 }
 
 #[test]
-fn an_element_alternates_between_lifetime_and_repair() {
+fn an_event_alternates_between_lifetime_and_repair() {
     let mut run = tree("", "T");
     assert_eq!(run.fire("T.fail"), "T.repair");
     assert!(run.is_target());
@@ -81,7 +81,7 @@ fn a_longer_pand_nests_to_the_left() {
 }
 
 #[test]
-fn a_forced_element_is_not_broken() {
+fn a_forced_event_is_not_broken() {
     let mut run = tree("F fdep X T; R rbox prio T X;", "TX");
     assert_eq!(run.fire("X.fail"), "X.repair");
     assert_eq!((&*run.down(), &*run.running()), ("T X", "T.fail X.repair"));
@@ -203,8 +203,8 @@ fn only_what_can_influence_the_top_event_is_kept() {
     assert_eq!(tree(gates, "ABCDSYZ").running(), "A.fail B.fail C.fail D.fail S.dorm");
 }
 
-/// A hand-written model of this tree has 29,204 states: the elements that are down, the subsystems
-/// that are, and the element under repair. Locations also tell which inner gates are down.
+/// A hand-written model of this tree has 29,204 states: the basic events that are down, the subsystems
+/// that are, and the basic event under repair. Locations also tell which inner gates are down.
 #[test]
 fn twin_spares_reaches_the_states_of_a_hand_written_model() {
     let Run { model, location, .. } = Run::new(include_str!("../../../../examples/twin-spares.dft"));
@@ -222,8 +222,8 @@ fn twin_spares_reaches_the_states_of_a_hand_written_model() {
         }
     }
     let outline = model.outline().unwrap();
-    let elements = (0..outline.nodes.len()).filter(|&node| outline.nodes[node].role == Role::Element);
-    let visible: Vec<_> = elements.chain(outline.nodes[outline.top].inputs.iter().copied()).collect();
+    let events = (0..outline.nodes.len()).filter(|&node| outline.nodes[node].role == Role::BasicEvent);
+    let visible: Vec<_> = events.chain(outline.nodes[outline.top].inputs.iter().copied()).collect();
     let state = |location: &Vec<Cell>| {
         let mut timers = (0..model.slots() as u32).filter_map(|slot| model.running(location, Slot(slot)));
         let repair = timers.find(|timer| model.timers()[timer.index()].name.ends_with("repair"));

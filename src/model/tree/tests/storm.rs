@@ -112,8 +112,8 @@ fn faults_are_refused_at_their_place() {
         (r#""type": "fdep", "children": ["A", ^"T"]"#, "cannot be a dependent"),
         (r#""type": "or",^}"#, "not valid JSON"),
     ] {
-        let faulty = format!(r#"{{"data": {{"id": "é", "name": "X", {fields}}}}}"#);
-        assert_refused_at(&tree(&[top("or", "ABC"), faulty]), cause);
+        let invalid = format!(r#"{{"data": {{"id": "é", "name": "X", {fields}}}}}"#);
+        assert_refused_at(&tree(&[top("or", "ABC"), invalid]), cause);
     }
     assert_refused_at(r#"{"parameters": ^["x"], "nodes": []}"#, "`parameters` is not supported");
     assert_refused_at(r#"^{"nodes": []}"#, "no `toplevel`");

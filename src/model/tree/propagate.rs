@@ -1,4 +1,4 @@
-//! From broken elements to the nodes that are down, at a cost that follows what changes.
+//! From broken basic events to the nodes that are down, at a cost that follows what changes.
 //!
 //! Given the location before the step, every rule is monotone in the nodes that are down after it.
 //! That includes claims: one more claimant or one spare fewer never helps another gate. So a step
@@ -11,16 +11,16 @@ use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 use std::ops::Range;
 
-use super::{CellId, Element, FaultTree, Pool, Rank, Rule, SpareGate, Work};
+use super::{CellId, Event, FaultTree, Pool, Rank, Rule, SpareGate, TaskKind};
 use crate::model::{Cell, Chooser};
 
-pub struct Settler<'a> {
+pub struct Propagator<'a> {
     tree: &'a FaultTree,
     worklist: Worklist,
     /// Covers the step.
-    journal: Journal,
+    undo: UndoLog,
     /// Covers the holders of spares, for one round of a cycle.
-    claims: Journal,
+    claims: UndoLog,
     /// The coins tossed within the present cycle, which must fall the same way in every round.
     tosses: Vec<(usize, bool)>,
     /// How many it has performed.
@@ -56,12 +56,12 @@ impl Worklist {
 }
 
 /// The values that the cells written since it was last closed had at that time.
-struct Journal {
+struct UndoLog {
     saved: Vec<Option<Cell>>,
     written: Vec<CellId>,
 }
 
-impl Journal {
+impl UndoLog {
     fn new(cells: usize) -> Self {
         Self { saved: vec![None; cells], written: Vec::with_capacity(cells) }
     }
@@ -110,14 +110,14 @@ impl Chooser for Tails {
     }
 }
 
-impl<'a> Settler<'a> {
+impl<'a> Propagator<'a> {
     pub fn new(tree: &'a FaultTree) -> Self {
         let (tasks, cells) = (tree.schedule.len(), tree.cells.len());
         Self {
             tree,
             worklist: Worklist::new(tasks),
-            journal: Journal::new(cells),
-            claims: Journal::new(cells),
+            undo: UndoLog::new(cells),
+            claims: UndoLog::new(cells),
             tasks: 0,
             tosses: Vec::with_capacity(
                 tree.nodes.iter().filter(|node| matches!(node.rule, Rule::Coin { .. })).count(),
@@ -130,12 +130,12 @@ impl<'a> Settler<'a> {
         self.tree.inverters.iter().for_each(|&rank| self.worklist.push(rank));
     }
 
-    pub fn set_broken(&mut self, location: &mut [Cell], element: &Element, broken: bool) {
-        if element.broken == element.node {
-            self.set_down(location, element.node, broken);
+    pub fn set_broken(&mut self, location: &mut [Cell], event: &Event, broken: bool) {
+        if event.broken == event.node {
+            self.set_down(location, event.node, broken);
         } else {
-            self.journal.write(location, element.broken, broken.into());
-            self.worklist.push(self.tree.nodes[element.node].rank);
+            self.undo.write(location, event.broken, broken.into());
+            self.worklist.push(self.tree.nodes[event.node].rank);
         }
     }
 
@@ -152,35 +152,40 @@ impl<'a> Settler<'a> {
     /// Works out all that follows from [`Self::set_broken`], and lists the cells that have changed.
     pub fn settle(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser, changed: impl FnMut(CellId)) {
         self.work(location, chooser, |_| true);
-        self.journal.close(location).for_each(changed);
+        self.undo.close(location).for_each(changed);
     }
 
-    /// Whether the failure of `element` would break a restriction. It leaves `location` as it was.
-    pub fn is_forbidden(&mut self, location: &mut [Cell], element: &Element) -> bool {
+    /// Whether the failure of `event` would break a restriction. It leaves `location` as it was.
+    pub fn is_forbidden(&mut self, location: &mut [Cell], event: &Event) -> bool {
         let tree = self.tree;
-        self.set_broken(location, element, true);
-        self.work(location, &mut Tails, |work| match work {
-            Work::Node(node) => tree.nodes[node as usize].zone.is_some(),
-            Work::Pool(pool) => tree.nodes[tree.pools[pool as usize].gates[0].node].zone.is_some(),
+        self.set_broken(location, event, true);
+        self.work(location, &mut Tails, |kind| match kind {
+            TaskKind::Node(node) => tree.nodes[node as usize].cluster.is_some(),
+            TaskKind::Pool(pool) => tree.nodes[tree.pools[pool as usize].gates[0].node].cluster.is_some(),
         });
-        let written = self.journal.written.iter().copied();
+        let written = self.undo.written.iter().copied();
         let is_forbidden = written
-            .filter(|&cell| location[cell] > self.journal.before(location, cell))
+            .filter(|&cell| location[cell] > self.undo.before(location, cell))
             .flat_map(|cell| tree.nodes.get(cell).into_iter().flat_map(|node| &node.restrictions))
             .any(|&(restriction, position)| tree.restrictions[restriction].is_broken_by(location, position));
-        for cell in self.journal.written.drain(..) {
-            let difference = self.journal.saved[cell].take().map_or(0, |before| before - location[cell]);
+        for cell in self.undo.written.drain(..) {
+            let difference = self.undo.saved[cell].take().map_or(0, |before| before - location[cell]);
             location[cell] += difference;
             tree.counters.of(cell).for_each(|counter| location[counter] += difference);
         }
         is_forbidden
     }
 
-    fn work(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser, is_wanted: impl Fn(Work) -> bool) {
+    fn work(
+        &mut self,
+        location: &mut [Cell],
+        chooser: &mut dyn Chooser,
+        is_wanted: impl Fn(TaskKind) -> bool,
+    ) {
         while let Some(rank) = self.worklist.pop() {
             let task = &self.tree.schedule[rank];
             match &task.cycle {
-                _ if !is_wanted(task.work) => {}
+                _ if !is_wanted(task.kind) => {}
                 Some(cycle) => self.solve(location, cycle, chooser),
                 None => self.perform(location, rank, chooser),
             }
@@ -196,7 +201,7 @@ impl<'a> Settler<'a> {
     fn solve(&mut self, location: &mut [Cell], cycle: &Range<Rank>, chooser: &mut dyn Chooser) {
         loop {
             for rank in cycle.clone() {
-                if let Work::Node(node) = self.tree.schedule[rank].work {
+                if let TaskKind::Node(node) = self.tree.schedule[rank].kind {
                     self.set_down(location, node as usize, false);
                 }
                 self.worklist.push(rank);
@@ -212,17 +217,17 @@ impl<'a> Settler<'a> {
 
     fn perform(&mut self, location: &mut [Cell], rank: Rank, chooser: &mut dyn Chooser) {
         self.tasks += 1;
-        match self.tree.schedule[rank].work {
-            Work::Node(node) => self.evaluate(location, node as usize, chooser),
-            Work::Pool(pool) => self.allocate(location, &self.tree.pools[pool as usize]),
+        match self.tree.schedule[rank].kind {
+            TaskKind::Node(node) => self.evaluate(location, node as usize, chooser),
+            TaskKind::Pool(pool) => self.allocate(location, &self.tree.pools[pool as usize]),
         }
     }
 
     fn evaluate(&mut self, location: &mut [Cell], index: usize, chooser: &mut dyn Chooser) {
         let node = &self.tree.nodes[index];
-        let was = |cell| self.journal.before(location, cell) != 0;
+        let was = |cell| self.undo.before(location, cell) != 0;
         let own = match node.rule {
-            Rule::Element { broken } => location[broken] != 0,
+            Rule::Event { broken } => location[broken] != 0,
             Rule::AtLeast { needed, ref inputs } => inputs.down(location) >= needed,
             Rule::Fewer { limit, ref inputs } => inputs.down(location) < limit,
             Rule::Odd { ref inputs } => inputs.down(location) % 2 == 1,
@@ -249,7 +254,7 @@ impl<'a> Settler<'a> {
 
     fn latch(&mut self, location: &mut [Cell], node: usize, latch: CellId, down: bool) -> bool {
         if latch != node {
-            self.journal.write(location, latch, down.into());
+            self.undo.write(location, latch, down.into());
         }
         down
     }
@@ -271,7 +276,7 @@ impl<'a> Settler<'a> {
             let holder = self.claims.before(location, spare.holder);
             let needed = holder != 0 && location[pool.gates[holder as usize - 1].primary] != 0;
             let kept = needed && location[spare.node] == 0;
-            self.journal.write(location, spare.holder, if kept { holder } else { 0 });
+            self.undo.write(location, spare.holder, if kept { holder } else { 0 });
         }
         for (index, gate) in pool.gates.iter().enumerate() {
             let mut down = pool.is_wanting(location, index);
@@ -279,7 +284,7 @@ impl<'a> Settler<'a> {
                 && let Some(free) =
                     gate.spares.iter().find(|it| location[it.holder] == 0 && location[it.node] == 0)
             {
-                self.journal.write(location, free.holder, index as Cell + 1);
+                self.undo.write(location, free.holder, index as Cell + 1);
                 down = false;
             }
             if location[gate.node] != Cell::from(down) {
@@ -291,7 +296,7 @@ impl<'a> Settler<'a> {
     fn set_down(&mut self, location: &mut [Cell], index: usize, down: bool) {
         let difference = Cell::from(down) - location[index];
         if difference != 0 {
-            self.journal.write(location, index, down.into());
+            self.undo.write(location, index, down.into());
             self.tree.counters.of(index).for_each(|counter| location[counter] += difference);
             self.tree.readers.of(index).for_each(|reader| self.worklist.push(reader));
         }

@@ -6,7 +6,7 @@ use super::network::{Edge, Network, Rules, Trigger};
 use crate::model::TimerId;
 
 /// Lists of edges are in the order of the text.
-pub struct Wiring {
+pub struct EdgeIndex {
     /// For each clock, the timers that can run in its slot.
     pub timers: Vec<Vec<TimerId>>,
     /// For each clock, the edges that it triggers.
@@ -27,9 +27,9 @@ pub struct Listener {
     pub edges: Vec<usize>,
 }
 
-impl Wiring {
+impl EdgeIndex {
     pub fn new(network: &Network) -> Self {
-        let mut wiring = Self {
+        let mut edge_index = Self {
             timers: network.clocks.iter().map(|clock| clock.iter().copied().collect()).collect(),
             timed: vec![Vec::new(); network.clocks.len()],
             instantaneous: Vec::new(),
@@ -38,13 +38,13 @@ impl Wiring {
             alphabets: vec![BTreeSet::new(); network.automata.len()],
         };
         for (index, edge) in network.edges.iter().enumerate() {
-            wiring.connect(index, edge, network.rules);
+            edge_index.connect(index, edge, network.rules);
         }
-        for timers in &mut wiring.timers {
+        for timers in &mut edge_index.timers {
             timers.sort_unstable();
             timers.dedup();
         }
-        wiring
+        edge_index
     }
 
     fn connect(&mut self, index: usize, edge: &Edge, rules: Rules) {
