@@ -11,7 +11,8 @@ use crate::work::{MILLISECOND, Work, WorkCounter};
 /// Integrals cost about this much, so a chain that costs less is tried first.
 const SMALL_CHAIN: Work = 2 * MILLISECOND;
 
-const INTEGRAL_LIMITS: Limits = Limits { work: 300 * MILLISECOND, bytes: 64 << 20 };
+/// More gives narrower brackets and fits more modules, and delays the simulation of the others.
+pub(super) const INTEGRAL_LIMITS: Limits = Limits { work: 300 * MILLISECOND, bytes: 64 << 20 };
 const CHAIN_BYTES: usize = 256 << 20;
 
 /// How a part of a model was answered.
@@ -32,11 +33,12 @@ pub enum Solver {
     Simulation,
 }
 
+#[derive(Debug)]
 pub struct Answer {
     pub solver: Solver,
     /// At equal steps up to the time bound.
     pub brackets: Vec<Bracket>,
-    /// Of a Markov chain.
+    /// Those explored of a Markov chain, after lumping.
     pub states: Option<usize>,
     /// Whether a budget left out a part of the chain.
     pub is_truncated: bool,
@@ -57,43 +59,39 @@ pub async fn solve(
     counter: &mut WorkCounter,
 ) -> Result<Answer, String> {
     let bound = module.query.bound;
+    let budget = |work| Budget { limits: Limits { work, bytes: CHAIN_BYTES }, tolerance };
     let found = |solver, brackets| Answer { solver, brackets, states: None, is_truncated: false };
     let direct = match &module.form {
         Form::General => None,
-        Form::Unrepaired(lifetime) => match chain(module, points, tolerance, SMALL_CHAIN, counter).await {
+        Form::Unrepaired(lifetime) => match chain(module, points, budget(SMALL_CHAIN), counter).await {
             Ok(answer) if !answer.is_truncated => Some(answer),
             _ => (integral::solve(lifetime, bound, points, INTEGRAL_LIMITS, counter).await)
                 .map(|brackets| found(Solver::Integral, brackets)),
         },
         &Form::Renewal { life, repair, born_broken, prone } => {
             let scaled = |down| Probability::new(prone).select(down, Probability::ZERO);
-            (renewal::unavailability(life, repair, born_broken, bound, INTEGRAL_LIMITS, counter).await).map(
-                |it| {
-                    found(Solver::Renewal, vec![Bracket { lower: scaled(it.lower), upper: scaled(it.upper) }])
-                },
-            )
+            let down =
+                renewal::unavailability(life, repair, born_broken, bound, INTEGRAL_LIMITS, counter).await;
+            let down = down.map(|it| Bracket { lower: scaled(it.lower), upper: scaled(it.upper) });
+            down.map(|down| found(Solver::Renewal, vec![down]))
         }
     };
     match direct.filter(|answer| answer.last().precision() <= tolerance) {
         Some(answer) => Ok(answer),
-        None => chain(module, points, tolerance, work, counter).await,
+        None => chain(module, points, budget(work), counter).await,
     }
 }
 
 async fn chain(
     module: &Module,
     points: usize,
-    tolerance: f64,
-    work: Work,
+    budget: Budget,
     counter: &mut WorkCounter,
 ) -> Result<Answer, String> {
-    let budget = Budget { limits: Limits { work, bytes: CHAIN_BYTES }, tolerance };
-    let solution = markov::solve(&*module.model, module.query, points, budget, counter).await;
-    let markov::Solution { brackets, states, is_truncated } =
-        solution.map_err(|it| it.reason(&*module.model))?;
-    let answer = Answer { solver: Solver::MarkovChain, brackets, states: Some(states), is_truncated };
+    let answer = markov::solve(&*module.model, module.query, points, budget, counter).await;
+    let answer = answer.map_err(|it| it.reason(&*module.model))?;
     match answer.last() {
-        bracket if bracket.precision() <= tolerance => Ok(answer),
+        bracket if bracket.precision() <= budget.tolerance => Ok(answer),
         Bracket { lower, upper } => Err(format!(
             "its Markov chain is too large, and only shows its probability to lie between {:.2e} and {:.2e}",
             lower.value, upper.value

@@ -58,6 +58,10 @@ impl Bracket {
         Self { lower: lowered(self.lower), upper: lowered(self.upper.negated()).negated() }
     }
 
+    pub fn negated(self) -> Self {
+        Self { lower: self.upper.negated(), upper: self.lower.negated() }
+    }
+
     pub fn middle(self) -> Probability {
         Probability::new(0.5).select(self.lower, self.upper)
     }

@@ -51,7 +51,7 @@ pub async fn unavailability(
                 let down = renew(life, repair, born_broken, &mut tabulator).await;
                 refinement.record(down.map(|down| vec![down]));
             }
-            let Bracket { lower, upper } = refinement.brackets()?.pop()?;
+            let Bracket { lower, upper } = refinement.brackets?.pop()?;
             let scaled = |bound: Probability, factor: f64| Probability::new((bound.value * factor).min(1.0));
             return Some(Bracket {
                 lower: scaled(lower, 1.0 - SUM_ERROR),
@@ -107,9 +107,8 @@ mod tests {
 
     use super::*;
     use crate::dist::{Purpose, Streams, unit};
-    use crate::work::{MILLISECOND, finish};
-
-    const LIMITS: Limits = Limits { work: 300 * MILLISECOND, bytes: 64 << 20 };
+    use crate::exact::module::INTEGRAL_LIMITS as LIMITS;
+    use crate::work::finish;
 
     fn solve(life: Law, repair: Law, born_broken: f64, at: f64) -> Option<Bracket> {
         finish(unavailability(life, repair, born_broken, at, LIMITS, &mut WorkCounter::default()))

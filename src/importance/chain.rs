@@ -56,9 +56,11 @@ impl JumpChain {
         chain
     }
 
-    fn jumps(&self, location: usize) -> &[(Location, f32)] {
+    /// The expectation of `value` at the location that follows `location`.
+    fn mean(&self, location: usize, value: impl Fn(usize) -> f64) -> f64 {
         let first = location.checked_sub(1).map_or(0, |before| self.rows[before].0);
-        &self.jumps[first as usize..self.rows[location].0 as usize]
+        let jumps = &self.jumps[first as usize..self.rows[location].0 as usize];
+        jumps.iter().map(|&(to, share)| f64::from(share) * value(to.index())).sum()
     }
 
     fn sweep_work(&self) -> Work {
@@ -67,15 +69,8 @@ impl JumpChain {
 
     /// By location: the rate at which runs go from where `inside` is 1 to where it is 0.
     pub fn outflow(&self, inside: &[f64]) -> Vec<f64> {
-        let leaving = |location| {
-            self.jumps(location)
-                .iter()
-                .map(|&(to, share)| f64::from(share) * (1.0 - inside[to.index()]))
-                .sum::<f64>()
-        };
-        (0..self.rows.len())
-            .map(|location| inside[location] * self.rows[location].1 * leaving(location))
-            .collect()
+        let leaving = |at| self.mean(at, |to| 1.0 - inside[to]);
+        (0..self.rows.len()).map(|at| inside[at] * self.rows[at].1 * leaving(at)).collect()
     }
 
     /// Replaces each location's value by its expectation `time` later, as finely as `budget` allows.
@@ -111,11 +106,7 @@ impl JumpChain {
         let before = values[0];
         for location in (0..self.rows.len()).rev() {
             let here = values[location];
-            let gain: f64 = self
-                .jumps(location)
-                .iter()
-                .map(|&(to, share)| f64::from(share) * (values[to.index()] - here))
-                .sum();
+            let gain = self.mean(location, |to| values[to] - here);
             values[location] = (here + leaving[location] * gain).max(0.0);
         }
         (values[0] - before).abs() / values[0]

@@ -79,7 +79,7 @@ pub struct DistanceFunction {
     table: Table,
 }
 
-/// One thread's working memory for [`DistanceFunction::distance`].
+/// One thread's working memory for [`DistanceFunction::at`].
 #[derive(Default)]
 pub struct DistanceScratch {
     projection: Projection,
@@ -172,21 +172,11 @@ impl DistanceFunction {
             }
             Table::Classes(index) => {
                 let clock = (state.now, system.horizon);
-                let (found, tried) = if self.metric.resampled {
-                    index.nearest(
-                        location,
-                        clock,
-                        |slot| system.possible_expiry(state, slots.in_system(slot)),
-                        &mut scratch.instants,
-                    )
-                } else {
-                    index.nearest(
-                        location,
-                        clock,
-                        |slot| (deadline(slot), deadline(slot)),
-                        &mut scratch.instants,
-                    )
+                let expiry = |slot| match self.metric.resampled {
+                    true => system.possible_expiry(state, slots.in_system(slot)),
+                    false => (deadline(slot), deadline(slot)),
                 };
+                let (found, tried) = index.nearest(location, clock, expiry, &mut scratch.instants);
                 counter.spend(25 + 8 * tried as Work);
                 found
             }

@@ -2,8 +2,8 @@
 
 use crate::exact::MonotoneBdd;
 
-/// The probability that something is down, and the rate at which it then recovers times that
-/// probability. The second goes through a diagram as the derivative of the first.
+/// A dual number: the probability that something is down, and that times the rate at which it then
+/// recovers. The second goes through a diagram as the derivative of the first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Dual {
     pub down: f64,
@@ -21,7 +21,7 @@ impl Dual {
     }
 }
 
-/// The odds of a diagram's function, for independent variables. `values` gets those of all its values.
+/// The value of a diagram's function, for independent variables. `values` gets those of all its nodes.
 pub fn evaluate(bdd: &MonotoneBdd, variables: &[Dual], values: &mut Vec<Dual>) -> Dual {
     values.clear();
     values.extend([Dual::default(), Dual { down: 1.0, recovery: 0.0 }]);

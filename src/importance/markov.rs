@@ -36,7 +36,7 @@ impl Chance {
 /// The time up to the bound, cut into periods in which the approximation is taken not to change.
 #[derive(Clone)]
 pub struct Periods {
-    pub(super) ends: Vec<f64>,
+    pub ends: Vec<f64>,
 }
 
 impl Periods {
@@ -69,11 +69,6 @@ impl Periods {
 
     pub fn len(&self) -> usize {
         self.ends.len()
-    }
-
-    #[inline]
-    pub fn end(&self, period: usize) -> f64 {
-        self.ends[period]
     }
 
     /// The time from the middle of `period` to the bound.

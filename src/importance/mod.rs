@@ -31,7 +31,7 @@ use crate::model::{Cell, Model};
 use crate::sim::{State, System};
 use crate::work::{Work, WorkCounter};
 
-/// The importance of a state from which the target is proved to be out of reach.
+/// The value of a state from which the target is proved to be out of reach.
 pub const PRUNED: f64 = f64::NEG_INFINITY;
 
 pub enum Function {
@@ -98,7 +98,7 @@ impl Function {
             Function::PerLocation(values) => values.iter().copied().reduce(f32::max).map(f64::from),
             Function::Markov(_) => Some(0.0),
             Function::Distance { distance, .. } => Some(distance.farthest.into()),
-            Function::Structure { structure, .. } => Some(structure.ceiling()),
+            Function::Structure { structure, .. } => Some(structure.ceiling),
             Function::Pruned { value, .. } => value.ceiling(),
         }
     }

@@ -1,6 +1,6 @@
-//! The rough chance of success for a tree that has too many locations for an [`MarkovApproximation`].
+//! The rough chance of success for a tree that has too many locations for a [`MarkovApproximation`].
 //!
-//! Subtrees with dynamic gates, and the elements outside them, are *leaves* with a Markov chain
+//! Subtrees with dynamic gates, and the basic events outside them, are *leaves* with a Markov chain
 //! each. A decision diagram of the gates above combines the leaves as if they were independent.
 //! The chance of failing within the time left is then about the chance of being down at its end,
 //! plus the expected number of recoveries before it.
@@ -19,13 +19,16 @@ use crate::model::{Outline, Role, Slot};
 use crate::sim::{State, System};
 use crate::work::{MILLISECOND, Work, WorkCounter};
 
+/// For one leaf. More keeps larger dynamic subtrees whole, and lengthens set-up.
 const PART_LIMITS: Limits = Limits { work: 10 * MILLISECOND, bytes: 1 << 20 };
 /// A larger diagram would fit more trees, but is evaluated for every new location.
 const DIAGRAM_LIMITS: Limits = Limits { work: 60 * MILLISECOND, bytes: 10 << 20 };
+/// For all leaves. More fits more trees, and lengthens set-up and every step.
 const BUILDING: Work = 2000 * MILLISECOND;
 const MOST_LEAVES: usize = 2000;
 
-/// The instants at which recoveries are counted lie at least this factor apart.
+/// The instants at which recoveries are counted lie at least this factor apart, and are so many at most.
+/// Closer ones integrate better, and cost a pass over the diagram each.
 const SPACING: f64 = 4.0;
 const MOST_INSTANTS: f64 = 6.0;
 
@@ -39,13 +42,15 @@ pub struct ModularApproximation {
 
 struct Leaf {
     scope: Scope,
-    /// By delay, then by location: its odds that much later.
+    /// By delay, then by location: its value that much later.
     dual: Vec<Vec<Dual>>,
 }
 
 /// One thread's working memory for [`ModularApproximation::evaluate`].
 #[derive(Default)]
 pub struct Scratch {
+    /// By slot, for which the caller makes room: what firing its timer would add to the chance.
+    pub gains: Vec<f64>,
     projection: Projection,
     /// By leaf.
     locations: Vec<usize>,
@@ -104,16 +109,15 @@ impl ModularApproximation {
         self.leaves.len()
     }
 
-    /// The chance of success from `state`. `gains`, by slot, gets what firing its timer would add.
+    /// The chance of success from `state`. It leaves the gains in `scratch`.
     pub fn evaluate(
         &self,
         state: &State,
         period: usize,
-        gains: &mut [f64],
         scratch: &mut Scratch,
         counter: &mut WorkCounter,
     ) -> f64 {
-        let Scratch { projection, locations, moves, variables, values, adjoints } = scratch;
+        let Scratch { gains, projection, locations, moves, variables, values, adjoints } = scratch;
         locations.clear();
         moves.clear();
         for (index, Leaf { scope, .. }) in self.leaves.iter().enumerate() {
@@ -155,7 +159,7 @@ impl ModularApproximation {
     }
 }
 
-/// From the top down and left to right: elements, and the largest subtrees with a dynamic gate
+/// From the top down and left to right: basic events, and the largest subtrees with a dynamic gate
 /// that can be explored. Static gates are left to the diagram, which sees what they share.
 async fn leaves(
     system: &System,
@@ -233,10 +237,8 @@ fn quadrature(
             for (period, quadrature) in
                 quadrature.iter_mut().enumerate().filter(|&(period, _)| periods.time_left(period) > from)
             {
-                quadrature.push((
-                    delays.len(),
-                    Dual { down: 0.0, recovery: to.min(periods.time_left(period)) - from },
-                ));
+                let recovery = to.min(periods.time_left(period)) - from;
+                quadrature.push((delays.len(), Dual { down: 0.0, recovery }));
             }
             delays.push((from + to.min(system.horizon)) / 2.0);
             (from, to) = (to, to * spacing);

@@ -11,13 +11,13 @@ use super::{DistanceFunction, DistanceKind, PRUNED};
 use crate::graph::{Distance, UNREACHABLE};
 use crate::model::{Cell, Outline, OutlineNode, Role};
 
-/// The top's importance where the original's would be larger.
+/// The function's greatest value, where the original's would be larger.
 const LARGEST_CEILING: u64 = 100_000;
 
 pub struct Structure {
     /// The nodes that the top's share depends on, inputs first, each with its index in the outline.
     nodes: Vec<(usize, Source)>,
-    ceiling: f64,
+    pub ceiling: f64,
 }
 
 enum Source {
@@ -69,10 +69,6 @@ impl Structure {
 
     pub fn len(&self) -> usize {
         self.nodes.len()
-    }
-
-    pub fn ceiling(&self) -> f64 {
-        self.ceiling
     }
 
     pub fn distances(&self) -> impl Iterator<Item = &DistanceFunction> {

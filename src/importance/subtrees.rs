@@ -62,7 +62,7 @@ pub async fn combine(
     let mut subtrees = SubtreeSearch::new(outline);
     let mut distances = Vec::new();
     while let Some((node, scope)) = subtrees.next(system, last, counter).await {
-        // The distance of a lone element's location says no more than whether it is down.
+        // The distance of a lone basic event's location says no more than whether it is down.
         if metric.kind == DistanceKind::Location && outline.nodes[node].inputs.is_empty() {
             subtrees.go_below(node);
             continue;

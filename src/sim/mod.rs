@@ -28,7 +28,7 @@ impl Query {
     }
 }
 
-/// A step that the model forbids. Boxed, because steps are hot and faults are not.
+/// A step that the model forbids. Boxed, because steps are hot and errors are not.
 pub type RunError = Box<Diagnostic>;
 
 /// A model and a query, ready to simulate.

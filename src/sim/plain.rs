@@ -14,8 +14,8 @@ use crate::work::Work;
 /// A longer run is left to the simulator, which can pause within one.
 const MOST_STEPS: Work = 100_000;
 
-/// What a stretch of plain runs came to.
-pub struct Stretch {
+/// What a batch of plain runs came to.
+pub struct Batch {
     pub runs: u64,
     pub work: Work,
 }
@@ -45,15 +45,21 @@ impl<'a> PlainLoop<'a> {
 
     /// Makes the first of the runs `indices`, as many as fit in a bounded number of steps: none if
     /// the very first is too long. `on_hit` hears the index and time of each hit.
-    pub fn run(&self, streams: Streams, indices: Range<u64>, on_hit: &mut dyn FnMut(u64, f64)) -> Stretch {
-        match self.slots {
-            0..=3 => self.run_with::<3>(streams, indices, on_hit),
-            4 => self.run_with::<4>(streams, indices, on_hit),
-            5..=8 => self.run_with::<8>(streams, indices, on_hit),
-            9..=12 => self.run_with::<12>(streams, indices, on_hit),
-            13..=20 => self.run_with::<20>(streams, indices, on_hit),
-            _ => self.run_with::<32>(streams, indices, on_hit),
-        }
+    pub fn run(&self, streams: Streams, indices: Range<u64>, on_hit: &mut dyn FnMut(u64, f64)) -> Batch {
+        // Every width up to 4, and then every multiple of 4. The scan needs two halves.
+        let run = match self.slots {
+            0..=2 => Self::run_with::<2>,
+            3 => Self::run_with::<3>,
+            4 => Self::run_with::<4>,
+            5..=8 => Self::run_with::<8>,
+            9..=12 => Self::run_with::<12>,
+            13..=16 => Self::run_with::<16>,
+            17..=20 => Self::run_with::<20>,
+            21..=24 => Self::run_with::<24>,
+            25..=28 => Self::run_with::<28>,
+            _ => Self::run_with::<32>,
+        };
+        run(self, streams, indices, on_hit)
     }
 
     /// `WIDTH` is the number of slots scanned, fixed so that the scan unrolls.
@@ -63,7 +69,7 @@ impl<'a> PlainLoop<'a> {
         streams: Streams,
         indices: Range<u64>,
         on_hit: &mut dyn FnMut(u64, f64),
-    ) -> Stretch {
+    ) -> Batch {
         let Self { graph, slots, last, targets_absorb, .. } = *self;
         let (edges, draws) = (graph.tables().0, &self.draws[..]);
         let (mut runs, mut steps) = (0, 0);
@@ -101,7 +107,7 @@ impl<'a> PlainLoop<'a> {
                 on_hit(index, now);
             }
         }
-        Stretch { runs, work: steps * (12 + WIDTH as Work) + runs * 5 * WIDTH as Work }
+        Batch { runs, work: steps * (12 + WIDTH as Work) + runs * 5 * WIDTH as Work }
     }
 }
 

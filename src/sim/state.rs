@@ -55,7 +55,7 @@ pub struct State {
     pub is_target: bool,
     pub now: f64,
     pub watchdog: Watchdog,
-    /// The last entry of its history, in a simulator that keeps a history.
+    /// The last entry of its history, where one is kept.
     pub entry: Option<u32>,
     deadlines: Vec<Deadline>,
     running: Vec<Running>,
@@ -149,11 +149,11 @@ impl State {
         let deadline = Deadline::new(self.now + remaining, slot);
         self.deadlines[slot.index()] = deadline;
         if !self.tournament.is_empty() {
-            self.replay(slot, deadline);
+            self.update_tournament(slot, deadline);
         }
     }
 
-    fn replay(&mut self, slot: Slot, deadline: Deadline) {
+    fn update_tournament(&mut self, slot: Slot, deadline: Deadline) {
         let mut at = self.deadlines.len() + slot.index();
         let mut winner = contender(deadline, slot);
         while at > 1 {

@@ -63,12 +63,7 @@ impl ClassGraph {
     }
 
     pub fn farthest(&self) -> Distance {
-        self.classes
-            .iter()
-            .filter_map(|classes| classes.last())
-            .map(|class| class.distance)
-            .max()
-            .unwrap_or(0)
+        self.classes.iter().filter_map(|classes| Some(classes.last()?.distance)).max().unwrap_or(0)
     }
 
     /// The distance of the nearest class that has a positive chance of holding a run's first state.

@@ -143,7 +143,7 @@ impl Zone {
         self.bounds.iter().zip(&other.bounds).fold(true, |all, (own, other)| all & (own >= other))
     }
 
-    /// A digest of which bounds are finite. A zone's bits are among those of any zone it includes.
+    /// A summary of which bounds are finite. A zone's bits are among those of any zone it includes.
     pub fn signature(&self) -> u128 {
         let finite = self.bounds.iter().enumerate().filter(|&(_, &bound)| bound != UNBOUNDED);
         finite.fold(0, |bits, (at, _)| bits | 1 << (at % 128))

@@ -13,15 +13,10 @@ const SLACK: f64 = 1.0 - 1.0 / (1u64 << 42) as f64;
 /// For each variable of a zone, the earliest and the latest instant that it can be.
 ///
 /// Such a box meets a canonical zone exactly when `earliest[i] − latest[j]` is within each bound.
+#[derive(Default)]
 pub struct Instants {
     earliest: [f64; MOST_VARIABLES],
     latest: [f64; MOST_VARIABLES],
-}
-
-impl Default for Instants {
-    fn default() -> Self {
-        Self { earliest: [0.0; MOST_VARIABLES], latest: [0.0; MOST_VARIABLES] }
-    }
 }
 
 impl Instants {
@@ -40,14 +35,14 @@ pub struct Constraint {
 }
 
 #[derive(Default)]
-struct Place {
+struct LocationClasses {
     slots: Vec<Slot>,
     /// Nearest first.
     classes: Vec<(Distance, Box<[Constraint]>)>,
 }
 
 pub struct ClassIndex {
-    places: Vec<Place>,
+    places: Vec<LocationClasses>,
     has_age: bool,
 }
 
@@ -63,7 +58,7 @@ impl ClassIndex {
         let has_age = frame.age != Age::Ignored;
         let mut places = Vec::with_capacity(graph.classes.len());
         for (location, classes) in frame.graph.locations().zip(&graph.classes) {
-            let mut place = Place::default();
+            let mut place = LocationClasses::default();
             if !classes.is_empty() {
                 let known =
                     reach.and_then(|reach| reach.hull(location)).unwrap_or_else(|| frame.universe(location));
@@ -71,9 +66,8 @@ impl ClassIndex {
                     |variable| !boxes || variable == 0 || has_age && variable == known.size() - 1;
                 place.slots = frame.timers(location).map(|(slot, _)| slot).collect();
                 for class in classes {
-                    place
-                        .classes
-                        .push((class.distance, essentials(&class.zone, &known, is_instant, frame.grain)));
+                    let constraints = essentials(&class.zone, &known, is_instant, frame.grain);
+                    place.classes.push((class.distance, constraints));
                     counter.tick(100 + 2 * known.size().pow(3) as Work).await;
                 }
             }

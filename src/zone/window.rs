@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::dbm::Source;
-use super::index::essentials;
+use super::index::{Constraint, essentials};
 use super::{Age, ClassGraph, Reach, Zone};
 use crate::graph::{Distance, Edge};
 use crate::model::Slot;
@@ -21,14 +21,6 @@ pub const FEWEST_INSTANTS: usize = 256;
 #[inline(always)]
 pub fn deadline_of(slot: Slot) -> usize {
     2 + slot.index()
-}
-
-/// instants[i] − instants[j] ≤ `ticks`.
-#[derive(Clone, Copy)]
-struct Term {
-    i: u8,
-    j: u8,
-    ticks: f64,
 }
 
 /// What one class asks: its numbers of terms on fixed instants alone, below the free one, and above it.
@@ -47,7 +39,8 @@ pub struct Class {
 pub struct Window {
     /// Nearest first.
     pieces: Vec<Piece>,
-    terms: Vec<Term>,
+    /// Their variables are places in the array of instants.
+    terms: Vec<Constraint>,
 }
 
 impl Window {
@@ -172,14 +165,11 @@ fn edge_windows(classes: &ClassGraph, reach: Option<&Reach>, edge: Edge, work: &
         let mut window = Window { pieces: Vec::new(), terms: Vec::new() };
         let is_only_class = zones.len() == 1;
         for (zone, class) in zones {
-            let mut kinds: [Vec<Term>; 3] = Default::default();
+            let mut kinds: [Vec<Constraint>; 3] = Default::default();
             for constraint in essentials(&zone, &known, |_| true, frame.grain) {
                 let (i, j) = (kept[usize::from(constraint.i)].from, kept[usize::from(constraint.j)].from);
-                let term = Term {
-                    i: places[i] as u8,
-                    j: places[j] as u8,
-                    ticks: constraint.ticks + frame.tolerance(),
-                };
+                let ticks = constraint.ticks + frame.tolerance();
+                let term = Constraint { i: places[i] as u8, j: places[j] as u8, ticks };
                 kinds[usize::from(j == free) + 2 * usize::from(i == free)].push(term);
             }
             // A run that misses the only class soon meets an empty window anyway.

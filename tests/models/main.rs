@@ -22,3 +22,4 @@ mod printing;
 mod random_trees;
 mod splitting;
 mod stories;
+mod zones;

@@ -1,10 +1,11 @@
 //! Forced branching: no rare step is left to chance, and none is chosen instead of another.
 //!
-//! Every run is a plain one with a weight. Where a timer's firing would raise weight × [`Committor`] by
-//! more than one *level*, that firing is *forced*: new runs, its *branches*, stand for it, with weights
-//! that sum on average to its true probability. They answer for all that follows until the location
-//! where they began, their *origin*, is reached again. If the run itself happens to take that step,
-//! it is *muted* until then, so nothing counts twice. Runs with a low committor play Russian roulette.
+//! Every run is a plain one with a weight. The [`Committor`] is a rough probability of reaching the target
+//! from a location. Where a timer's firing would raise weight × committor by more than one *level*, that
+//! firing is *forced*: new runs, its *branches*, stand for it, with weights that sum on average to its
+//! true probability. They answer for all that follows until the location where they began, their
+//! *origin*, is reached again. If the run itself happens to take that step, it is *muted* until then, so
+//! nothing counts twice. Runs with a low committor play Russian roulette.
 //!
 //! This is the forced collision and the weight window of particle transport, with the retrials of
 //! RESTART. It is unbiased whatever the committor, and no weight exceeds that of a plain run. Nothing is

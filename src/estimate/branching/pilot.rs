@@ -98,23 +98,23 @@ impl Tuner<'_> {
         Ok(pilot)
     }
 
-    /// Sets the level by the estimate, and lowers it for as long as that saves more work than it takes to find out.
+    /// Sets the level by the estimate, and lowers it while that saves more work than it takes to find out.
     async fn refine(&mut self, found: Pilot) -> Result<Pilot, RunError> {
         let mut best = found;
         for (rank, hits) in HITS_PER_REPLICATION.into_iter().enumerate() {
             let (estimate, level) = (best.sample.mean(), best.window.level);
             let wanted = (estimate / hits).max(self.lowest(&best));
             let is_too_high = rank == 0 || level * HITS_PER_REPLICATION[0] > 2.0 * estimate;
-            if self.spent() >= self.budget || !is_too_high && best.work_needed() < 2.0 * self.spent() as f64 {
-                // It is too late for a round, but not to heed what is known.
+            // It may be too late for a round, but not to heed what is known.
+            let is_late =
+                self.spent() >= self.budget || !is_too_high && best.work_needed() < 2.0 * self.spent() as f64;
+            let next = if is_late { None } else { Some(self.round(wanted, ROUND_RUNS.1).await?) };
+            let is_no_gain =
+                |next: &Pilot| !is_too_high && next.work_needed() > REQUIRED_GAIN * best.work_needed();
+            let Some(next) = next.filter(|next| next.is_telling() && !is_no_gain(next)) else {
                 best.window.level = if is_too_high { wanted.min(level) } else { level };
                 break;
-            }
-            let next = self.round(wanted, ROUND_RUNS.1).await?;
-            if !next.is_telling() || !is_too_high && next.work_needed() > REQUIRED_GAIN * best.work_needed() {
-                best.window.level = if is_too_high { wanted.min(level) } else { level };
-                break;
-            }
+            };
             best = next;
         }
         Ok(best)

@@ -29,14 +29,16 @@ pub struct TimerTraits {
 impl TimerTraits {
     /// By timer.
     pub fn all(system: &System, committor: &Committor) -> Vec<Self> {
-        let of = |sampler: &Sampler| Self::of(sampler.law, system.horizon, committor.may_need_haste());
+        let may_need_haste = committor.tree().is_none_or(|tree| tree.may_need_haste);
+        let of = |sampler: &Sampler| Self::of(sampler.law, system.horizon, may_need_haste);
         let mut all: Vec<Self> = Vec::with_capacity(system.samplers.len());
         for (sampler, alike) in system.samplers.iter().zip(&*system.alike) {
             all.push(all.get(alike.index()).copied().unwrap_or_else(|| of(sampler)));
         }
-        committor.lasting_timers().into_iter().for_each(|timer| all[timer.index()].is_lasting = true);
+        let Some(tree) = committor.tree() else { return all };
+        tree.lasting_timers().into_iter().for_each(|timer| all[timer.index()].is_lasting = true);
         // An event that has outlived its odds is no likelier to fail for it.
-        committor.life_timers().into_iter().for_each(|timer| all[timer.index()].old = f64::INFINITY);
+        tree.life_timers().for_each(|timer| all[timer.index()].old = f64::INFINITY);
         all
     }
 

@@ -1,6 +1,6 @@
 //! The weighted counts of the cross-entropy method, from which the proposal is corrected.
 //!
-//! Every table entry has a chain of ever coarser parents, and borrows some runs' worth of evidence
+//! Every table entry has a chain of ever coarser parents, and borrows some runs' worth of counts
 //! from the next one up. An entry that few runs have seen thus behaves like its kind.
 
 use std::hash::{Hash, Hasher};

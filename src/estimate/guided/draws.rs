@@ -4,14 +4,14 @@ use rustc_hash::FxHashMap;
 
 use super::Proposal;
 use super::counts::{Counts, Histogram, Key};
-use super::trace::{Exposure, Trace};
+use super::trace::Trace;
 use super::tuning::{CHOICE_DEFENCE, LEAST_BRANCH};
 use crate::dist::{Rng, pick, unit};
 use crate::graph::{Edge, EdgeKind, Graph};
 use crate::model::{Chooser, Slot};
 
 /// A cache is emptied at this size.
-const MOST_CACHED: usize = 50_000;
+pub const MOST_CACHED: usize = 50_000;
 
 pub struct BiasedDraws<'a> {
     pub rng: Rng,
@@ -65,12 +65,7 @@ impl BiasedChoice {
         let chosen = pick(&self.proposed, rng);
         if let Some(trace) = trace {
             for (branch, &scale) in self.initial.iter().enumerate() {
-                trace.expose(Exposure {
-                    key: of_branch(self.key, branch),
-                    scale,
-                    law: None,
-                    fired: branch == chosen,
-                });
+                trace.count(of_branch(self.key, branch), scale, branch == chosen);
             }
         }
         (chosen, weights[chosen] / weights.iter().sum::<f64>() / self.proposed[chosen])
@@ -132,7 +127,7 @@ impl<'a> BiasedDraws<'a> {
             }
             let (weights, branches) = graph.branches(edge);
             let choice = self.choices.entry((edge, period)).or_insert_with(|| {
-                // Choices with the same probabilities tend to be one construct of the model, and learn together.
+                // Choices with the same probabilities tend to be one construct, and learn together.
                 let construct =
                     weights.iter().fold(0u64, |hash, weight| hash.rotate_left(7) ^ weight.to_bits());
                 let item = 1 << 30 | (construct % 1_000_000_007) as u32;

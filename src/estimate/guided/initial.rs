@@ -1,4 +1,4 @@
-//! The proposal before learning: factors on the timers' rates, from the best approximation that the model allows.
+//! The proposal before learning: factors on the timers' rates, from the best approximation at hand.
 
 use crate::graph::{Edge, Graph, UNREACHABLE};
 use crate::importance::{MarkovApproximation, ModularApproximation, ModularScratch, Periods};
@@ -25,7 +25,6 @@ pub struct RateFactors {
     /// For each running timer, the factor by which its firing changes the chance. It is 0 only
     /// where the target is proved to be out of reach afterwards.
     pub factors: Vec<(Slot, TimerId, f64)>,
-    gains: Vec<f64>,
     scratch: ModularScratch,
 }
 
@@ -38,11 +37,12 @@ impl InitialProposal {
             let approximation = MarkovApproximation::new(system, graph, counter).await;
             return InitialProposal::Graph { approximation, is_alive };
         }
-        let modular = match system.model.outline() {
-            Some(outline) => ModularApproximation::new(system, outline, counter).await,
-            None => None,
-        };
-        modular.map_or_else(|| InitialProposal::Blind(Periods::new(system, 0.0)), InitialProposal::Subtrees)
+        if let Some(outline) = system.model.outline()
+            && let Some(modular) = ModularApproximation::new(system, outline, counter).await
+        {
+            return InitialProposal::Subtrees(modular);
+        }
+        InitialProposal::Blind(Periods::new(system, 0.0))
     }
 
     pub fn periods(&self) -> &Periods {
@@ -74,7 +74,7 @@ impl InitialProposal {
         initial: &mut RateFactors,
         counter: &mut WorkCounter,
     ) {
-        let RateFactors { chance, factors, gains, scratch } = initial;
+        let RateFactors { chance, factors, scratch } = initial;
         factors.clear();
         if let (InitialProposal::Graph { approximation, .. }, Some(graph)) = (self, &system.graph) {
             *chance = approximation.chance(state.location, period);
@@ -82,13 +82,13 @@ impl InitialProposal {
             factors.extend(graph.timers(state.location).map(|(slot, timer)| (slot, timer, factor(slot))));
             return;
         }
-        gains.resize(system.model.slots(), 0.0);
-        counter.spend(10 * gains.len() as Work);
+        scratch.gains.resize(system.model.slots(), 0.0);
+        counter.spend(10 * scratch.gains.len() as Work);
         *chance = match self {
-            InitialProposal::Subtrees(modular) => modular.evaluate(state, period, gains, scratch, counter),
+            InitialProposal::Subtrees(modular) => modular.evaluate(state, period, scratch, counter),
             _ => 1.0,
         };
-        for (slot, gain) in (0..).map(Slot).zip(gains) {
+        for (slot, gain) in (0..).map(Slot).zip(&scratch.gains) {
             let timer = system.model.running(&state.cells, slot);
             factors.extend(timer.map(|timer| (slot, timer, (1.0 + *gain / *chance).max(f64::MIN_POSITIVE))));
         }

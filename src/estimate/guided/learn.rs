@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::counts::RoundCounts;
 use super::sampler::Goal;
-use super::trace::Trace;
 use super::tuning::*;
 use super::{Proposal, Sampler};
 use crate::dist::Streams;
@@ -14,7 +14,7 @@ use crate::work::{Task, Work};
 
 struct Round {
     sample: Moments,
-    trace: Trace,
+    counts: RoundCounts,
     /// By run, where there is a goal.
     highest: Vec<f64>,
 }
@@ -104,14 +104,13 @@ impl Learner<'_> {
             highest.extend(has_goal.then_some(sampler.highest));
         }
         (self.runs, self.work) = (self.runs + sample.runs, self.work + sampler.counter.spent());
-        Ok(Round { sample, trace: sampler.into_trace(), highest })
+        Ok(Round { sample, counts: sampler.draws.trace.unwrap_or_default().counts, highest })
     }
 
     fn absorb(&mut self, round: &Round) {
         if round.sample.nonzero > 0 {
             let total = round.sample.mean() * round.sample.runs as f64;
-            Arc::make_mut(&mut self.proposal.counts)
-                .absorb(&round.trace.counts, round.sample.effective() / total);
+            Arc::make_mut(&mut self.proposal.counts).absorb(&round.counts, round.sample.effective() / total);
         }
     }
 }

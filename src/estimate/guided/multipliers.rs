@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::counts::Key;
+use super::draws::MOST_CACHED;
 use super::initial::RateFactors;
 use super::tuning::*;
 use super::{Biasing, Proposal};
@@ -18,9 +19,6 @@ const MOST_PILOT_WORDS: usize = 1 << 19;
 
 /// The words of a line before its entries: its key plus 1, and its [`Row`].
 const HEAD: usize = 2;
-
-/// Corrections are forgotten at this many.
-const MOST_CORRECTIONS: usize = 50_000;
 
 /// One running timer in a word, so that a step of a large graph reads only one line of the
 /// processor's cache: the 16 leading bits of a positive float, and a slot.
@@ -142,7 +140,7 @@ impl<'a> Multipliers<'a> {
     #[inline(never)]
     fn make(&mut self, first: usize, state: &State, period: usize, counter: &mut WorkCounter) -> Row {
         let Self { system, proposal, initial, words, bases, corrections, .. } = self;
-        if corrections.len() > MOST_CORRECTIONS {
+        if corrections.len() > MOST_CACHED {
             corrections.clear();
         }
         proposal.initial.evaluate(system, state, period, initial, counter);

@@ -10,8 +10,8 @@ const MOST_EXPOSURES: usize = 100_000;
 /// A stretch in which something could fire.
 pub struct Exposure {
     pub key: Key,
-    /// The firings to expect under the initial proposal: `scale` times the hazard of `law` over `ages`, if there
-    /// is a law, and else `scale` itself.
+    /// The firings to expect under the initial proposal. With a `law`, which is a timer and two of its
+    /// ages, it is multiplied by the hazard between those.
     pub scale: f64,
     pub law: Option<(u32, f64, f64)>,
     pub fired: bool,
@@ -25,6 +25,11 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// For a raced timer or a branch of a choice, of which `scale` firings are expected.
+    pub fn count(&mut self, key: Key, scale: f64, fired: bool) {
+        self.expose(Exposure { key, scale, law: None, fired });
+    }
+
     pub fn expose(&mut self, exposure: Exposure) {
         if self.exposures.len() < MOST_EXPOSURES {
             self.exposures.push(exposure);

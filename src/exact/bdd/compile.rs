@@ -5,7 +5,7 @@
 
 use super::modules::Module;
 use super::program::Program;
-use super::{Bdd, race, truncate};
+use super::{Bdd, portfolio, truncate};
 use crate::exact::Bracket;
 use crate::work::{Work, WorkCounter};
 
@@ -14,7 +14,7 @@ use crate::work::{Work, WorkCounter};
 const DECISION_BYTES: usize = 48;
 
 /// A module is easy if it takes no more than this many passes over its gates. More spares some the
-/// race, and is wasted on the others.
+/// other orders, and is wasted on the others.
 const EASY_PASSES: Work = 100;
 
 /// The least that a step of a program costs to write down and to take.
@@ -39,7 +39,9 @@ pub async fn compile(
     for (index, module) in modules.iter().enumerate() {
         let work = EASY_PASSES * module.nodes.iter().map(|node| node.work()).sum::<Work>();
         let part = match room(module, entries, work) {
-            Some(room) => race::try_first_order(&module.nodes, room, counter.spent() + work, counter).await,
+            Some(room) => {
+                portfolio::try_first_order(&module.nodes, room, counter.spent() + work, counter).await
+            }
             None => None,
         };
         match &part {
@@ -56,7 +58,7 @@ pub async fn compile(
         // A table is mostly garbage and is gone before the next is made, so it may have more than its share.
         let Some(room) = room(module, entries / left.min(2), work) else { continue };
         let halt = start + (COMPLETE_SHARE * work as f64) as Work;
-        parts[index] = match race::race(&module.nodes, room, halt, counter).await {
+        parts[index] = match portfolio::try_all_orders(&module.nodes, room, halt, counter).await {
             Some(part) => part,
             None => {
                 for (inner, part) in modules.iter().zip(&parts).take(index).skip(evaluated) {

@@ -131,11 +131,8 @@ impl<'a> TruncatingTable<'a> {
             let variable = self.variables[entry.level as usize];
             self.probabilities
                 .push(variable.select(self.probability(entry.high), self.probability(entry.low)));
-            self.holds_in_mode.push(self.holds_in_mode(if is_likely(variable) {
-                entry.high
-            } else {
-                entry.low
-            }));
+            let likelier = if is_likely(variable) { entry.high } else { entry.low };
+            self.holds_in_mode.push(self.holds_in_mode(likelier));
         }
         20 * (self.probabilities.len() - known) as Work
     }

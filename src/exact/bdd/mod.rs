@@ -16,8 +16,8 @@ mod literal;
 mod modules;
 mod monotone;
 mod order;
+mod portfolio;
 mod program;
-mod race;
 mod simplify;
 mod table;
 #[cfg(test)]

@@ -252,14 +252,8 @@ fn long_diagrams_and_deep_gates_need_no_stack() {
 fn random_pairs(leaves: usize) -> Circuit {
     let (mut circuit, rng) = (with_leaves(leaves), &mut Rng::seed_from_u64(4));
     let mut pair = |_| {
-        circuit.push(Gate::AtLeast(
-            2,
-            (0..2)
-                .map(|_| rng.random_range(0..leaves / 2))
-                .zip([0, leaves / 2])
-                .map(|(a, b)| a + b)
-                .collect(),
-        ))
+        let inputs = [0, leaves / 2].map(|first| first + rng.random_range(0..leaves / 2));
+        circuit.push(Gate::AtLeast(2, inputs.into()))
     };
     let pairs = (0..3 * leaves).map(&mut pair).collect();
     circuit.push(Gate::AtLeast(1, pairs));

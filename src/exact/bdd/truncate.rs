@@ -53,11 +53,8 @@ pub async fn enclose(
 
         // Either the module or its negation may be the rare event that the circuit is about.
         let [lower, upper] = roots.map(|root| table.probability(root));
-        let rare = if upper.value <= lower.complement {
-            Bracket { lower, upper }
-        } else {
-            Bracket { lower: upper.negated(), upper: lower.negated() }
-        };
+        let bracket = Bracket { lower, upper };
+        let rare = if upper.value <= lower.complement { bracket } else { bracket.negated() };
         let width = rare.upper.value - rare.lower.value;
         if width <= least_width {
             drop(best);

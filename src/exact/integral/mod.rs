@@ -105,7 +105,7 @@ async fn refine(
         let measure = tabulate(steps, &mut tabulator).await;
         refinement.record(measure.map(|measure| times.iter().map(|&time| measure.by(time)).collect()));
     }
-    refinement.brackets()
+    refinement.brackets
 }
 
 /// One pass over `steps`, which are in the order of [`Lifetime::bottom_up`].

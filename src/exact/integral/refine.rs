@@ -53,7 +53,8 @@ pub struct Refinement {
     first_target: usize,
     /// The results of the latest pass, and its scale.
     previous: Option<(Vec<Probability>, f64)>,
-    brackets: Option<Vec<Bracket>>,
+    /// From the last two passes, if there were two.
+    pub brackets: Option<Vec<Bracket>>,
     limits: Limits,
     started: Work,
 }
@@ -101,11 +102,6 @@ impl Refinement {
         self.scale = least.max(LEAST_SCALE);
     }
 
-    /// Those of the last two passes, if there were two.
-    pub fn brackets(self) -> Option<Vec<Bracket>> {
-        self.brackets
-    }
-
     fn resolution(&self) -> Resolution {
         let level = LEVELS[self.level];
         Resolution { negligible: level.negligible * self.scale, ..level }
@@ -118,8 +114,7 @@ pub fn is_precise(bracket: &Bracket) -> bool {
 
 fn bracket(coarse: Probability, fine: Probability, resolution: Resolution) -> Bracket {
     if fine.complement < fine.value {
-        let Bracket { lower, upper } = bracket(coarse.negated(), fine.negated(), resolution);
-        return Bracket { lower: upper.negated(), upper: lower.negated() };
+        return bracket(coarse.negated(), fine.negated(), resolution).negated();
     }
     if coarse.value == 0.0 && fine.value == 0.0 {
         return Bracket::point(Probability::ZERO);

@@ -5,9 +5,8 @@ use libm::{erfc, exp, expm1, sqrt};
 use super::*;
 use crate::decompose::{Circuit, Gate};
 use crate::dist::{Purpose, Rng, Streams, unit};
+use crate::exact::module::INTEGRAL_LIMITS as LIMITS;
 use crate::work::{MILLISECOND, Task, finish, resume};
-
-const LIMITS: Limits = Limits { work: 300 * MILLISECOND, bytes: 64 << 20 };
 
 fn plain(name: &str, arguments: &[f64]) -> Lifetime {
     Lifetime::Event { law: Law::named(name, arguments).unwrap(), born_broken: 0.0, prone: 1.0 }
@@ -138,8 +137,8 @@ fn a_curve_is_accurate_at_its_smallest_point_and_ends_at_the_single_value() {
 
 #[test]
 fn a_small_complement_keeps_its_precision() {
-    let Bracket { lower, upper } = curve(&Lifetime::Sum(vec![plain("exponential", &[1.0]); 2]), 20.0, 1)[0];
-    assert_holds(Bracket { lower: upper.negated(), upper: lower.negated() }, 21.0 * exp(-20.0));
+    let bracket = curve(&Lifetime::Sum(vec![plain("exponential", &[1.0]); 2]), 20.0, 1)[0];
+    assert_holds(bracket.negated(), 21.0 * exp(-20.0));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! A continuous-time Markov chain, with jumps on fixed dates.
+//! A continuous-time Markov chain, with jumps at fixed instants.
 
 use crate::work::{Work, WorkCounter};
 
@@ -25,7 +25,7 @@ pub struct Chain {
     pub initial: Vec<f64>,
     /// Without the diagonal.
     pub rates: Matrix,
-    /// In the order in which they happen on a common date.
+    /// In the order in which they happen at one instant.
     pub jumps: Vec<Jump>,
     /// Bounds on the relative errors of the initial probabilities, and of the entries of the matrices.
     pub initial_error: f64,

@@ -11,7 +11,7 @@ use crate::model::Slot;
 use crate::work::{Work, WorkCounter};
 
 /// The outcomes of one step after time 0 may take this much to list, and the rest stay unexplored.
-/// More would narrow the bracket of a step with dozens of coins, at that cost in every state.
+/// More would narrow the bracket of a step with dozens of choices, at that cost in every state.
 const OUTCOME_BYTES: usize = 1 << 17;
 
 /// What the solvers' vectors take for each explored state.
@@ -49,7 +49,7 @@ pub struct Explorer<'a> {
     outcomes: Outcomes,
     drops_outcomes: bool,
     most_bytes: usize,
-    work: Work,
+    pub work: Work,
     row: Vec<(u32, f64)>,
 }
 
@@ -77,10 +77,6 @@ impl<'a> Explorer<'a> {
         }
         explorer.starts.begin();
         explorer
-    }
-
-    pub fn work(&self) -> Work {
-        self.work
     }
 
     /// The memory that it may take together with its chain. Tables that grow can be half empty.
@@ -136,7 +132,7 @@ impl<'a> Explorer<'a> {
             });
         }
         // A choice is a sum, a quotient and a product. An entry is a rate times those, summed twice.
-        let error = |outcomes: &Outcomes| (8.0 + 5.0 * f64::from(outcomes.most_choices())) * ROUNDING;
+        let error = |outcomes: &Outcomes| (8.0 + 5.0 * f64::from(outcomes.most_choices)) * ROUNDING;
         Chain {
             labels: self.labels.clone(),
             initial,

@@ -1,4 +1,4 @@
-//! Exact answers for models whose timers have exponential phases or fire on fixed dates.
+//! Exact answers for models whose timers have exponential phases or fire at fixed instants.
 //!
 //! The chain is explored likeliest state first, in rounds. What a round leaves unexplored counts
 //! once as down and once as up, so each round gives a bracket, and the last is the answer.
@@ -23,7 +23,7 @@ mod uniformisation;
 
 use libm::log;
 
-use super::Bracket;
+use super::{Answer, Bracket, Solver};
 use crate::graph::Limits;
 use crate::model::{Model, TimerId};
 use crate::query::Query;
@@ -62,16 +62,6 @@ pub struct Budget {
     pub limits: Limits,
     /// The relative precision that the caller can live with.
     pub tolerance: f64,
-}
-
-#[derive(Clone, Debug)]
-pub struct Solution {
-    /// At evenly spaced times, the last of which is the bound. They may be wider than the tolerance.
-    pub brackets: Vec<Bracket>,
-    /// How many were explored, after lumping.
-    pub states: usize,
-    /// Whether some states were left unexplored.
-    pub is_truncated: bool,
 }
 
 /// Why a model has no solution as a Markov chain.
@@ -115,14 +105,15 @@ impl Allowance {
     }
 }
 
-/// Answers `query` at the times `bound * (i + 1) / points`. The time bound may be 0.
+/// Answers `query` at the times `bound * (i + 1) / points`. The time bound may be 0, and the brackets
+/// wider than the tolerance.
 pub async fn solve(
     model: &dyn Model,
     query: Query,
     points: usize,
     budget: Budget,
     counter: &mut WorkCounter,
-) -> Result<Solution, Obstacle> {
+) -> Result<Answer, Obstacle> {
     let mut steps = Steps::new(model, query)?;
     steps.lump(counter);
     refine(steps, query, points, budget, counter).await
@@ -135,12 +126,12 @@ async fn refine(
     points: usize,
     budget: Budget,
     counter: &mut WorkCounter,
-) -> Result<Solution, Obstacle> {
+) -> Result<Answer, Obstacle> {
     let (start, Budget { limits, tolerance }) = (counter.spent(), budget);
     let mut explorer = Explorer::new(steps, query.bound, limits.bytes);
     let (modest, end) = (start + limits.work / MODEST_PARTS, start.saturating_add(limits.work));
     let mut exploring = limits.work / FIRST_PARTS;
-    let mut best: Option<(Solution, Round)> = None;
+    let mut best: Option<(Answer, Round)> = None;
     loop {
         explorer.explore(exploring, counter).await?;
         let explored_at = counter.spent();
@@ -155,11 +146,12 @@ async fn refine(
         };
         let Some(brackets) = brackets else { return best.map(|(it, _)| it).ok_or(Obstacle::TooLarge) };
         let round = Round::new(&brackets, counter.spent() - start);
-        let solution = Solution { brackets, states: chain.explored(), is_truncated: chain.is_truncated };
+        let (states, is_truncated) = (Some(chain.explored()), chain.is_truncated);
+        let solution = Answer { solver: Solver::MarkovChain, brackets, states, is_truncated };
 
         // Solving is taken to grow as exploring does, so that much of the budget is kept back for it.
         let solving = (counter.spent() - explored_at) as f64;
-        let share = 1.0 / (1.0 + solving / explorer.work().max(1) as f64);
+        let share = 1.0 / (1.0 + solving / explorer.work.max(1) as f64);
         let affordable = ((allowance.left(counter) as f64 - solving) * share.max(0.25)) as Work;
         exploring = ((GROWTH - 1) * round.work).min(affordable);
         let is_final = if round.width <= tolerance {
@@ -167,7 +159,7 @@ async fn refine(
         } else {
             best.as_ref().is_some_and(|(_, last)| round.is_out_of_reach(last, budget))
         };
-        if is_final || !explorer.can_grow() || exploring <= explorer.work() / 8 {
+        if is_final || !explorer.can_grow() || exploring <= explorer.work / 8 {
             return Ok(solution);
         }
         best = Some((solution, round));

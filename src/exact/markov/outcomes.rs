@@ -30,7 +30,7 @@ pub struct Outcomes {
     current: u32,
     asked: u32,
     chance: f64,
-    most_choices: u32,
+    pub most_choices: u32,
 }
 
 impl Outcomes {
@@ -60,10 +60,6 @@ impl Outcomes {
     /// What the choices of the outcome just replayed have cost.
     pub fn work(&self) -> Work {
         60 * Work::from(self.asked)
-    }
-
-    pub fn most_choices(&self) -> u32 {
-        self.most_choices
     }
 
     /// A bound on the probability of the next outcome.

@@ -1,4 +1,4 @@
-//! The dates on which a chain jumps or is observed.
+//! The instants at which a chain jumps or is observed.
 //!
 //! They are whole numbers of a decimal unit, the tick, so that three periods of 0.1 end on a bound of 0.3.
 
@@ -53,9 +53,10 @@ impl Schedule {
 
     /// The stretches between jumps, from time 0 to the bound.
     pub fn pieces(&self) -> impl Iterator<Item = (u64, u64)> {
-        let after = |date: u64| self.periods.iter().map(|it| (date / it + 1) * it).fold(self.end, u64::min);
-        let piece = move |date: u64| (date < self.end).then(|| (date, after(date)));
-        std::iter::successors(piece(0), move |&(_, date)| piece(date))
+        let after =
+            |instant: u64| self.periods.iter().map(|it| (instant / it + 1) * it).fold(self.end, u64::min);
+        let piece = move |instant: u64| (instant < self.end).then(|| (instant, after(instant)));
+        std::iter::successors(piece(0), move |&(_, instant)| piece(instant))
     }
 
     /// A bound on the number of [`Self::pieces`].
@@ -71,18 +72,18 @@ impl Schedule {
         self.periods.iter().copied().fold(self.spacing, u64::min)
     }
 
-    /// The dates of the observations strictly between two dates.
+    /// The observations strictly between two instants.
     pub fn observations(&self, from: u64, to: u64) -> impl Iterator<Item = u64> + use<> {
         let spacing = self.spacing;
         (from / spacing + 1..to.div_ceil(spacing)).map(move |point| point * spacing)
     }
 
-    pub fn is_observed(&self, date: u64) -> bool {
-        date.is_multiple_of(self.spacing)
+    pub fn is_observed(&self, instant: u64) -> bool {
+        instant.is_multiple_of(self.spacing)
     }
 
-    /// The indices of the jumps on a date after 0.
-    pub fn jumps(&self, date: u64) -> impl Iterator<Item = usize> {
-        (0..self.periods.len()).filter(move |&jump| date.is_multiple_of(self.periods[jump]))
+    /// The indices of the jumps at an instant after 0.
+    pub fn jumps(&self, instant: u64) -> impl Iterator<Item = usize> {
+        (0..self.periods.len()).filter(move |&jump| instant.is_multiple_of(self.periods[jump]))
     }
 }

@@ -46,7 +46,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// For a calendar whose tick is `tick` expected steps.
+    /// For a schedule whose tick is `tick` expected steps.
     pub fn new(states: usize, schedule: &Schedule, tick: f64) -> Self {
         let stride = schedule.stride();
         let shortest = (SHORTEST_SHARE * schedule.end as f64 * tick).clamp(SHORTEST.0, SHORTEST.1);

@@ -138,7 +138,7 @@ impl<'a> Steps<'a> {
         self.state.fill(0);
         let step = self.stepper.start(&mut self.state[..self.phases], outcomes, &mut self.changes);
         step.map_err(|_| Obstacle::StepError)?;
-        self.check_dates(|_| true)?;
+        self.check_schedule(|_| true)?;
         counter.spend(self.stepper.take_work() + 15 * self.state.len() as Work + outcomes.work());
         Ok(self.intern(counter))
     }
@@ -154,7 +154,7 @@ impl<'a> Steps<'a> {
         let (location, phases) = self.state.split_at_mut(self.phases);
         self.stepper.fire(location, slot, outcomes, &mut self.changes).map_err(|_| Obstacle::StepError)?;
         self.changes.iter().for_each(|change| phases[change.slot.index()] = 0);
-        self.check_dates(|timer| Some(timer) == self.running(slot))?;
+        self.check_schedule(|timer| Some(timer) == self.running(slot))?;
         counter.spend(self.stepper.take_work() + 100 + outcomes.work());
         Ok(self.intern(counter))
     }
@@ -166,8 +166,8 @@ impl<'a> Steps<'a> {
         self.intern(counter)
     }
 
-    /// Refuses a step that draws a fixed delay out of turn, since its dates then depend on the run.
-    fn check_dates(&self, is_due: impl Fn(TimerId) -> bool) -> Result<(), Obstacle> {
+    /// Refuses a step that draws a fixed delay out of turn, since its instants then depend on the run.
+    fn check_schedule(&self, is_due: impl Fn(TimerId) -> bool) -> Result<(), Obstacle> {
         for &Change { slot, timer } in &self.changes {
             if let Some(timer) = timer.filter(|timer| self.clocks[timer.index()].is_periodic())
                 && !(is_due(timer) && self.periodics.iter().any(|it| (it.slot, it.timer) == (slot, timer)))

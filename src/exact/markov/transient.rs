@@ -121,14 +121,14 @@ impl Solver<'_> {
         for (from, to) in schedule.pieces() {
             if let Some(powers) = powers {
                 let mut now = from;
-                for date in schedule.observations(from, to) {
-                    powers.advance(uniformised, &mut distribution, date - now, counter).await;
+                for instant in schedule.observations(from, to) {
+                    powers.advance(uniformised, &mut distribution, instant - now, counter).await;
                     totals.push(distribution.totals(&chain.labels));
-                    now = date;
+                    now = instant;
                 }
                 powers.advance(uniformised, &mut distribution, to - now, counter).await;
             } else {
-                let since = |date: u64| (date - from) as f64 * tick;
+                let since = |instant: u64| (instant - from) as f64 * tick;
                 let observed: Vec<f64> = schedule.observations(from, to).map(since).collect();
                 let times = (since(to), &observed[..]);
                 uniformised.advance(&mut distribution, times, (cut, allowance), &mut totals, counter).await?;

@@ -37,7 +37,7 @@ fn quantiles(law: Law, mut visit: impl FnMut(f64, f64)) {
     }
 }
 
-/// The `order`-th root of that moment. So many failures within one repair are as likely as in this fixed time.
+/// The `order`-th root of that moment. So many failures within one repair are as likely as in this time.
 pub fn moment(law: Law, order: f64) -> f64 {
     let (unit, mut sum) = (law.at_hazard(1.0), 0.0);
     if unit == 0.0 || order == 1.0 && matches!(law, Law::Exponential { .. }) {

@@ -52,7 +52,7 @@ enum Source {
 
 #[derive(Default)]
 pub struct Profiles {
-    /// By leaf, then by delay: as it is, and once its timer has fired or its initial choice has taken the unlikelier side.
+    /// By leaf, then by delay: as it is, and after its timer or its initial choice's unlikelier side.
     pub now: Vec<Entry>,
     pub after: Vec<Entry>,
     /// By leaf: that slot or choice.
@@ -205,8 +205,8 @@ impl Leaves {
             |inputs: &[usize]| inputs.iter().any(|&input| cells[input] != 0 && !self.reading.recovers[input]);
         match leaf {
             Leaf::Down(..) => 0.0,
-            Leaf::Coin(node) if is_spent(&nodes[node].inputs) => 0.0,
-            Leaf::Coin(node) => self.dynamics.nodes[node].coin.unwrap_or(1.0),
+            Leaf::Choice(node) if is_spent(&nodes[node].inputs) => 0.0,
+            Leaf::Choice(node) => self.dynamics.nodes[node].coin.unwrap_or(1.0),
             Leaf::Order(node)
                 if is_spent(&nodes[node].inputs[usize::from(nodes[node].role == Role::Pand)..]) =>
             {

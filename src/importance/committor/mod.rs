@@ -20,7 +20,6 @@ pub use tree::Scratch;
 use tree::TreeCommittor;
 
 use super::Periods;
-use crate::model::TimerId;
 use crate::sim::System;
 use crate::work::WorkCounter;
 
@@ -41,7 +40,7 @@ enum Source {
 #[derive(Default)]
 pub struct CommittorValue {
     pub chance: f64,
-    /// By slot, or before time 0 by initial choice: what its firing, or its unlikelier side, adds to `chance`.
+    /// What each slot's firing adds to `chance`; before time 0, each initial choice's unlikelier side.
     pub gains: Vec<f64>,
 }
 
@@ -64,30 +63,14 @@ impl Committor {
         }
     }
 
-    /// Whether a run may need a likely timer *not* to fire, as the input of a `not` or a `por`.
-    pub fn may_need_survival(&self) -> bool {
-        !matches!(&self.source, Source::Tree(tree) if !tree.may_need_survival)
-    }
-
-    /// Whether a timer's firing starts others whose time it may use up, so that firing early can matter.
-    pub fn may_need_haste(&self) -> bool {
-        !matches!(&self.source, Source::Tree(tree) if !tree.may_need_haste)
-    }
-
-    /// The timers that end by breaking an event, where that is known.
-    pub fn life_timers(&self) -> Vec<TimerId> {
-        let Source::Tree(tree) = &self.source else { return Vec::new() };
-        tree.leaves.dynamics.nodes.iter().filter_map(|node| node.event?.life_timer).collect()
-    }
-
-    /// The timers whose failure is for good and counts about the same whenever it comes.
-    pub fn lasting_timers(&self) -> Vec<TimerId> {
-        if let Source::Tree(tree) = &self.source { tree.lasting_timers() } else { Vec::new() }
-    }
-
     /// Those of a tree's basic events, by node.
     pub fn initial_choices(&self) -> &[InitialChoice] {
-        if let Source::Tree(tree) = &self.source { &tree.leaves.choices } else { &[] }
+        self.tree().map_or(&[], |tree| &tree.leaves.choices)
+    }
+
+    /// What only a tree's committor knows.
+    pub fn tree(&self) -> Option<&TreeCommittor> {
+        if let Source::Tree(tree) = &self.source { Some(tree) } else { None }
     }
 
     pub fn evaluate(&self, view: View, scratch: &mut Scratch, counter: &mut WorkCounter) -> CommittorValue {

@@ -67,7 +67,7 @@ impl Grid {
     pub fn profile(&self, leaf: LeafEvent, status: Status, period: usize) -> Vec<Entry> {
         let (LeafEvent { event, outage, .. }, period) = (leaf, self.periods[period]);
         // Past its interval, an event either fails before the next inspection or is renewed by it.
-        let (status, doomed) = match (status, event.interval.zip(outage)) {
+        let (status, overdue) = match (status, event.interval.zip(outage)) {
             (Status::Up { phase, .. }, Some((interval, outage))) if phase >= interval.max(1) => {
                 (Status::RENEWED, Some((last_phases(event.life, event.phases - phase), outage)))
             }
@@ -78,7 +78,7 @@ impl Grid {
             Status::Immune => Default::default(),
             Status::Repairing | Status::Waiting => leaf.hazards(Age::Unknown, 0, period),
         };
-        let stays = |time: f64, least: f64| match (status, outage, event.repair, doomed) {
+        let stays = |time: f64, least: f64| match (status, outage, event.repair, overdue) {
             (.., Some((life, outage))) => capped(life.hazard(time.min(outage.window))) * outage.lasts(least),
             (Status::Up { .. } | Status::Immune, ..) => 0.0,
             (_, None, ..) => 1.0,
@@ -111,8 +111,8 @@ impl Grid {
 }
 
 impl LeafEvent<'_> {
-    /// How it fails of its own accord, and a further hazard that is not spread over time: that of its turn in a
-    /// chain, or of its primary's outages.
+    /// How it fails of its own accord, and a further hazard that is not spread over time: that of its turn
+    /// in a sequence, or of its primary's outages.
     fn hazards(self, age: Age, phase: u32, period: Period) -> (Failures, f64) {
         let LeafEvent { event, outage, demand, turn } = self;
         if let Some(Turn { earliest, deadline }) = turn {

@@ -21,7 +21,7 @@ pub enum Leaf {
     /// This node is down now, and stays so for an outage.
     Down(usize, Option<Outage>),
     /// The probabilistic choice of this `pdep` takes it down.
-    Coin(usize),
+    Choice(usize),
     /// Of two gates that share a spare, the earlier listed wants it first.
     Rival,
 }
@@ -183,7 +183,7 @@ impl Reader<'_> {
         }
     }
 
-    /// By spare gate: the others that share a spare with it, each with the gate that holds if that comes first.
+    /// By spare gate: the others that share a spare with it, each with the gate for its coming first.
     fn rivals(&mut self) -> Vec<Vec<(usize, usize)>> {
         let nodes = &self.outline.nodes;
         let (mut claimants, mut rivals) = (vec![Vec::new(); nodes.len()], vec![Vec::new(); nodes.len()]);
@@ -217,7 +217,8 @@ impl Reader<'_> {
         let mut extras = vec![[0; 2]; nodes.len()];
         let mut looks_ahead = 0;
         for (at, node) in nodes.iter().enumerate() {
-            let order = if self.dynamics.nodes[at].coin.is_some() { Leaf::Coin(at) } else { Leaf::Order(at) };
+            let order =
+                if self.dynamics.nodes[at].coin.is_some() { Leaf::Choice(at) } else { Leaf::Order(at) };
             let is_ordered = matches!(node.role, Role::Pand | Role::Por);
             let wanted =
                 [(is_ordered, order), (is_ordered || !earlier[at].is_empty(), Leaf::Down(at, lasts(at)))];

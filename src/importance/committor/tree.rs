@@ -19,8 +19,10 @@ use crate::sim::System;
 use crate::work::{Work, WorkCounter};
 
 pub struct TreeCommittor {
-    pub leaves: Leaves,
+    pub(super) leaves: Leaves,
+    /// Whether a run may need a likely timer *not* to fire, as the input of a `not` or a `por`.
     pub may_need_survival: bool,
+    /// Whether a timer's firing starts others whose time it may use up, so that firing early can matter.
     pub may_need_haste: bool,
     /// Whether it has a negation, a restriction or a priority gate.
     is_ordered: bool,
@@ -133,6 +135,12 @@ impl TreeCommittor {
         }
     }
 
+    /// The timers that end by breaking a basic event.
+    pub fn life_timers(&self) -> impl Iterator<Item = TimerId> {
+        self.leaves.dynamics.nodes.iter().filter_map(|node| node.event?.life_timer)
+    }
+
+    /// Those whose failure is for good and counts about the same whenever it comes.
     pub fn lasting_timers(&self) -> Vec<TimerId> {
         let Leaves { dynamics, reading, .. } = &self.leaves;
         // An order or a negation can make a failure count only during some outage.
@@ -162,7 +170,7 @@ impl TreeCommittor {
         criticalities
     }
 
-    /// After a [`Self::gradient`] that came to `top`: the node and the criticality of each leaf that recovers.
+    /// After a [`Self::gradient`] that came to `top`: each recovering leaf's node and criticality.
     fn recovering<'a>(&'a self, scratch: &'a Scratch, top: f64) -> impl Iterator<Item = (usize, f64)> + 'a {
         let leaves = self.leaves.reading.leaves.iter().zip(&scratch.chances).zip(&scratch.slopes[0]);
         leaves.filter_map(move |((leaf, chance), slope)| match *leaf {
@@ -183,14 +191,14 @@ impl TreeCommittor {
         };
         for delay in (0..=last).filter(|&delay| delay == last || self.grid.delays[delay] < left) {
             let top = self.gradient(scratch, 0, |profile| profile[delay].down, counter);
-            // The more events an outage needs, the sooner it ends, and the more outages one probability stands for.
+            // The more events an outage needs, the sooner it ends, and the more a probability stands for.
             let outages = if delay < last {
                 self.recovering(scratch, top).map(|it| it.1 / 2.0).sum::<f64>().max(1.0)
             } else {
                 1.0
             };
             value.chance += outages * top;
-            // How each slope grows with the failures until then is a second derivative, found by a difference.
+            // How each slope grows with the failures until then is a second derivative: a difference here.
             let recurs = scratch.profiles.now.chunks(width).any(|profile| profile[delay].over > 0.0);
             let step = DIFFERENCE * (self.briefest / self.grid.delays.get(delay).unwrap_or(&left)).min(1.0);
             if recurs {
@@ -238,12 +246,8 @@ impl TreeCommittor {
 /// Whether some event that is likely to fail has to stay up, for a negation, an order or a `mutex`.
 fn needs_survival(outline: &Outline, dynamics: &Dynamics, horizon: f64) -> bool {
     let mut stays_up = vec![false; outline.nodes.len()];
-    dynamics
-        .couplings
-        .iter()
-        .filter(|it| it.kind == CouplingKind::Mutex)
-        .flat_map(|it| &it.nodes)
-        .for_each(|&node| stays_up[node] = true);
+    let mutexes = dynamics.couplings.iter().filter(|it| it.kind == CouplingKind::Mutex);
+    mutexes.flat_map(|it| &it.nodes).for_each(|&node| stays_up[node] = true);
     for (at, node) in outline.nodes.iter().enumerate().rev() {
         let spared = match node.role {
             _ if stays_up[at] => 0,

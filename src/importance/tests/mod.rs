@@ -25,22 +25,15 @@ fn system(text: &str, query: Query) -> System {
 }
 
 fn build(system: &System, metric: Metric, depth: Option<Distance>) -> DistanceFunction {
-    finish(DistanceFunction::build(
-        system,
-        Scope::whole(system).unwrap(),
-        metric,
-        depth,
-        LIMITS,
-        &mut WorkCounter::default(),
-    ))
-    .unwrap()
+    let (scope, counter) = (Scope::whole(system).unwrap(), &mut WorkCounter::default());
+    finish(DistanceFunction::build(system, scope, metric, depth, LIMITS, counter)).unwrap()
 }
 
 fn distance(system: &System, function: &DistanceFunction, state: &State) -> Distance {
     function.at(system, state, &mut DistanceScratch::default(), &mut WorkCounter::default())
 }
 
-/// A distance that bypasses the short cuts of [`DistanceFunction`]: zones over all timers, with no forward search.
+/// A distance without the short cuts of [`DistanceFunction`]: zones over all timers, and no forward search.
 fn by_zones(system: &System, age: Age, tracking: Tracking, resampled: bool) -> impl Fn(&State) -> Distance {
     let graph = system.graph.clone().unwrap();
     let targets: Vec<bool> = graph.locations().map(|location| graph.is_target(location)).collect();

@@ -1,30 +1,15 @@
 //! The UPS example of Dengler, Budde and Carnevali, with u and a the failure timers of the UPS and
-//! the grid, and r the repair timer of the UPS.
+//! the grid.
 
 use super::{build, by_zones, distance, system};
-use crate::analysis::zones::{ZoneListing, list_zones};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::Importance;
 use crate::graph::{Distance, UNREACHABLE};
 use crate::importance::{DistanceKind, Metric};
-use crate::job::Settings;
 use crate::model::Slot;
 use crate::sim::{Query, Simulator, State};
 use crate::zone::{Age, Tracking};
 
 const UPS: &str = include_str!("../../../examples/ups.dft");
-
-fn timed() -> ZoneListing {
-    list_zones(UPS, &Settings { importance: Importance::Timed, ..Settings::default() }, None).unwrap()
-}
-
-/// The ranges of the first timer, of the second, and of their difference.
-fn ranges(listing: &ZoneListing, timers: [&str; 2], distance: Distance) -> [(f64, f64); 3] {
-    let location =
-        listing.locations.iter().find(|location| !location.target && location.timers == timers).unwrap();
-    let class = location.classes.iter().find(|class| class.distance == distance).unwrap();
-    [(1, 0), (2, 0), (1, 2)].map(|(i, j)| (-class.bounds[j][i].unwrap(), class.bounds[i][j].unwrap()))
-}
 
 /// The distance after `steps` steps from the start with these values of u and a.
 fn after(steps: usize, (u, a): (f64, f64), bound: f64, age: Age, resampled: bool) -> Distance {
@@ -38,23 +23,6 @@ fn after(steps: usize, (u, a): (f64, f64), bound: f64, age: Age, resampled: bool
         simulator.step(&mut state).unwrap();
     }
     distance(&system, &build(&system, Metric::new(DistanceKind::Timed, age, resampled), None), &state)
-}
-
-#[test]
-fn zones() {
-    let listing = timed();
-    assert_eq!(ranges(&listing, ["UPS.fail", "AC.fail"], 2), [(0.0, 12.0), (0.0, 12.1), (-0.1, 0.0)]);
-    assert_eq!(ranges(&listing, ["UPS.repair", "AC.fail"], 3), [(0.0, 0.1), (9.8, 12.2), (-12.1, -9.8)]);
-    assert_eq!(ranges(&listing, ["UPS.fail", "AC.fail"], 4), [(0.0, 10.2), (9.8, 20.0), (-12.2, -9.8)]);
-}
-
-#[test]
-fn size_with_instantaneous_steps_folded_in() {
-    let listing = timed();
-    let classes: usize = listing.locations.iter().map(|location| location.classes.len()).sum();
-    assert!(listing.complete);
-    assert_eq!(listing.locations.len(), 5);
-    assert!((30..=36).contains(&classes), "{classes}");
 }
 
 #[test]

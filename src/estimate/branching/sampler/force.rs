@@ -10,7 +10,8 @@ use crate::sim::Simulator;
 use crate::work::{Work, WorkCounter};
 
 impl Sampler<'_> {
-    /// Lists a run's branches, and tells whether its own step, by `next`, is forced. None if it loses at roulette.
+    /// Lists a run's branches, and tells whether its own step, by `next`, is forced.
+    /// None if it loses at roulette.
     pub(super) fn force(&mut self, run: &mut Run, next: Option<Slot>) -> Option<bool> {
         let (Window { committor, level }, Simulator { rng, counter, .. }) =
             (&self.window, &mut self.simulator);
@@ -28,7 +29,8 @@ impl Sampler<'_> {
         let value = |slot: Slot| scale * (boost * here.gains[slot.index()]).min(1.0);
         let (is_instant, is_last) =
             (!self.system.query.is_absorbing(), run.period + 1 == committor.ends.len());
-        let may_last = is_instant || !is_last && (committor.may_need_survival() || scale * best > 1.0);
+        let may_need_survival = committor.tree().is_none_or(|tree| tree.may_need_survival);
+        let may_last = is_instant || !is_last && (may_need_survival || scale * best > 1.0);
         counter.spend(3 * here.gains.len() as Work);
         if self.runs.len() >= self.most_runs || !may_last && scale * boost * best <= 1.0 {
             run.is_racing = false;
@@ -56,7 +58,7 @@ impl Sampler<'_> {
                     false => self.cache.at(&run.state.cells, run.hash, run.period + 1, counter).chance,
                 };
                 let later = (later * persists(end, counter)).min(1.0);
-                let unlikely = match committor.may_need_survival() {
+                let unlikely = match may_need_survival {
                     true => UNLIKELY_SURVIVAL.0,
                     false if is_instant || persists(end, counter) > SURVIVAL_MARGIN * boost => {
                         UNLIKELY_SURVIVAL.1

@@ -61,7 +61,7 @@ impl Sampler<'_> {
         Ok(())
     }
 
-    /// Works out a step into [`Self::cells`] and [`Self::changes`]. Returns all its answers, and their probability.
+    /// Works out a step into [`Self::cells`] and [`Self::changes`]. Returns its answers and their chance.
     pub(super) fn try_step(
         &mut self,
         from: &[Cell],

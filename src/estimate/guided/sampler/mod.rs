@@ -17,7 +17,7 @@ use crate::dist::{Rng, Streams, exponential};
 use crate::graph::{Edge, EdgeKind, Graph, Location};
 use crate::importance::{Evaluator, Function};
 use crate::model::{Change, Slot, Status, Stepper, TimerId};
-use crate::sim::{History, RunError, State, System, Watchdog};
+use crate::sim::{History, RunError, State, Step, System, Watchdog};
 use crate::stats::{Tally, period};
 use crate::work::{Work, WorkCounter};
 use crate::zone::{FEWEST_INSTANTS, HORIZON, NOW, Windows, deadline_of};
@@ -40,12 +40,6 @@ pub struct Goal<'a> {
     pub importance: f64,
 }
 
-enum Progress {
-    Going,
-    Hit,
-    Miss,
-}
-
 /// One thread's means of making guided runs.
 pub struct Sampler<'a> {
     pub counter: WorkCounter,
@@ -58,7 +52,7 @@ pub struct Sampler<'a> {
     proposal: &'a Proposal,
     windows: Option<&'a Windows>,
     goal: Option<(Evaluator<'a>, f64)>,
-    draws: BiasedDraws<'a>,
+    pub(super) draws: BiasedDraws<'a>,
     multipliers: Multipliers<'a>,
     stepper: Box<dyn Stepper + 'a>,
     changes: Vec<Change>,
@@ -118,10 +112,6 @@ impl<'a> Sampler<'a> {
         sampler
     }
 
-    pub(super) fn into_trace(self) -> Trace {
-        self.draws.trace.unwrap_or_default()
-    }
-
     /// Adds the replications numbered `indices` to `tally`.
     pub async fn replicate(
         &mut self,
@@ -143,14 +133,14 @@ impl<'a> Sampler<'a> {
     /// The weight of a run on the stream `rng`: its likelihood ratio if it hits, and else 0.
     pub(super) async fn run(&mut self, rng: Rng) -> Result<f64, RunError> {
         self.draws.rng = rng;
-        let mut progress = self.start()?;
-        while let Progress::Going = progress {
-            progress = self.step_until_pause()?;
+        let mut step = self.start()?;
+        while let Step::Moved = step {
+            step = self.step_until_pause()?;
             if self.counter.is_due() {
                 self.counter.tick(0).await;
             }
         }
-        let weight = if let Progress::Hit = progress { self.weight() } else { 0.0 };
+        let weight = if let Step::Hit = step { self.weight() } else { 0.0 };
         if let Some(trace) = &mut self.draws.trace {
             self.counter.spend(trace.close(weight, |timer| self.system.samplers[timer as usize].law));
         }
@@ -160,16 +150,16 @@ impl<'a> Sampler<'a> {
         Ok(weight)
     }
 
-    fn step_until_pause(&mut self) -> Result<Progress, RunError> {
+    fn step_until_pause(&mut self) -> Result<Step, RunError> {
         loop {
             match self.step()? {
-                Progress::Going if !self.counter.is_due() => {}
-                progress => return Ok(progress),
+                Step::Moved if !self.counter.is_due() => {}
+                step => return Ok(step),
             }
         }
     }
 
-    fn start(&mut self) -> Result<Progress, RunError> {
+    fn start(&mut self) -> Result<Step, RunError> {
         (self.draws.weight, self.exponent, self.period, self.highest) = (1.0, 0.0, 0, f64::MIN);
         (self.state.now, self.state.entry, self.instants[NOW], self.watchdog) =
             (0.0, None, 0.0, Watchdog::default());
@@ -185,9 +175,9 @@ impl<'a> Sampler<'a> {
 
     /// Lets time pass until a timer fires or the period ends.
     #[inline]
-    fn step(&mut self) -> Result<Progress, RunError> {
+    fn step(&mut self) -> Result<Step, RunError> {
         let (now, periods) = (self.instants[NOW], self.proposal.initial.periods());
-        while periods.end(self.period) <= now && self.period + 1 < periods.len() {
+        while periods.ends[self.period] <= now && self.period + 1 < periods.len() {
             self.period += 1;
         }
         let edges = self.system.graph.as_ref().map_or(&[][..], |graph| graph.edges(self.state.location));
@@ -197,12 +187,12 @@ impl<'a> Sampler<'a> {
         self.counter.spend(40 + 3 * (row.held().end - row.raced().start) as Work);
 
         if !row.has_way && !self.state.is_target {
-            return Ok(Progress::Miss);
+            return Ok(Step::Miss);
         }
 
         // Windows already follow the time, and lose their force if a stay is cut short.
         let end = if row.is_timely && self.windows.is_none() {
-            periods.end(self.period)
+            periods.ends[self.period]
         } else {
             self.instants[HORIZON]
         };
@@ -231,14 +221,14 @@ impl<'a> Sampler<'a> {
             self.expose_scaled(&row, instant, fired);
         }
         if instant == f64::INFINITY || self.draws.weight == 0.0 {
-            return Ok(Progress::Miss);
+            return Ok(Step::Miss);
         }
         self.instants[NOW] = instant;
         let Some(slot) = fired.map(|index| self.multipliers.entry(index).slot()) else {
             return Ok(match instant < self.instants[HORIZON] {
-                true => Progress::Going,
-                false if self.state.is_target => Progress::Hit,
-                false => Progress::Miss,
+                true => Step::Moved,
+                false if self.state.is_target => Step::Hit,
+                false => Step::Miss,
             });
         };
         self.watchdog.check(self.system, instant == self.state.now)?;
@@ -300,7 +290,7 @@ impl<'a> Sampler<'a> {
 
     /// Fires the timer in `slot`, or starts the model.
     #[inline]
-    fn take(&mut self, slot: Option<Slot>, edge: Edge) -> Result<Progress, RunError> {
+    fn take(&mut self, slot: Option<Slot>, edge: Edge) -> Result<Step, RunError> {
         let system = self.system;
         let is_alive = match &system.graph {
             Some(graph) => self.follow(graph, edge),
@@ -312,13 +302,13 @@ impl<'a> Sampler<'a> {
         if let Some((evaluator, goal)) = &mut self.goal {
             self.highest = self.highest.max(evaluator.of(&self.state, &mut self.counter));
             if is_alive && self.highest >= *goal {
-                return Ok(Progress::Hit);
+                return Ok(Step::Hit);
             }
         }
         Ok(match is_alive {
-            true if self.state.is_target && system.query.is_absorbing() => Progress::Hit,
-            true => Progress::Going,
-            false => Progress::Miss,
+            true if self.state.is_target && system.query.is_absorbing() => Step::Hit,
+            true => Step::Moved,
+            false => Step::Miss,
         })
     }
 

@@ -2,7 +2,7 @@
 
 use libm::{expm1, log1p};
 
-use super::{BiasedDraws, Entry, Exposure, Key, Row, Sampler};
+use super::{BiasedDraws, Entry, Key, Row, Sampler};
 use crate::dist::{exponential, unit};
 use crate::graph::{Edge, EdgeKind};
 use crate::work::Work;
@@ -115,12 +115,7 @@ impl Sampler<'_> {
         for (_, index) in row.raced().enumerate().filter(|&(bit, _)| is_open(bit)) {
             let ((key, base), rate) =
                 (bases[index], self.rates[self.multipliers.entry(index).slot().index()]);
-            trace.expose(Exposure {
-                key,
-                scale: f64::from(base) * rate * time,
-                law: None,
-                fired: winner == Some(index),
-            });
+            trace.count(key, f64::from(base) * rate * time, winner == Some(index));
         }
     }
 }

@@ -7,11 +7,10 @@ fn budget(work: Work, bytes: usize) -> Budget {
     Budget { limits: Limits { work, bytes }, tolerance: 1e-7 }
 }
 
-/// Unequal elements, of which `needed` must be down.
+/// Unequal basic events, of which `needed` must be down.
 fn vote(needed: usize, count: usize, rate: f64, more: &str) -> String {
-    let (elements, names) =
-        units(count, |unit| format!("lambda={} {more}", rate * (1.0 + unit as f64 / 64.0)));
-    format!("toplevel T; T {needed}of{count}{names}; {elements}")
+    let (events, names) = units(count, |unit| format!("lambda={} {more}", rate * (1.0 + unit as f64 / 64.0)));
+    format!("toplevel T; T {needed}of{count}{names}; {events}")
 }
 
 #[test]
@@ -69,13 +68,7 @@ fn a_chain_that_blows_up_pauses_and_is_given_up_early() {
     let (model, mut counter) = (model(&vote(30, 60, 1.0, "repair=1")), WorkCounter::default());
     let budget = budget(1000 * MILLISECOND, 256 << 20);
     let mut task: Task<_> = Box::pin(solve(&*model, Query::within(1.0), 40, budget, &mut counter));
-    let mut pauses = 0;
-    let solution = loop {
-        match resume(&mut task, 1) {
-            Some(solution) => break solution.unwrap(),
-            None => pauses += 1,
-        }
-    };
+    let (pauses, solution) = (0..).find_map(|pauses| Some((pauses, resume(&mut task, 1)?.unwrap()))).unwrap();
     drop(task);
     assert!(solution.is_truncated && solution.brackets[39].precision() > 0.9);
     assert!(pauses + 1 >= counter.spent() / MILLISECOND);

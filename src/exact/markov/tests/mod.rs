@@ -2,8 +2,8 @@ mod budgets;
 mod closed_forms;
 mod random;
 
-use super::{Budget, Obstacle, Solution, solve};
-use crate::exact::Bracket;
+use super::{Budget, Obstacle, solve};
+use crate::exact::{Answer, Bracket};
 use crate::graph::Limits;
 use crate::model::{Model, read};
 use crate::query::Query;
@@ -16,7 +16,7 @@ fn model(text: &str) -> Box<dyn Model> {
     read(text).unwrap_or_else(|error| panic!("{error}\n{text}")).model
 }
 
-fn attempt(text: &str, query: Query, points: usize, budget: Budget) -> Result<Solution, Obstacle> {
+fn attempt(text: &str, query: Query, points: usize, budget: Budget) -> Result<Answer, Obstacle> {
     finish(solve(&*model(text), query, points, budget, &mut WorkCounter::default()))
 }
 
@@ -34,7 +34,7 @@ fn assert_exact(bracket: Bracket, value: f64) {
     assert!(holds(bracket, value, 1e-13) && bracket.precision() < 1e-7, "{bracket:?} for {value:e}");
 }
 
-/// Elements `U0` and up, and the list of their names.
+/// Basic events `U0` and up, and the list of their names.
 fn units(count: usize, attributes: impl Fn(usize) -> String) -> (String, String) {
     let statements = (0..count).map(|unit| format!("U{unit} {};", attributes(unit))).collect();
     (statements, (0..count).map(|unit| format!(" U{unit}")).collect())

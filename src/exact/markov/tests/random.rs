@@ -21,7 +21,7 @@ fn some(rng: &mut Rng, names: &[String], count: usize) -> String {
         .collect()
 }
 
-/// Copies of one random subtree over shared elements, and statements that may spoil their symmetry.
+/// Copies of one random subtree over shared events, and statements that may spoil their symmetry.
 /// `#` stands for the number of a copy. A plain tree has exponential timers only, and no choices.
 fn random_tree(rng: &mut Rng, is_plain: bool) -> String {
     let pick = |rng: &mut Rng, plain: &[&'static str], more: &[&'static str]| {
@@ -29,7 +29,7 @@ fn random_tree(rng: &mut Rng, is_plain: bool) -> String {
         one_of(rng, options)
     };
     let repairs = [0.0, 0.0, 0.3, 1.0][rng.random_range(0..4)];
-    let element = |rng: &mut Rng| {
+    let event = |rng: &mut Rng| {
         let more = ["lambda=1 phases=2 interval=1", "lambda=1 prob=0.5", "prob=0.3", "lambda=0"];
         let life = pick(rng, &["lambda=0.5", "lambda=1"], &more);
         let repair = if rng.random_bool(repairs) {
@@ -47,14 +47,14 @@ fn random_tree(rng: &mut Rng, is_plain: bool) -> String {
         )
     };
     let (mut statements, mut names, mut leaves) = (Vec::new(), Vec::new(), Vec::new());
-    let (copies, mut laws) = (rng.random_range(1..4), element(rng));
+    let (copies, mut laws) = (rng.random_range(1..4), event(rng));
     let private = rng.random_range(1..=[5, 3, 2][copies - 1]);
     for name in (0..rng.random_range(0..3))
         .map(|it| format!("S{it}"))
         .chain((0..private).map(|it| format!("E{it}_#")))
     {
         if rng.random_bool(0.4) {
-            laws = element(rng);
+            laws = event(rng);
         }
         statements.push(format!("{name} {laws}"));
         leaves.extend(laws.contains("repair").then(|| name.clone()));

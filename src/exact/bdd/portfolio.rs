@@ -77,7 +77,12 @@ pub async fn try_first_order(
 }
 
 /// The diagram under the order that is done first, within `entries` in all tables together.
-pub async fn race(nodes: &[Node], entries: usize, until: Work, counter: &mut WorkCounter) -> Option<Bdd> {
+pub async fn try_all_orders(
+    nodes: &[Node],
+    entries: usize,
+    until: Work,
+    counter: &mut WorkCounter,
+) -> Option<Bdd> {
     let mut attempts = vec![Attempt::new(nodes, Heuristic::ALL[0], entries, counter).await];
     let mut share = HEAD_START * (1 + attempts[0].program.steps.len() as Work) / LEAD;
     let mut untried = &Heuristic::ALL[1..];
