@@ -86,13 +86,16 @@ pub fn check(text: &str, settings: &Settings) -> Check {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::analysis::benchmark::ImportanceBenchmark;
-    pub use crate::analysis::compare::{Comparison, Report, Row, RowState, Score};
-    pub use crate::analysis::zones::{ListedClass, ListedLocation, ZoneListing, list_zones};
+    pub use crate::analysis::compare::{Comparison, Report, RowState};
+    pub use crate::analysis::zones::list_zones;
     pub use crate::job::{Merger, Shard};
     pub use crate::model::{Bound, Check, Constant, Diagram, DiagramNode, check, diagram};
-    pub use crate::report::csv::{csv_cell, csv_number};
     pub use crate::stats::Sums;
     pub use crate::syntax::{Language, decode};
+
+    pub mod report {
+        pub use crate::report::*;
+    }
 
     /// As [`check`], with the constants and the property that `settings` choose.
     pub fn check_with(text: &str, settings: &crate::Settings) -> Check {

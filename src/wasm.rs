@@ -12,8 +12,15 @@ pub use wasm_bindgen_rayon::init_thread_pool;
 use crate::analysis::compare;
 use crate::analysis::zones::list_zones;
 use crate::model::{Bound, Check, Constant};
+use crate::report::number::Rounded;
+use crate::report::{self, chart, csv, result};
 use crate::syntax::Language;
-use crate::{Diagnostic, Error, Settings, Severity};
+use crate::{Diagnostic, Error, Settings, Severity, Snapshot};
+
+#[wasm_bindgen(typescript_custom_section)]
+const RELEASED_NAMES: &str = "export type Atlas = ZoneListing;
+export type AtlasLocation = ListedLocation;
+export type AtlasClass = ListedClass;";
 
 /// A [`Diagnostic`], placed in the units that a browser's text field uses.
 #[derive(Serialize, Tsify)]
@@ -50,6 +57,19 @@ struct Review {
     bound: Bound,
     /// Whether nothing in the tree depends on time, so that it runs without a bound.
     timeless: bool,
+}
+
+/// A snapshot's numbers as the command prints them.
+#[derive(Serialize, Tsify)]
+#[tsify(missing_as_null)]
+struct Figures {
+    /// None for automata.
+    top_event: Option<String>,
+    rounded: Rounded,
+    /// For each module, its probability and what that was found by.
+    modules: Vec<(String, String)>,
+    /// For each point of the curve, once the job has ended.
+    curve: Vec<Rounded>,
 }
 
 /// Logs each panic, and posts its message on the broadcast channel of this name.
@@ -112,7 +132,7 @@ pub fn diagram(text: &str, #[wasm_bindgen(unchecked_param_type = "Settings")] se
 
 /// The state classes of the distance that `settings` name, on the whole model or on the subtree
 /// `part`. A refusal is thrown as an array of `Problem`.
-#[wasm_bindgen(unchecked_return_type = "Atlas")]
+#[wasm_bindgen(unchecked_return_type = "ZoneListing")]
 pub fn zones(
     text: &str,
     #[wasm_bindgen(unchecked_param_type = "Settings")] settings: JsValue,
@@ -122,11 +142,32 @@ pub fn zones(
     Ok(to_js(&listing.map_err(|error| refusal(error, text))?))
 }
 
+/// A `ListedClass` as `zonesplit zones` prints it, given the timers of its location.
+#[wasm_bindgen]
+pub fn inequalities(
+    timers: Vec<String>,
+    #[wasm_bindgen(unchecked_param_type = "ListedClass['bounds']")] bounds: JsValue,
+) -> Result<Vec<String>, JsValue> {
+    let (bounds, size): (Vec<Vec<_>>, _) = (serde_wasm_bindgen::from_value(bounds)?, timers.len() + 1);
+    if bounds.len() != size || bounds.iter().any(|row| row.len() != size) {
+        return Err(JsError::new("the bounds need a row and a column for 0 and for each timer").into());
+    }
+    Ok(report::inequalities::inequalities(&timers, &bounds))
+}
+
+/// An estimate and its interval, with as many digits as the interval supports.
+#[wasm_bindgen(unchecked_return_type = "Rounded")]
+pub fn rounded(estimate: f64, lower: Option<f64>, upper: Option<f64>, exact: bool) -> JsValue {
+    to_js(&Rounded::new(estimate, lower, upper, exact))
+}
+
 /// One estimation, stepped by its caller. A refusal is thrown as an array of `Problem`.
 #[wasm_bindgen]
 pub struct Job {
     job: crate::Job,
     text: String,
+    top_event: Option<String>,
+    last: Option<Snapshot>,
 }
 
 #[wasm_bindgen]
@@ -136,15 +177,36 @@ impl Job {
         text: String,
         #[wasm_bindgen(unchecked_param_type = "Settings")] settings: JsValue,
     ) -> Result<Job, JsValue> {
-        let job = read_settings(settings).and_then(|settings| crate::Job::new(&text, settings));
-        Ok(Self { job: job.map_err(|error| refusal(error, &text))?, text })
+        let settings = read_settings(settings).map_err(|error| refusal(error, &text))?;
+        let top_event = result::top_event(&text, &settings);
+        let job = crate::Job::new(&text, settings).map_err(|error| refusal(error, &text))?;
+        Ok(Self { job, text, top_event, last: None })
     }
 
     /// Does a slice of work. The job is over when the snapshot has a `stop`.
     #[wasm_bindgen(unchecked_return_type = "Snapshot")]
     pub fn advance(&mut self, elapsed_seconds: f64) -> Result<JsValue, JsValue> {
         let snapshot = self.job.advance(elapsed_seconds).map_err(|error| refusal(error, &self.text))?;
-        Ok(to_js(&snapshot))
+        Ok(to_js(self.last.insert(snapshot)))
+    }
+
+    /// The numbers of the last snapshot, as text.
+    #[wasm_bindgen(unchecked_return_type = "Figures")]
+    pub fn figures(&self) -> Result<JsValue, JsError> {
+        let last = self.last.as_ref().ok_or_else(|| JsError::new("the job has not advanced yet"))?;
+        let curve = if last.stop.is_some() { self.job.curve() } else { Vec::new() };
+        Ok(to_js(&Figures {
+            top_event: self.top_event.clone(),
+            rounded: result::rounded(last),
+            modules: last.modules.iter().map(result::answer).collect(),
+            curve: curve.iter().map(|it| Rounded::new(it.estimate, it.lower, it.upper, last.exact)).collect(),
+        }))
+    }
+
+    /// The last snapshot and the curve, each as CSV.
+    #[wasm_bindgen(unchecked_return_type = "[result: string, curve: string]")]
+    pub fn csv(&self) -> JsValue {
+        to_js(&(self.last.as_ref().map(csv::result).unwrap_or_default(), csv::curve(&self.job.curve())))
     }
 
     /// Makes the next `advance` return the result so far.
@@ -158,7 +220,7 @@ impl Job {
         self.job.continue_to(precision).map_err(|error| refusal(error, &self.text))
     }
 
-    /// The probability of having failed, against time; empty unless the query is `within`.
+    /// The unreliability against time; empty unless the query is `within`.
     #[wasm_bindgen(unchecked_return_type = "CurvePoint[]")]
     pub fn curve(&self) -> JsValue {
         to_js(&self.job.curve())
@@ -168,6 +230,13 @@ impl Job {
     #[wasm_bindgen(js_name = failingRuns, unchecked_return_type = "FailingRun[]")]
     pub fn failing_runs(&self) -> JsValue {
         to_js(&self.job.failing_runs())
+    }
+
+    /// The failing runs together with their CSV, since sampling them can take seconds.
+    #[wasm_bindgen(js_name = failingRunsWithCsv, unchecked_return_type = "[runs: FailingRun[], csv: string]")]
+    pub fn failing_runs_with_csv(&self) -> JsValue {
+        let runs = self.job.failing_runs();
+        to_js(&(&runs, csv::failing_runs(&runs)))
     }
 }
 
@@ -209,14 +278,20 @@ impl Comparison {
         to_js(&self.comparison.report())
     }
 
+    /// For each row, its estimate, half-width, relative error, runs and non-zero share, as text.
+    #[wasm_bindgen(unchecked_return_type = "string[][]")]
+    pub fn figures(&self) -> JsValue {
+        to_js(&self.comparison.report().rows.iter().map(report::comparison::figures).collect::<Vec<_>>())
+    }
+
     /// The table so far, as CSV.
     pub fn csv(&self) -> String {
-        self.comparison.report().csv()
+        csv::comparison(&self.comparison.report())
     }
 
     /// The bar chart of the scores so far, as SVG.
     pub fn chart(&self, title: &str) -> String {
-        self.comparison.report().chart(title)
+        chart::svg(&self.comparison.report(), title)
     }
 }
 

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use wasm_bindgen::JsValue;
 use wasm_bindgen_test::{wasm_bindgen_test, wasm_bindgen_test_configure};
 use zonesplit::Settings;
-use zonesplit::wasm::{Job, check, fresh_seed, init_thread_pool, zones};
+use zonesplit::wasm::{Job, check, fresh_seed, inequalities, init_thread_pool, zones};
 
 wasm_bindgen_test_configure!(run_in_dedicated_worker);
 
@@ -127,9 +127,11 @@ fn places_count_utf16_code_units() {
 
 #[wasm_bindgen_test]
 fn impossible_settings_are_refused_with_their_cause() {
-    for (settings, cause) in
-        [(r#"{"within": 1, "precision": 2}"#, "precision"), (r#"{"within": 1, "method": "guess"}"#, "guess")]
-    {
+    for (settings, cause) in [
+        (r#"{"within": 1, "precision": 2}"#, "precision"),
+        (r#"{"within": 1, "method": "guess"}"#, "guess"),
+        (r#"{"within": 1, "precison": 0.1}"#, "no setting `precison`"),
+    ] {
         let problems = job(PAIR, settings).err().unwrap();
         assert!(problems[0].message.contains(cause), "{}", problems[0].message);
         assert!(problems[0].place.is_none());
@@ -149,6 +151,13 @@ fn zones_cross_as_plain_data() {
 
     let problems: Vec<Problem> = read(ask("Middle").unwrap_err());
     assert!(problems[0].message.contains("Middle"), "{problems:?}");
+}
+
+#[wasm_bindgen_test]
+fn a_class_reads_as_inequalities_unless_its_bounds_are_of_other_timers() {
+    let read = |bounds: &str| inequalities(vec!["a".into()], JSON::parse(bounds).unwrap());
+    assert_eq!(read("[[0, -2], [null, 0]]").unwrap(), ["a ≥ 2"]);
+    assert!(read("[[0]]").is_err());
 }
 
 #[wasm_bindgen_test]

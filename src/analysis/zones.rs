@@ -23,10 +23,9 @@ const CLASS_LIMITS: Limits = Limits { work: 2000 * MILLISECOND, bytes: 8 << 20 }
 /// The JSON that `zonesplit zones --json` prints.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
-#[serde(rename = "Atlas")]
 pub struct ZoneListing {
     pub format: u32,
-    /// The importance setting that names this distance.
+    /// The `importance` setting that names this distance.
     pub metric: String,
     /// Whether a state in no class is proved unable to reach the target.
     pub complete: bool,
@@ -44,7 +43,6 @@ pub struct ZoneListing {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
-#[serde(rename = "AtlasLocation")]
 pub struct ListedLocation {
     pub name: String,
     pub down: Vec<String>,
@@ -59,7 +57,6 @@ pub struct ListedLocation {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
-#[serde(rename = "AtlasClass")]
 pub struct ListedClass {
     pub distance: u16,
     /// `bounds[i][j]` bounds x_i − x_j from above, where x_0 is 0 and x_k is `timers[k - 1]`.
@@ -132,7 +129,7 @@ impl ZoneListing {
         self.part = Some(name.into());
         let node = nodes.iter().position(|node| node.name == name);
         let node = node.ok_or_else(|| {
-            Diagnostic::error(format!("no gate or element under the top event is named {}", quote(name)))
+            Diagnostic::error(format!("no gate or basic event under the top event is named {}", quote(name)))
         })?;
         Scope::part(system, &[node], GRAPH_LIMITS, counter).await.ok_or_else(|| too_large(&quote(name)))
     }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
+use zonesplit::internal::report::{chart, comparison, csv};
 use zonesplit::internal::{Comparison, Report};
 use zonesplit::{Error, Settings};
 
@@ -11,9 +12,9 @@ use super::flags::{Execution, Query, Sharding};
 use super::interrupt::Interrupt;
 use super::number::real;
 use super::progress::Progress;
-use super::source::{ModelPath, Source};
+use super::source::{ModelPath, Source, printable};
 use super::stored::{Kind, Label, Outcome, Stored};
-use super::{Failure, files, json, standings};
+use super::{Failure, files, json, print, warn};
 
 pub const EXAMPLES: &str = "Examples:
   zonesplit compare plant.dft --within 4500 --only guided,timed-age
@@ -33,21 +34,38 @@ pub struct Compare {
     /// Confidence of the intervals
     #[arg(long, value_name = "C", value_parser = real, default_value_t = Settings::default().confidence)]
     confidence: f64,
-    /// Print the result as one JSON object
-    #[arg(long, conflicts_with = "csv")]
-    json: bool,
-    /// Print the table as CSV
-    #[arg(long)]
-    csv: bool,
-    /// Write the bar chart of the relative errors
-    #[arg(long, value_name = "FILE")]
-    svg: Option<PathBuf>,
+    #[command(flatten)]
+    formats: Formats,
     #[command(flatten)]
     query: Query,
     #[command(flatten)]
     execution: Execution,
     #[command(flatten)]
     sharding: Sharding,
+}
+
+/// The forms of a result that `compare` and `merge` share.
+#[derive(Args)]
+pub struct Formats {
+    /// Print the result as one JSON object
+    #[arg(long, conflicts_with = "csv")]
+    pub json: bool,
+    /// Print the comparison's table as CSV
+    #[arg(long)]
+    pub csv: bool,
+    /// Write the bar chart of the comparison's relative errors
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+}
+
+impl Formats {
+    /// The chart is written even if printing fails.
+    pub fn show(&self, report: &Report, json: String, title: &str) -> Result<(), Failure> {
+        comparison::warnings(report).iter().for_each(|warning| warn(warning));
+        let table = if self.csv { csv::comparison(report) } else { comparison::text(report) };
+        let shown = print(if self.json { json } else { printable(&table) }.trim_end());
+        shown.and(self.svg.as_ref().map_or(Ok(()), |path| files::write(path, &chart::svg(report, title))))
+    }
 }
 
 impl Compare {
@@ -77,7 +95,7 @@ impl Compare {
     pub fn execute(self) -> Result<(), Failure> {
         let (source, comparison, shard) = self.prepare()?;
         let output = self.sharding.output(self.model.path(), true);
-        files::reserve(&[self.model.path()], &[(&self.svg, "the chart"), (&output, "the shard")])?;
+        files::reserve(&[self.model.path()], &[(&self.formats.svg, "the chart"), (&output, "the shard")])?;
         files::reserve_drafts(&output)?;
         let report = finish(comparison).map_err(|error| source.refuse(&error))?;
 
@@ -85,12 +103,9 @@ impl Compare {
         let stored = Stored { outcome: Outcome::Compare(report.clone()), shard };
         let saved =
             output.map_or(Ok(()), |path| stored.write(&path)).map_err(|cause| Failure::System.because(cause));
-        let json = self.json.then(|| if self.sharding.is_on() { json(&stored) } else { json(&report) });
-        let shown = standings::show(&report, json, self.csv);
+        let json = if self.sharding.is_on() { json(&stored) } else { json(&report) };
         let title = Path::new(&source.name).file_name().unwrap_or_default().to_string_lossy();
-        saved
-            .and(shown)
-            .and(self.svg.as_ref().map_or(Ok(()), |path| files::write(path, &report.chart(&title))))
+        saved.and(self.formats.show(&report, json, &title))
     }
 }
 

@@ -16,10 +16,10 @@ const MAX_THREADS: usize = 1024;
 #[derive(Args)]
 #[command(next_help_heading = "Query")]
 pub struct Query {
-    /// Is the top event down at some time up to T?
+    /// Unreliability: does the top event occur within T?
     #[arg(long, value_name = "T", value_parser = real)]
     within: Option<f64>,
-    /// Is the top event down at time T?
+    /// Unavailability: does the top event hold at time T?
     #[arg(long, value_name = "T", value_parser = real)]
     at: Option<f64>,
     #[command(flatten)]
@@ -71,13 +71,13 @@ fn constant(text: &str) -> Result<(String, f64), String> {
 #[derive(Args)]
 #[command(next_help_heading = "Estimator")]
 pub struct Estimator {
-    /// auto, exact, branching, crude, fixed-effort, restart or guided
+    /// auto, exact, branching, crude (Monte Carlo), fixed-effort, restart or guided (importance sampling)
     #[arg(long, default_value_t = Settings::default().method)]
     method: Method,
     /// Runs per level of Fixed Effort, or the splitting factor of RESTART
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     effort: Option<u32>,
-    /// auto, structure, location, order, order-age, timed, timed-age, markov, or an expression such as "2*Pump + Valve"
+    /// The importance function: auto, structure, location, order, order-age, timed, timed-age, markov, or an expression such as "2*Pump + Valve"
     #[arg(long, value_name = "FUNCTION", allow_hyphen_values = true)]
     #[arg(default_value_t = Settings::default().importance)]
     importance: Importance,

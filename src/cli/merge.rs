@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
-use zonesplit::internal::{Merger, Report};
+use zonesplit::internal::{Merger, Report, report};
 
+use super::compare::Formats;
 use super::source::printable;
 use super::stored::{Outcome, Stored};
-use super::{Failure, files, json, print, report, standings, stories, warn};
+use super::{Failure, exports, files, json, print, warn};
 
 pub const EXAMPLES: &str = "Examples:
   zonesplit merge plant.shard-*.json
@@ -20,18 +21,11 @@ pub struct Merge {
     /// The files that --shard or --checkpoint wrote, in any order
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Print the result as one JSON object
-    #[arg(long, conflicts_with = "csv")]
-    json: bool,
-    /// Of `run`: write the probability of failure against time
+    #[command(flatten)]
+    formats: Formats,
+    /// Of `run`: write the unreliability against time
     #[arg(long, value_name = "FILE")]
     curve: Option<PathBuf>,
-    /// Of `compare`: print the table as CSV
-    #[arg(long)]
-    csv: bool,
-    /// Of `compare`: write the bar chart of the relative errors
-    #[arg(long, value_name = "FILE")]
-    svg: Option<PathBuf>,
 }
 
 /// By their numbers.
@@ -55,7 +49,7 @@ impl Merge {
     pub fn execute(self) -> Result<(), Failure> {
         let shards = self.read()?;
         let inputs: Vec<&Path> = self.files.iter().map(PathBuf::as_path).collect();
-        files::reserve(&inputs, &[(&self.curve, "the curve"), (&self.svg, "the chart")])?;
+        files::reserve(&inputs, &[(&self.curve, "the curve"), (&self.formats.svg, "the chart")])?;
         let (_, first) = shards.values().next().expect("a file is required");
         let is_unfinished = |index: &u32| !shards[index].1.progress().0;
         let gaps = Gaps {
@@ -65,7 +59,7 @@ impl Merge {
             unfinished_shards: shards.keys().copied().filter(is_unfinished).collect(),
         };
         match &first.outcome {
-            Outcome::Run(_) if self.csv || self.svg.is_some() => {
+            Outcome::Run(_) if self.formats.csv || self.formats.svg.is_some() => {
                 Err(Failure::Input
                     .because("--csv and --svg are for shards of `compare`, and these are of `run`"))
             }
@@ -107,15 +101,15 @@ impl Merge {
             }
         }
         let mut result = merger.result(gaps.in_words().is_none());
-        self.curve.as_ref().map_or(Ok(()), |_| stories::allow_curve(&result.settings))?;
+        self.curve.as_ref().map_or(Ok(()), |_| exports::allow_curve(&result.settings))?;
         result.warnings.extend(gaps.in_words());
         result.warnings.iter().for_each(|warning| warn(warning));
         let count = format!("{} of {}", shards.len(), shards.len() + gaps.missing_shards.len());
-        let shown = print(&match self.json {
+        let shown = print(&match self.formats.json {
             true => json(&Merged { result: &result, gaps }),
-            false => printable(&report::result(&result, Some(count))),
+            false => printable(&report::result::text(&result, None, Some(count))),
         });
-        let write = |path: &PathBuf| stories::write_curve(path, &merger.curve(), result.confidence);
+        let write = |path: &PathBuf| exports::write_curve(path, &merger.curve(), result.confidence);
         shown.and(self.curve.as_ref().map_or(Ok(()), write))
     }
 
@@ -126,9 +120,7 @@ impl Merge {
             }
         }
         gaps.in_words().iter().for_each(|sentence| warn(sentence));
-        let json = self.json.then(|| json(&Merged { result: &report, gaps }));
-        let shown = standings::show(&report, json, self.csv);
-        shown.and(self.svg.as_ref().map_or(Ok(()), |path| files::write(path, &report.chart("merged shards"))))
+        self.formats.show(&report, json(&Merged { result: &report, gaps }), "merged shards")
     }
 }
 

@@ -3,19 +3,16 @@
 mod check;
 mod checkpoint;
 mod compare;
+mod exports;
 mod files;
 mod flags;
-mod inequalities;
 mod interrupt;
 mod merge;
 mod number;
 mod progress;
-mod report;
 mod run;
 mod source;
-mod standings;
 mod stored;
-mod stories;
 mod submit;
 mod zones;
 
@@ -48,7 +45,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Estimate the probability that the top event is down
+    /// Compute the probability of the top event: unreliability or unavailability
     #[command(after_help = run::EXAMPLES)]
     Run(run::Run),
     /// Read a model, report its problems and summarise it

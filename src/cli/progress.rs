@@ -4,9 +4,7 @@ use std::time::Duration;
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 use zonesplit::Snapshot;
-use zonesplit::internal::{Comparison, RowState};
-
-use super::report;
+use zonesplit::internal::{Comparison, RowState, report};
 
 const STEPS: u64 = 1000;
 
@@ -26,7 +24,7 @@ impl Progress {
             return;
         }
         let phase = &snapshot.phase;
-        let mut message = if phase.setup { phase.label.clone() } else { report::so_far(snapshot) };
+        let mut message = if phase.setup { phase.label.clone() } else { report::result::so_far(snapshot) };
         if let Some(Ok(left)) = phase.remaining_seconds.map(Duration::try_from_secs_f64) {
             message += &format!(", {:#} left", HumanDuration(left));
         }

@@ -4,16 +4,17 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
+use zonesplit::internal::report::result::{text, top_event};
 use zonesplit::{Error, Job, Settings, Snapshot};
 
 use super::checkpoint::{self, Checkpoint};
+use super::exports::Exports;
 use super::flags::{Estimator, Execution, Query, Sharding, Stopping};
 use super::interrupt::Interrupt;
 use super::progress::Progress;
 use super::source::{ModelPath, printable};
 use super::stored::{Kind, Label, Outcome, Stored};
-use super::stories::Stories;
-use super::{Failure, files, json, print, report, warn};
+use super::{Failure, files, json, print, warn};
 
 pub const EXAMPLES: &str = "Examples:
   zonesplit run plant.dft --within 4500
@@ -43,7 +44,7 @@ pub struct Run {
     #[command(flatten)]
     sharding: Sharding,
     #[command(flatten)]
-    stories: Stories,
+    exports: Exports,
 }
 
 impl Run {
@@ -82,7 +83,7 @@ impl Run {
             false => Job::new(&source.text, settings.clone()),
         };
         let mut job = job.map_err(|error| source.refuse(&error))?;
-        files::reserve(&[self.model.path()], &[&self.stories.files(&settings)?[..], &stored_files].concat())?;
+        files::reserve(&[self.model.path()], &[&self.exports.files(&settings)?[..], &stored_files].concat())?;
         files::reserve_drafts(output.iter().chain(&self.checkpoint))?;
         let last = estimate(&mut job, start, &mut checkpoint).map_err(|error| source.refuse(&error))?;
 
@@ -90,12 +91,12 @@ impl Run {
         let stored = checkpoint.stored(&job, &last);
         let save = |path: &PathBuf| stored.write(path).map_err(|cause| Failure::System.because(cause));
         let saved = stored_files.map(|(path, _)| path.as_ref().map_or(Ok(()), save));
-        let shown =
-            self.show(&stored, output.as_ref().or(self.checkpoint.as_ref()).filter(|_| saved == [Ok(()); 2]));
-        saved.into_iter().chain([shown, self.stories.write(&job, &last)]).collect()
+        let file = output.as_ref().or(self.checkpoint.as_ref()).filter(|_| saved == [Ok(()); 2]);
+        let shown = self.show(&source.text, &stored, file);
+        saved.into_iter().chain([shown, self.exports.write(&job, &last)]).collect()
     }
 
-    fn show(&self, stored: &Stored, file: Option<&PathBuf>) -> Result<(), Failure> {
+    fn show(&self, model: &str, stored: &Stored, file: Option<&PathBuf>) -> Result<(), Failure> {
         let Outcome::Run(result) = &stored.outcome else { unreachable!("a run stores a snapshot") };
         result.warnings.iter().for_each(|warning| warn(warning));
         print(&match (self.json, self.sharding.is_on()) {
@@ -103,10 +104,8 @@ impl Run {
             (true, false) => json(result),
             (false, is_shard) => {
                 let place = file.map_or_else(String::new, |file| format!(", saved in {}", file.display()));
-                printable(&report::result(
-                    result,
-                    is_shard.then(|| format!("{} alone{place}", stored.shard.part)),
-                ))
+                let shards = is_shard.then(|| format!("{} alone{place}", stored.shard.part));
+                printable(&text(result, top_event(model, &result.settings).as_deref(), shards))
             }
         })
     }

@@ -1,7 +1,72 @@
-//! What every CSV file shares.
+//! Every CSV file, laid out as docs/formats.md says. A column is named after the JSON field that it holds.
+
+use serde_json::{Value, json};
+
+use crate::analysis::compare::Report;
+use crate::job::{CurvePoint, FailingRun, Snapshot};
+
+/// A run's result, in one row.
+pub fn result(snapshot: &Snapshot) -> String {
+    let columns = "format,release,estimate,lower,upper,confidence,runs,nonzero_runs,seed,stop,seconds,\
+        setup_seconds,withheld,warnings,settings.within,settings.at,settings.method,settings.effort,\
+        settings.importance,settings.thresholds,settings.depth,settings.resample,settings.prune,\
+        settings.precision,settings.confidence,settings.runs,settings.max_seconds,settings.seed,\
+        settings.property,settings.constants,settings.top,exact";
+    table(columns, [json!(snapshot)])
+}
+
+pub fn curve(points: &[CurvePoint]) -> String {
+    table("time,estimate,lower,upper", points.iter().map(|point| json!(point)))
+}
+
+/// A row for each span of each lane.
+pub fn failing_runs(runs: &[FailingRun]) -> String {
+    let rows = (1..).zip(runs).flat_map(|(number, run)| {
+        let spans = run.lanes.iter().flat_map(|lane| lane.spans.iter().map(move |span| (lane, span)));
+        spans.map(move |(lane, span)| {
+            json!({"run": number, "replication": run.replication, "end": run.end, "name": lane.name,
+                   "state": span.state, "from": span.from, "to": span.to})
+        })
+    });
+    table("run,replication,end,name,state,from,to", rows)
+}
+
+/// A row for each configuration.
+pub fn comparison(report: &Report) -> String {
+    let columns = "name,function,state,estimate,lower,upper,half_width,relative_error,runs,nonzero_runs,\
+        nonzero_share,setup_seconds,seconds,seed,disagrees_with,reason";
+    let rows = report.rows.iter().map(|row| {
+        let mut fields = json!(row);
+        fields["seed"] = row.settings.seed.into();
+        fields
+    });
+    table(columns, rows)
+}
+
+fn table(columns: &str, rows: impl IntoIterator<Item = Value>) -> String {
+    let line = |row: Value| {
+        let field = |column: &str| cell(column.split('.').fold(&row, |object, name| &object[name]));
+        columns.split(',').map(field).collect::<Vec<_>>().join(",") + "\n"
+    };
+    format!("{columns}\n") + &rows.into_iter().map(line).collect::<String>()
+}
+
+fn cell(value: &Value) -> String {
+    let spaced = |words: Vec<String>| escape(&words.join(" "));
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => escape(text),
+        Value::Array(texts) => spaced(texts.iter().filter_map(Value::as_str).map(String::from).collect()),
+        Value::Object(constants) => {
+            let pair = |(name, value)| format!("{name}={}", cell(value).trim_end_matches(".0"));
+            spaced(constants.iter().map(pair).collect())
+        }
+        _ => value.as_f64().filter(|_| value.is_f64()).map_or(value.to_string(), |real| format!("{real:?}")),
+    }
+}
 
 /// Text as a cell that a spreadsheet neither runs as a formula nor splits, at commas or at semicolons.
-pub fn csv_cell(text: &str) -> String {
+fn escape(text: &str) -> String {
     let is_formula =
         text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r', '\n']);
     let text = if is_formula { format!("'{text}") } else { text.to_owned() };
@@ -10,9 +75,4 @@ pub fn csv_cell(text: &str) -> String {
     } else {
         text
     }
-}
-
-/// A number with all its digits, or an empty cell.
-pub fn csv_number(value: Option<f64>) -> String {
-    value.map_or_else(String::new, |value| format!("{value:?}"))
 }

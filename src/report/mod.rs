@@ -1,3 +1,16 @@
 //! Results as text, CSV and SVG, for the terminal and the page alike.
 
+pub mod chart;
+pub mod comparison;
 pub mod csv;
+pub mod inequalities;
+pub mod number;
+pub mod result;
+#[cfg(test)]
+mod tests;
+pub mod zones;
+
+/// A line for each row, with the texts lined up at column `width`.
+fn labelled(rows: &[(&str, String)], width: usize) -> String {
+    rows.iter().map(|(label, text)| format!("{label:<width$}{text}")).collect::<Vec<_>>().join("\n")
+}

@@ -67,10 +67,11 @@ fn a_fresh_seed_is_reported_and_repeats_the_run_on_any_thread_count() {
 #[test]
 fn the_plain_result_says_what_is_known() {
     zonesplit("run - --within 500 --seed 7 --runs 1e5", LAMP).assert_prints(&[
+        "query        unreliability: the top event Lamp occurs within 500",
         "probability  0.39",
         "with 95% confidence",
         "100,000",
-        "method       crude",
+        "method       crude Monte Carlo",
         "seed         7",
     ]);
     zonesplit("run - --within 1e-9 --method crude --runs 1000 --seed 1", LAMP)
@@ -128,6 +129,6 @@ fn impossible_settings_are_refused_with_their_cause() {
 #[test]
 fn an_expression_may_begin_with_a_minus() {
     let line = "run examples/ups.dft --within 21 --importance -AC+2*UPS --thresholds 1 --effort 2 --runs 5";
-    zonesplit(line, "").assert_prints(&["importance by expression"]);
+    zonesplit(line, "").assert_prints(&["importance function by expression"]);
     assert_eq!(zonesplit(&format!("{line} --json"), "").json()["settings"]["importance"], "-AC+2*UPS");
 }

@@ -23,9 +23,10 @@ fn zones_reads_as_inequalities() {
 
 #[test]
 fn zones_as_json_has_the_promised_fields() {
-    let atlas = zonesplit("zones examples/ups.dft --importance timed --json", "").json();
-    assert_eq!(json!([atlas["format"], atlas["metric"], atlas["complete"]]), json!([1, "timed", true]));
-    let location = atlas["locations"].as_array().unwrap().iter().find(|it| it["name"] == "UPS down").unwrap();
+    let listing = zonesplit("zones examples/ups.dft --importance timed --json", "").json();
+    assert_eq!(json!([listing["format"], listing["metric"], listing["complete"]]), json!([1, "timed", true]));
+    let location =
+        listing["locations"].as_array().unwrap().iter().find(|it| it["name"] == "UPS down").unwrap();
     let fixed =
         json!({"down": ["UPS"], "initial": false, "target": false, "timers": ["UPS.repair", "AC.fail"]});
     for (field, value) in fixed.as_object().unwrap() {
@@ -39,8 +40,11 @@ fn zones_as_json_has_the_promised_fields() {
 fn zones_of_a_large_model_are_those_of_a_subtree() {
     let line = "zones examples/twin-spares.dft --importance location --json";
     let outcome = zonesplit(line, "");
-    let atlas = outcome.json();
-    assert_eq!(json!([atlas["part"], atlas["parts"]]), json!(["G1_PAND5_a", ["G1_PAND5_a", "G2_PAND5_a"]]));
+    let listing = outcome.json();
+    assert_eq!(
+        json!([listing["part"], listing["parts"]]),
+        json!(["G1_PAND5_a", ["G1_PAND5_a", "G2_PAND5_a"]])
+    );
     assert!(outcome.stderr.contains("G1_PAND5_a"), "{}", outcome.stderr);
     assert_eq!(zonesplit(&format!("{line} --part G2_PAND5_d"), "").json()["part"], "G2_PAND5_d");
 }

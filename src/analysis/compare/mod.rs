@@ -1,13 +1,12 @@
 //! The paper's experiment: many configurations on one model, with equal processor time each.
 
-mod chart;
 mod configuration;
-mod report;
 mod score;
+mod table;
 #[cfg(test)]
 mod tests;
 
-pub use report::{Report, Row, RowState, Score};
+pub use table::{Report, Row, RowState, Score};
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::job::{Job, Settings, Shard, Snapshot, Stop};
@@ -73,12 +72,12 @@ impl Comparison {
     }
 
     /// Does a slice of work, and tells whether the comparison has ended. `seconds` is the time
-    /// since it began, by the caller's clock. A fault in the model is an error, and ends it.
+    /// since it began, by the caller's clock. An error in the model ends it.
     pub fn advance(&mut self, seconds: f64) -> Result<bool, Error> {
         if self.current < self.rows.len() {
             match self.advance_job(seconds) {
                 Ok(snapshot) => self.record(snapshot),
-                // Only a fault of the model itself has a place in its text.
+                // Only an error of the model itself has a place in its text.
                 Err(error) if error.diagnostics.iter().any(|diagnostic| diagnostic.span.is_some()) => {
                     self.is_cancelled = true;
                     self.close_row(RowState::Cancelled);

@@ -31,7 +31,7 @@ fn median(sorted: &[f64]) -> f64 {
 }
 
 /// An estimate, and how far its interval reaches to each side.
-struct Reading {
+struct Spread {
     row: usize,
     estimate: f64,
     below: f64,
@@ -43,20 +43,20 @@ struct Reading {
 /// Among 53 sound intervals some are bound to lie apart. So each pair is tested at the level
 /// divided by the number of pairs (Bonferroni), on the sides of the intervals that face each other.
 pub fn cross_check(rows: &mut [Row], confidence: f64) -> String {
-    let reading = |(index, row): (usize, &Row)| {
+    let spread = |(index, row): (usize, &Row)| {
         let estimate = row.estimate.filter(|_| row.state == RowState::Done)?;
-        Some(Reading { row: index, estimate, below: estimate - row.lower?, above: row.upper? - estimate })
+        Some(Spread { row: index, estimate, below: estimate - row.lower?, above: row.upper? - estimate })
     };
-    let readings: Vec<Reading> = rows.iter().enumerate().filter_map(reading).collect();
-    let count = readings.len();
+    let spreads: Vec<Spread> = rows.iter().enumerate().filter_map(spread).collect();
+    let count = spreads.len();
     if count < 2 {
         return "Fewer than two configurations have an interval, so none is checked against another.".into();
     }
     let (pairs, tail) = (count * (count - 1) / 2, (1.0 - confidence) / 2.0);
     let allowance = normal_quantile(tail / pairs as f64) / normal_quantile(tail);
     let mut apart = 0;
-    for (index, first) in readings.iter().enumerate() {
-        for second in &readings[index + 1..] {
+    for (index, first) in spreads.iter().enumerate() {
+        for second in &spreads[index + 1..] {
             let (low, high) =
                 if first.estimate < second.estimate { (first, second) } else { (second, first) };
             if high.estimate - low.estimate > allowance * libm::hypot(low.above, high.below) {

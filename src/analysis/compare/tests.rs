@@ -68,7 +68,6 @@ fn each_row_gets_its_share_of_the_clock_and_finds_the_probability() {
         assert!((row.estimate.unwrap() / 9.0559e-3 - 1.0).abs() < 0.1, "{row:?}");
     }
     assert_eq!(report.functions.len(), 3);
-    assert!(report.csv().lines().all(|line| line.split(',').count() == 16));
 }
 
 #[test]
@@ -88,7 +87,7 @@ fn a_refused_configuration_gives_its_reason_and_the_next_one_runs() {
     comparison.rows[0].settings.effort = Some(1);
     let report = finish(comparison, 4);
     assert_eq!((report.rows[0].state, report.rows[1].state), (RowState::Refused, RowState::Done));
-    assert!(report.csv().contains(",\"`effort` must lie between 2 and 10,000,000\"\n"));
+    assert_eq!(report.rows[0].reason.as_deref(), Some("`effort` must lie between 2 and 10,000,000"));
 }
 
 #[test]
@@ -116,18 +115,4 @@ fn sound_intervals_are_seldom_flagged_and_a_biased_one_is() {
     rows.push(done("biased", 90.0, Some(1.96)));
     assert!(score::cross_check(&mut rows, 0.95).ends_with("Most at odds: biased."));
     assert!(rows[53].disagrees_with.len() > 45);
-}
-
-#[test]
-fn the_chart_draws_errors_to_scale_and_keeps_its_title_as_text() {
-    let mut report = Comparison::new(PAIR, within_one(), "", 1.0).unwrap().report();
-    assert!(!report.chart("").contains("NaN"));
-    report.functions =
-        score::by_function(&[done("a", 1.0, Some(1.0)), done("b", 1.0, Some(0.1)), done("c", 1.0, None)]);
-    let chart = report.chart("<b>&\u{1}");
-    for part in
-        [r#"width="266.0""#, r#"width="133.0""#, ">10%<", "no relative error", "&lt;b&gt;&amp;\u{fffd}<"]
-    {
-        assert!(chart.contains(part), "{part} in {chart}");
-    }
 }

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
-use zonesplit::internal::{csv_cell, csv_number};
-use zonesplit::{CurvePoint, FailingRun};
-use zonesplit::{Job, Settings, Snapshot};
+use zonesplit::internal::report::csv;
+use zonesplit::{CurvePoint, FailingRun, Job, Settings, Snapshot};
 
 use super::{Failure, files, json, warn};
 
@@ -14,8 +13,8 @@ const FORMAT: u32 = 1;
 
 #[derive(Args)]
 #[command(next_help_heading = "Files (JSON if the name ends in .json, else CSV)")]
-pub struct Stories {
-    /// Write the probability of failure against time; needs --within
+pub struct Exports {
+    /// Write the unreliability against time; needs --within
     #[arg(long, value_name = "FILE")]
     curve: Option<PathBuf>,
     /// Write the timelines of up to 5 failing runs
@@ -36,7 +35,7 @@ struct FailingRuns<'a> {
     failing_runs: &'a [FailingRun],
 }
 
-impl Stories {
+impl Exports {
     /// The files that are asked for, with their roles.
     pub fn files(&self, settings: &Settings) -> Result<[(&Option<PathBuf>, &str); 2], Failure> {
         self.curve.as_ref().map_or(Ok(()), |_| allow_curve(settings))?;
@@ -51,8 +50,7 @@ impl Stories {
         if failing_runs.is_empty() {
             warn(&format!("No failing run could be sampled, so {} holds none.", path.display()));
         }
-        curve
-            .and(save(path, &FailingRuns { format: FORMAT, failing_runs }, || failing_runs_csv(failing_runs)))
+        curve.and(save(path, &FailingRuns { format: FORMAT, failing_runs }, csv::failing_runs(failing_runs)))
     }
 }
 
@@ -66,32 +64,10 @@ pub fn write_curve(path: &Path, curve: &[CurvePoint], confidence: f64) -> Result
     if curve.is_empty() {
         warn(&format!("No replication was made, so {} holds no curve.", path.display()));
     }
-    save(path, &Curve { format: FORMAT, confidence, curve }, || curve_csv(curve))
+    save(path, &Curve { format: FORMAT, confidence, curve }, csv::curve(curve))
 }
 
-fn save(path: &Path, object: &impl Serialize, csv: impl Fn() -> String) -> Result<(), Failure> {
+fn save(path: &Path, object: &impl Serialize, csv: String) -> Result<(), Failure> {
     let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-    files::write(path, &if is_json { json(object) + "\n" } else { csv() })
-}
-
-fn curve_csv(curve: &[CurvePoint]) -> String {
-    let mut csv = "time,estimate,lower,upper\n".to_owned();
-    for point in curve {
-        let cells = [Some(point.time), Some(point.estimate), point.lower, point.upper];
-        csv += &(cells.map(csv_number).join(",") + "\n");
-    }
-    csv
-}
-
-fn failing_runs_csv(runs: &[FailingRun]) -> String {
-    let mut csv = "run,replication,end,name,state,from,to\n".to_owned();
-    for (number, run) in (1..).zip(runs) {
-        for lane in &run.lanes {
-            let lead = format!("{number},{},{:?},{}", run.replication, run.end, csv_cell(&lane.name));
-            for span in &lane.spans {
-                csv += &format!("{lead},{},{:?},{:?}\n", csv_cell(&span.state), span.from, span.to);
-            }
-        }
-    }
-    csv
+    files::write(path, &if is_json { json(object) + "\n" } else { csv })
 }

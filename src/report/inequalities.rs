@@ -29,7 +29,8 @@ pub fn inequalities(timers: &[String], bounds: &Bounds) -> Vec<String> {
             (low, high) => between(low, &format!("{later} − {sooner}"), high),
         }
     });
-    ranges.chain(differences).collect()
+    let lines: Vec<String> = ranges.chain(differences).collect();
+    if lines.is_empty() { vec!["any timer values".to_owned()] } else { lines }
 }
 
 /// Whether some chain of `bounds` keeps x_from − x_to at or below `bound`.
@@ -77,7 +78,7 @@ mod tests {
     fn a_box_needs_no_differences_though_its_sums_are_inexact() {
         assert_eq!(read([[0.0, 0.0, -0.1], [0.3, 0.0, 0.2], [0.7, 0.7, 0.0]]), "a ≤ 0.3, 0.1 ≤ b ≤ 0.7");
         assert_eq!(read([[0.0, -2.0], [2.0, 0.0]]), "a = 2");
-        assert_eq!(read([[0.0, 0.0], [ANY, 0.0]]), "");
+        assert_eq!(read([[0.0, 0.0], [ANY, 0.0]]), "any timer values");
     }
 
     #[test]

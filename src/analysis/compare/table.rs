@@ -1,6 +1,4 @@
-//! What a comparison knows at one moment, as data and as CSV.
-
-use std::fmt;
+//! What a comparison knows at one moment.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,7 +6,6 @@ use super::configuration::Configuration;
 use super::score;
 use crate::diagnostic::Error;
 use crate::job::{Settings, Snapshot};
-use crate::report::csv::{csv_cell, csv_number};
 
 /// The state of a comparison, and the JSON that `zonesplit compare --json` prints.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -118,12 +115,6 @@ impl Row {
     }
 }
 
-impl fmt::Display for RowState {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.serialize(f)
-    }
-}
-
 impl Report {
     /// Takes the rows that another shard of the same comparison has run.
     pub fn absorb(&mut self, other: &Report) {
@@ -140,25 +131,5 @@ impl Report {
         self.rows.iter_mut().for_each(|row| row.disagrees_with.clear());
         self.verdict = score::cross_check(&mut self.rows, self.confidence);
         self.functions = score::by_function(&self.rows);
-    }
-
-    /// One line for each row, under a header.
-    pub fn csv(&self) -> String {
-        let mut csv = "name,function,state,estimate,lower,upper,half_width,relative_error,runs,nonzero_runs,\
-                       nonzero_share,setup_seconds,seconds,seed,disagrees_with,reason\n"
-            .to_owned();
-        for row in &self.rows {
-            let result = [row.estimate, row.lower, row.upper, row.half_width, row.relative_error];
-            let cells = [
-                format!("{},{},{}", csv_cell(&row.name), csv_cell(&row.function), row.state),
-                result.map(csv_number).join(","),
-                format!("{},{},{}", row.runs, row.nonzero_runs, csv_number(row.nonzero_share)),
-                format!("{:?},{:?},{}", row.setup_seconds, row.seconds, row.settings.seed),
-                csv_cell(&row.disagrees_with.join(" ")),
-                csv_cell(row.reason.as_deref().unwrap_or_default()),
-            ];
-            csv += &(cells.join(",") + "\n");
-        }
-        csv
     }
 }

@@ -1,19 +1,15 @@
 //! A comparison in words.
 
-use indicatif::HumanCount;
-use zonesplit::internal::{Report, Row, RowState, Score};
+use super::number::{Rounded, count, rough_percent, significant};
+use crate::analysis::compare::{Report, Row, RowState, Score};
 
-use super::number::{digits_for, significant};
-use super::source::printable;
-use super::{Failure, print, warn};
-
-/// Prints the warnings, and then `json` if there is some, or else the tables.
-pub fn show(report: &Report, json: Option<String>, as_csv: bool) -> Result<(), Failure> {
-    for (warning, names) in grouped(&report.rows, |row| row.warnings.iter()) {
-        let is_common = names.len() == report.rows.iter().filter(|row| row.seconds > 0.0).count();
-        warn(&if is_common { warning.clone() } else { format!("{warning} ({})", names.join(", ")) });
-    }
-    print(json.unwrap_or_else(|| printable(&if as_csv { report.csv() } else { text(report) })).trim_end())
+/// Each warning once, with the rows that have it unless all do.
+pub fn warnings(report: &Report) -> Vec<String> {
+    let ran = report.rows.iter().filter(|row| row.seconds > 0.0).count();
+    let sentence = |(warning, names): (&String, Vec<&str>)| {
+        if names.len() == ran { warning.clone() } else { format!("{warning} ({})", names.join(", ")) }
+    };
+    grouped(&report.rows, |row| row.warnings.iter()).into_iter().map(sentence).collect()
 }
 
 /// Each distinct sentence, with the names of the rows that have it.
@@ -33,7 +29,8 @@ fn grouped<'a, I: Iterator<Item = &'a String>>(
     groups
 }
 
-fn text(report: &Report) -> String {
+/// The table of the configurations, that of the importance functions, and the verdict.
+pub fn text(report: &Report) -> String {
     let ran = report.rows.iter().filter(|row| matches!(row.state, RowState::Done | RowState::Cancelled));
     let mut sections = vec![
         table(
@@ -57,14 +54,19 @@ fn text(report: &Report) -> String {
     sections.join("\n\n")
 }
 
-fn row_cells(row: &Row) -> [String; 8] {
-    let digits = row.estimate.zip(row.half_width).map_or(2, |(value, error)| digits_for(value, error));
+/// A row's estimate, half-width, relative error, runs, and share of non-zero runs.
+pub fn figures(row: &Row) -> [String; 5] {
+    let rounded = |estimate| Rounded::new(estimate, row.lower, row.upper, false).estimate;
     // Until a run reaches the target, a mean of 0 says nothing about a rare event.
     let (estimate, half_width) = match (row.nonzero_runs, row.upper) {
         (0, Some(upper)) if upper > 0.0 => (format!("< {}", significant(upper, 2)), None),
-        (0, None) => (figure(None, digits), None),
-        _ => (figure(row.estimate, digits), row.half_width),
+        (0, None) => (figure(None), None),
+        _ => (row.estimate.map_or(figure(None), rounded), row.half_width),
     };
+    [estimate, figure(half_width), error(row.relative_error), count(row.runs), figure(row.nonzero_share)]
+}
+
+fn row_cells(row: &Row) -> [String; 8] {
     let remark = match (&row.disagrees_with[..], &row.reason) {
         _ if row.state == RowState::Cancelled => "interrupted, so not scored".to_owned(),
         ([], Some(reason)) => reason.clone(),
@@ -72,13 +74,14 @@ fn row_cells(row: &Row) -> [String; 8] {
         ([other], _) => format!("! disagrees with {other}"),
         (others, _) => format!("! disagrees with {} others", others.len()),
     };
+    let [estimate, half_width, error, runs, share] = figures(row);
     [
         row.name.clone(),
         estimate,
-        figure(half_width, 2),
-        error(row.relative_error),
-        HumanCount(row.runs).to_string(),
-        figure(row.nonzero_share, 2),
+        half_width,
+        error,
+        runs,
+        share,
         format!("{:.2} s", row.setup_seconds),
         remark,
     ]
@@ -95,12 +98,12 @@ fn score_cells(score: &Score) -> [String; 6] {
     ]
 }
 
-fn figure(value: Option<f64>, digits: usize) -> String {
-    value.map_or("-".to_owned(), |value| significant(value, digits))
+fn figure(value: Option<f64>) -> String {
+    value.map_or("-".to_owned(), |value| significant(value, 2))
 }
 
-fn error(fraction: Option<f64>) -> String {
-    fraction.map_or("-".to_owned(), |fraction| significant(100.0 * fraction, 2) + "%")
+pub(super) fn error(fraction: Option<f64>) -> String {
+    fraction.map_or("-".to_owned(), rough_percent)
 }
 
 /// The first column is a name, the last a remark, and those between are figures. No rows, no table.

@@ -1,6 +1,8 @@
-//! The bar chart of the scores, as a standalone SVG. Its classes let a page recolour it.
+//! The bar chart of a comparison's scores, as a standalone SVG. Its classes let a page recolour it.
 
-use super::{Report, Score};
+use super::comparison::error;
+use super::number::significant;
+use crate::analysis::compare::{Report, Score};
 
 const WIDTH: f64 = 680.0;
 const MARGIN: f64 = 16.0;
@@ -52,43 +54,41 @@ impl Axis {
     }
 }
 
-impl Report {
-    /// The median and the least relative error of each importance function, under `title`.
-    pub fn chart(&self, title: &str) -> String {
-        let axis = Axis::covering(&self.functions);
-        let bottom = PLOT_TOP + ROW_HEIGHT * self.functions.len().max(1) as f64;
-        let height = bottom + 50.0;
-        let mut shown: String = title.chars().take(LONGEST_TITLE).collect();
-        if shown.len() < title.len() {
-            shown.push('…');
-        }
-        let budget = format!(
-            "Relative error after {} s of processor time per configuration. Shorter is better.",
-            self.processor_seconds
-        );
-        let mut parts = vec![
-            format!(
-                r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="system-ui, sans-serif" font-size="13">"#
-            ),
-            format!("<title>Relative error by importance function: {}</title>", escape(title)),
-            format!(r##"<rect class="paper" fill="#fff" width="{WIDTH}" height="{height}"/>"##),
-            text(MARGIN, 28.0, "start", &format!(r#"{INK} font-size="16" font-weight="600""#), &shown),
-            text(MARGIN, 48.0, "start", MUTED, &budget),
-            axis.grid(bottom),
-        ];
-        let heads = PLOT_TOP - 10.0;
-        for (label, paint, x) in [("median", MEDIAN, PLOT_LEFT), ("least", LEAST, PLOT_LEFT + 86.0)] {
-            parts.push(bar(x, x + 14.0, heads - 4.5, 10.0, paint));
-            parts.push(text(x + 20.0, heads, "start", MUTED, label));
-        }
-        parts.extend(COLUMNS.map(|(heading, x)| text(x, heads, "end", MUTED, heading)));
-        for (index, score) in self.functions.iter().enumerate() {
-            parts.push(row(score, &axis, PLOT_TOP + ROW_HEIGHT * (index as f64 + 0.5)));
-        }
-        let caption = "half-width over estimate, on a log scale";
-        parts.push(text(PLOT_LEFT.midpoint(PLOT_RIGHT), bottom + 36.0, "middle", MUTED, caption));
-        parts.join("\n") + "\n</svg>\n"
+/// The median and the least relative error of each importance function, under `title`.
+pub fn svg(report: &Report, title: &str) -> String {
+    let axis = Axis::covering(&report.functions);
+    let bottom = PLOT_TOP + ROW_HEIGHT * report.functions.len().max(1) as f64;
+    let height = bottom + 50.0;
+    let mut shown: String = title.chars().take(LONGEST_TITLE).collect();
+    if shown.len() < title.len() {
+        shown.push('…');
     }
+    let budget = format!(
+        "Relative error after {} s of processor time per configuration. Shorter is better.",
+        report.processor_seconds
+    );
+    let mut parts = vec![
+        format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="system-ui, sans-serif" font-size="13">"#
+        ),
+        format!("<title>Relative error by importance function: {}</title>", escape(title)),
+        format!(r##"<rect class="paper" fill="#fff" width="{WIDTH}" height="{height}"/>"##),
+        text(MARGIN, 28.0, "start", &format!(r#"{INK} font-size="16" font-weight="600""#), &shown),
+        text(MARGIN, 48.0, "start", MUTED, &budget),
+        axis.grid(bottom),
+    ];
+    let heads = PLOT_TOP - 10.0;
+    for (label, paint, x) in [("median", MEDIAN, PLOT_LEFT), ("least", LEAST, PLOT_LEFT + 86.0)] {
+        parts.push(bar(x, x + 14.0, heads - 4.5, 10.0, paint));
+        parts.push(text(x + 20.0, heads, "start", MUTED, label));
+    }
+    parts.extend(COLUMNS.map(|(heading, x)| text(x, heads, "end", MUTED, heading)));
+    for (index, score) in report.functions.iter().enumerate() {
+        parts.push(row(score, &axis, PLOT_TOP + ROW_HEIGHT * (index as f64 + 0.5)));
+    }
+    let caption = "half-width over estimate, on a log scale";
+    parts.push(text(PLOT_LEFT.midpoint(PLOT_RIGHT), bottom + 36.0, "middle", MUTED, caption));
+    parts.join("\n") + "\n</svg>\n"
 }
 
 fn row(score: &Score, axis: &Axis, middle: f64) -> String {
@@ -100,12 +100,8 @@ fn row(score: &Score, axis: &Axis, middle: f64) -> String {
     if least.is_none() {
         svg += &text(PLOT_LEFT + 6.0, baseline, "start", MUTED, "no relative error");
     }
-    let share = match score.median_nonzero_share {
-        0.0 => "0".to_owned(),
-        share @ 0.01.. => format!("{share:.3}"),
-        share => format!("{share:.1e}"),
-    };
-    for (figure, (_, x)) in [percent(median), percent(least), share].iter().zip(COLUMNS) {
+    let share = significant(score.median_nonzero_share, 2);
+    for (figure, (_, x)) in [error(median), error(least), share].iter().zip(COLUMNS) {
         svg += &text(x, baseline, "end", INK, figure);
     }
     svg
@@ -118,14 +114,6 @@ fn bar(left: f64, right: f64, middle: f64, thickness: f64, paint: &str) -> Strin
 
 fn text(x: f64, y: f64, anchor: &str, paint: &str, content: &str) -> String {
     format!(r#"<text {paint} x="{x:.1}" y="{y}" text-anchor="{anchor}">{}</text>"#, escape(content))
-}
-
-/// With two significant digits.
-fn percent(fraction: Option<f64>) -> String {
-    fraction.map_or("–".into(), |fraction| {
-        let decimals = (-1.0 - libm::log10(fraction).floor()).clamp(0.0, 6.0) as usize;
-        format!("{:.decimals$}%", 100.0 * fraction)
-    })
 }
 
 /// XML has no way to write most control characters, nor the last two of the basic plane.

@@ -1,0 +1,143 @@
+//! A snapshot in words.
+
+use super::labelled;
+use super::number::{Rounded, count, percent, significant};
+use crate::{Importance, Method, ModuleResult, Settings, Snapshot, Solver, Stop};
+
+const MOST_MODULES: usize = 12;
+
+/// The name of the top event that `settings` ask about; none for automata.
+pub fn top_event(text: &str, settings: &Settings) -> Option<String> {
+    let loaded = settings.read(text).ok()?;
+    loaded.model.outline().map(|outline| outline.nodes[outline.top].name.clone())
+}
+
+/// The final result, as labelled rows. `shards` says which of them it holds.
+pub fn text(snapshot: &Snapshot, top_event: Option<&str>, shards: Option<String>) -> String {
+    let mut rows =
+        vec![("query", query(&snapshot.settings, top_event)), ("probability", probability(snapshot))];
+    if snapshot.exact && snapshot.stop != Some(Stop::Unreachable) {
+        rows.push(("bounds", interval(snapshot)));
+    } else if !snapshot.exact {
+        rows.extend([
+            ("interval", interval(snapshot)),
+            ("runs", runs(snapshot)),
+            ("method", method(snapshot)),
+        ]);
+    }
+    rows.extend(snapshot.modules.iter().take(MOST_MODULES).map(|it| ("module", module(it))));
+    let unlisted = snapshot.modules.len().saturating_sub(MOST_MODULES);
+    rows.extend((unlisted > 0).then(|| ("module", format!("and {unlisted} more, which --json lists"))));
+    rows.extend(shards.map(|shards| ("shards", shards)));
+    rows.extend([("stopped", stopped(snapshot)), ("seed", snapshot.seed.to_string())]);
+    rows.extend(snapshot.notes.iter().map(|note| ("note", note.clone())));
+    labelled(&rows, 13)
+}
+
+/// One short line for the progress bar.
+pub fn so_far(snapshot: &Snapshot) -> String {
+    format!("{}, {} runs", probability(snapshot), count(snapshot.runs))
+}
+
+fn query(settings: &Settings, top_event: Option<&str>) -> String {
+    match (settings.within, settings.at, top_event) {
+        (Some(time), _, Some(top)) => format!("unreliability: the top event {top} occurs within {time}"),
+        (Some(time), _, None) => format!("unreliability: the target is reached within {time}"),
+        (_, Some(time), Some(top)) => format!("unavailability: the top event {top} holds at {time}"),
+        (_, Some(time), None) => format!("unavailability: the target holds at {time}"),
+        _ => "the model's own property".to_owned(),
+    }
+}
+
+pub fn rounded(snapshot: &Snapshot) -> Rounded {
+    Rounded::new(snapshot.estimate, snapshot.lower, snapshot.upper, snapshot.exact)
+}
+
+fn probability(snapshot: &Snapshot) -> String {
+    let Rounded { estimate, interval, margin, sharp } = rounded(snapshot);
+    match (snapshot.nonzero_runs, interval, margin) {
+        _ if snapshot.stop == Some(Stop::Unreachable) => "exactly 0".to_owned(),
+        _ if sharp => format!("{estimate}, exact"),
+        (_, _, Some(margin)) => format!("{estimate} ± {margin}"),
+        (_, Some((_, upper)), None) => format!("below {upper}"),
+        (0, None, None) => "unknown".to_owned(),
+        (_, None, None) => format!("{estimate} (error unknown)"),
+    }
+}
+
+fn interval(snapshot: &Snapshot) -> String {
+    let Rounded { interval, sharp, .. } = rounded(snapshot);
+    match (interval, &snapshot.withheld) {
+        _ if sharp => "the numerical error is below the last digit".to_owned(),
+        (Some((lower, upper)), _) if snapshot.exact => format!("{lower} to {upper}, for certain"),
+        (Some((lower, upper)), _) => {
+            format!("{lower} to {upper}, with {} confidence", percent(snapshot.confidence))
+        }
+        (None, Some(reason)) => format!("none: {reason}"),
+        (None, None) => "none".to_owned(),
+    }
+}
+
+fn runs(snapshot: &Snapshot) -> String {
+    format!("{}, of which {} reached the target", count(snapshot.runs), count(snapshot.nonzero_runs))
+}
+
+/// A module's probability, and what it was found by.
+pub fn answer(module: &ModuleResult) -> (String, String) {
+    let size = count(module.size.unwrap_or(0) as u64);
+    let means = match (module.solver, module.method) {
+        (Solver::DecisionDiagram, _) => format!("a decision diagram of size {size}"),
+        (Solver::MarkovChain, _) => format!("a Markov chain of size {size}"),
+        (Solver::Integral, _) => "integration".to_owned(),
+        (Solver::Renewal, _) => "its renewal equation".to_owned(),
+        (_, Some(method)) => format!("{} {method} runs", count(module.runs)),
+        (_, None) => "a search of its states".to_owned(),
+    };
+    (significant(module.estimate, 3), means + if module.truncated { ", truncated" } else { "" })
+}
+
+fn module(module: &ModuleResult) -> String {
+    let (probability, means) = answer(module);
+    let copies =
+        if module.copies > 1 { format!(" and {} like it", module.copies - 1) } else { String::new() };
+    format!("{}{copies}: {probability} by {means}", module.name)
+}
+
+fn method(snapshot: &Snapshot) -> String {
+    if !snapshot.modules.is_empty() {
+        return "module by module".to_owned();
+    }
+    let settings = &snapshot.settings;
+    let mut parts = vec![match settings.method {
+        Method::Crude => "crude Monte Carlo".to_owned(),
+        Method::Guided => "guided (importance sampling)".to_owned(),
+        method => method.to_string(),
+    }];
+    if settings.method != Method::Crude && !snapshot.levels.is_empty() {
+        let levels = snapshot.levels.len();
+        parts.push(match &settings.importance {
+            Importance::Expression(_) => "importance function by expression".to_owned(),
+            named => format!("{named} importance function"),
+        });
+        parts.extend(settings.depth.map(|depth| format!("depth {depth}")));
+        parts.push(format!("thresholds {}", settings.thresholds));
+        parts.push(format!("{levels} level{}", if levels == 1 { "" } else { "s" }));
+        parts.extend((settings.resample == Some(true)).then(|| "resampling".to_owned()));
+    }
+    parts.extend((settings.prune == Some(true)).then(|| "pruning".to_owned()));
+    parts.join(", ")
+}
+
+fn stopped(snapshot: &Snapshot) -> String {
+    let cause = match snapshot.stop {
+        Some(Stop::Precision) if snapshot.exact => {
+            return format!("when solved, after {:.2} s", snapshot.seconds);
+        }
+        Some(Stop::Precision) => "at the precision asked for",
+        Some(Stop::Runs) => "at the number of runs asked for",
+        Some(Stop::Time) => "at the time limit",
+        Some(Stop::Unreachable) => "on proof that the target cannot be reached",
+        _ => "early",
+    };
+    format!("{cause}, after {:.2} s ({:.2} s of set-up)", snapshot.seconds, snapshot.setup_seconds)
+}
