@@ -2,8 +2,8 @@ import { resolve } from "node:path";
 import { defineConfig } from "@playwright/test";
 
 export default defineConfig({
-  // Each page already keeps two cores busy.
-  workers: 1,
+  // One page computes while the other waits for a frame or a pause in typing.
+  workers: 2,
   // These limits only catch a hang: speed is the benchmark's business.
   timeout: 300_000,
   expect: { timeout: 120_000 },
@@ -15,7 +15,8 @@ export default defineConfig({
     serviceWorkers: "block",
   },
   projects: [
-    { name: "page", testDir: "tests/page" },
-    { name: "bench", testDir: "benches", testMatch: "*.ts" },
+    // A new window costs more than most tests. Each test has a host, and so an origin and storage, of its own.
+    { name: "page", testDir: "tests/page", fullyParallel: true, use: { reuseContext: true } },
+    { name: "bench", testDir: "benches", testMatch: "*.ts", workers: 1 },
   ],
 });

@@ -16,6 +16,23 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return created;
 }
 
+export function button(label: string, onclick: () => unknown, className = ""): HTMLButtonElement {
+  return element("button", { type: "button", className, onclick }, label);
+}
+
+export function paragraph(className: string, ...content: (Node | string)[]): HTMLParagraphElement {
+  return element("p", { className }, ...content);
+}
+
+export function tableRow(...cells: (Node | string)[]): HTMLTableRowElement {
+  return element("tr", {}, ...cells.map((cell) => element("td", {}, cell)));
+}
+
+/** Screen readers announce every write, even of the same words. */
+export function announce(status: HTMLElement, text: string): void {
+  if (status.textContent !== text) status.textContent = text;
+}
+
 /** A new SVG element. Strings among its children stay text. */
 export function svg<Tag extends keyof SVGElementTagNameMap>(
   tag: Tag,

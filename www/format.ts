@@ -1,14 +1,12 @@
-/** Numbers and settings as people read them. */
-import type { Method, Snapshot } from "./engine/protocol";
-
-type Figures = Pick<Snapshot, "estimate" | "lower" | "upper">;
+/** Numbers and settings as people read them. Estimates and intervals come rounded from the core. */
+import type { Method } from "./engine/protocol";
 
 export const METHODS: Record<Method, string> = {
   auto: "Automatic",
-  crude: "Crude simulation",
+  crude: "Monte Carlo",
   "fixed-effort": "Fixed Effort",
   restart: "RESTART",
-  guided: "Guided sampling",
+  guided: "Guided (importance) sampling",
   exact: "Exact",
   branching: "Forced branching",
 };
@@ -31,11 +29,6 @@ export function count(value: number): string {
   return whole.format(value);
 }
 
-export function probability(value: number, digits: number): string {
-  if (value === 0) return "0";
-  return value < 1e-3 ? value.toExponential(digits - 1) : value.toPrecision(digits);
-}
-
 /** Turns 3.2e-8 into 3.2 × 10⁻⁸. */
 export function typeset(number: string): string {
   const raise = (exponent: string): string =>
@@ -52,30 +45,8 @@ export function odds(probability: number): string {
   return `about 1 in ${(cases < 995_000 ? rough : spoken).format(cases)}`;
 }
 
-/** The digits of an exact answer. The inputs rarely have as many. */
-const EXACT_DIGITS = 7;
-
-/** Whether the bounds differ only past the digits that an exact answer shows. */
-export function isSharp(estimate: number, width: number): boolean {
-  return width <= 2 * 10 ** -EXACT_DIGITS * estimate;
-}
-
-/** The significant digits that tell the ends of an interval apart, and never fewer than three. */
-export function digitsFor(estimate: number, width: number): number {
-  if (!(estimate > 0 && width > 0)) return 3;
-  return Math.min(12, Math.max(3, Math.ceil(Math.log10(estimate / width)) + 2));
-}
-
-/** Prints a result's figures, all to the digits that its interval calls for. */
-export function printerFor({ estimate, lower, upper }: Figures): (value: number) => string {
-  const width = lower === null || upper === null ? Number.NaN : upper - lower;
-  const digits = isSharp(estimate, width) ? EXACT_DIGITS : digitsFor(estimate, width);
-  return (value) => probability(value, digits);
-}
-
-/** Half the interval's width as a share of the estimate; null without either. */
-export function margin({ estimate, lower, upper }: Figures): number | null {
-  return lower === null || upper === null || estimate === 0 ? null : (upper - lower) / 2 / estimate;
+export function json(value: object): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
 }
 
 export function roughPercent(share: number): string {

@@ -1,6 +1,6 @@
 /** Lists of errors and warnings. */
-import { element } from "./dom";
-import type { Problem } from "./engine/protocol";
+import { button, element } from "./dom";
+import type { Problem, Refusal } from "./engine/protocol";
 import { select } from "./state";
 
 /** Laying out hundreds of problems after each edit would hold up typing. */
@@ -11,7 +11,7 @@ export function refusal(message: string, hint: string | null): Problem {
   return { severity: "error", message, hint, place: null };
 }
 
-export function crashed(error: unknown): { problems: Problem[] } {
+export function crashed(error: unknown): Refusal {
   const cause = error instanceof Error ? error.message : String(error);
   return {
     problems: [refusal(`the engine stopped: ${cause}`, "your text is safe, and Run starts a new engine")],
@@ -27,12 +27,7 @@ function item({ severity, message, hint, place }: Problem): HTMLLIElement {
   const row = element("li", { className: severity });
   row.append(element("strong", {}, severity === "error" ? "Error" : "Warning"));
   if (place) {
-    const link = element("button", {
-      type: "button",
-      className: "link",
-      onclick: () => select(place),
-    });
-    link.append(`line ${place.line}, column ${place.column}`);
+    const link = button(`line ${place.line}, column ${place.column}`, () => select(place), "link");
     row.append(" at ", link);
   }
   row.append(": ", ...withCode(message));
@@ -46,16 +41,19 @@ function abridged(problems: Problem[]): HTMLLIElement[] {
   const isError = ({ severity }: Problem): number => Number(severity === "error");
   const rest = problems.toSorted((a, b) => isError(b) - isError(a));
   const first = rest.splice(0, MOST_LISTED);
-  const more = element("button", { type: "button", className: "link" }, `Show ${rest.length} more`);
-  const last = element("li", {}, more);
-  more.onclick = () => {
+  const showRest = (): void => {
     const rows = rest.map(item);
     last.replaceWith(...rows);
     rows[0]?.querySelector("button")?.focus();
   };
+  const last = element("li", {}, button(`Show ${rest.length} more`, showRest, "link"));
   return [...first.map(item), last];
 }
 
 export function showProblems(list: HTMLElement, problems: Problem[]): void {
   list.replaceChildren(...(problems.length > MOST_LISTED ? abridged(problems) : problems.map(item)));
+}
+
+export function showSentences(list: HTMLElement, sentences: Iterable<string>, className = ""): void {
+  list.replaceChildren(...Array.from(sentences, (text) => element("li", { className }, ...withCode(text))));
 }

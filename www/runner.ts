@@ -1,17 +1,18 @@
 /** Keeps the core at work: checking the text as it changes, and running it when asked. */
 import { byId } from "./dom";
 import { engine } from "./engine/client";
-import type { Outcome, Problem, Snapshot } from "./engine/protocol";
+import type { Input, Problem, Progress } from "./engine/protocol";
 import { crashed } from "./problems";
 import * as result from "./result/result";
 import * as choices from "./settings/choices";
 import * as form from "./settings/form";
-import { continueTo, type Run, state } from "./state";
+import { continueTo, currentWork, type Run, state } from "./state";
+import { busySwitch } from "./views";
 
 const TYPING_PAUSE_MS = 250;
 
-const runButton = byId("run", HTMLButtonElement);
 const cancelButton = byId("cancel", HTMLButtonElement);
+const setRunning = busySwitch(byId("run", HTMLButtonElement), cancelButton);
 const threadCount = byId("threads", HTMLElement);
 
 let checkTimer: number | undefined;
@@ -46,14 +47,14 @@ async function check(): Promise<void> {
   const isStale = (): boolean => text !== state.text.value;
   try {
     // The form's choices may be those of another model, until it has seen what this one declares.
-    const declared = await engine.check(text, {});
+    const declared = await engine.call("check", [text, {}]);
     if (isStale()) return;
     form.offer(declared);
     const chosen = choices.read().choices;
     checkedChoices = JSON.stringify(chosen);
     const [review, diagram] = await Promise.all([
-      Object.keys(chosen).length > 0 ? engine.check(text, chosen) : declared,
-      engine.diagram(text, chosen),
+      Object.keys(chosen).length > 0 ? engine.call("check", [text, chosen]) : declared,
+      engine.call("diagram", [text, chosen]).then(JSON.parse),
     ]);
     // On a large tree, parsing the diagram, listing the problems and drawing each need a task of their own.
     await nextTask();
@@ -90,62 +91,37 @@ function fail(problems: Problem[], text: string): void {
   result.clear("failed", `None: see the message under the ${others.length > 0 ? "question" : "model"}`);
 }
 
-function setRunning(running: boolean): void {
-  const [from, to] = running ? [runButton, cancelButton] : [cancelButton, runButton];
-  // A disabled button would drop the keyboard's focus.
-  const focused = document.activeElement === from;
-  cancelButton.disabled = !running;
-  state.isBusy.set(running);
-  if (focused) to.focus({ preventScroll: true });
-}
-
 async function run(): Promise<void> {
   if (state.isBusy.value) return;
   const text = state.text.value;
   const { settings, problems } = form.read();
   if (problems.length > 0) return fail(problems, text);
 
-  const begun: Run = {
-    id: ++runsBegun,
-    language: state.language.value,
-    name: state.name.value,
-    text,
-    settings,
-    snapshot: null,
-    curve: [],
-    failingRuns: null,
-  };
+  const begun = { ...currentWork(), settings, id: ++runsBegun, snapshot: null };
   state.run.set(begun);
-  await follow(begun, (onProgress) => engine.run(text, settings, onProgress));
+  await follow(begun, "run", [text, settings]);
 }
 
 /** Shows a run's progress, and then how it ended. */
-async function follow(
-  begun: Run,
-  start: (onProgress: (snapshot: Snapshot) => void) => Promise<Outcome>,
-): Promise<void> {
-  const { text } = begun;
-  // A run may begin before its text has been reviewed.
-  const language = (): Run["language"] => (text === state.text.value ? state.language.value : begun.language);
-  const show = (snapshot: Snapshot): void => state.run.set({ ...begun, language: language(), snapshot });
+async function follow<C extends "run" | "continue">(begun: Run, call: C, input: Input<C>): Promise<void> {
+  const show = (progress: Progress): void => state.run.set({ ...begun, ...progress });
   form.refuse([]);
   setRunning(true);
   void showThreads();
-  const outcome = await start(show).catch(crashed);
+  const outcome = await engine.call<"run" | "continue">(call, input, show).catch(crashed);
   setRunning(false);
-  if ("problems" in outcome) return fail(outcome.problems, text);
+  if ("problems" in outcome) return fail(outcome.problems, begun.text);
 
-  const ended = { ...begun, language: language(), snapshot: outcome.result, curve: outcome.curve };
-  state.run.set(ended);
-  const failingRuns = await engine.failingRuns().catch(() => []);
-  if (state.run.value === ended) state.run.set({ ...ended, failingRuns });
+  show(outcome);
+  const ended = state.run.value;
+  const failingRuns = await engine.call("failingRuns", []).catch((): Run["failingRuns"] => [[], ""]);
+  if (ended && state.run.value === ended) state.run.set({ ...ended, failingRuns });
 }
 
 continueTo.handle((precision) => {
   const run = state.run.value;
   if (state.isBusy.value || !run?.snapshot) return;
-  const request = { precision, seconds: run.snapshot.seconds };
-  void follow({ ...run, curve: [], failingRuns: null }, (onProgress) => engine.continue(request, onProgress));
+  void follow({ ...run, failingRuns: undefined }, "continue", [precision, run.snapshot.seconds]);
   // The button that asked for this has gone, and would drop the keyboard's focus.
   cancelButton.focus({ preventScroll: true });
 });
@@ -160,9 +136,6 @@ addEventListener("keydown", (event) => {
   void run();
 });
 cancelButton.addEventListener("click", () => engine.cancel());
-state.isBusy.subscribe((isBusy) => {
-  runButton.disabled = isBusy;
-});
 state.text.subscribe(checkSoon);
 state.settings.subscribe(checkChoices);
 // A form that lacks its time publishes no settings, yet another top event may need none.

@@ -1,6 +1,5 @@
 /** What the page knows. Each part watches the values it shows, and none calls another. */
-import type { CurvePoint, Diagram, FailingRun, Review, Settings, Snapshot, Span } from "./engine/protocol";
-import type { Language } from "./wording";
+import type { Diagram, Language, Output, Progress, Review, Settings, Span } from "./engine/protocol";
 
 /** A value that tells its subscribers when it is replaced. */
 export class Signal<T> {
@@ -43,15 +42,11 @@ export interface Work {
 }
 
 /** One press of Run, with the work as it was then. It has ended once its snapshot has a `stop`. */
-export interface Run extends Work {
+export type Run = Work & {
   id: number;
-  language: Language;
-  snapshot: Snapshot | null;
-  /** Empty until the run has ended. */
-  curve: CurvePoint[];
-  /** Null until they are sampled, a moment after the run has ended. */
-  failingRuns: FailingRun[] | null;
-}
+  /** Absent until they are sampled, a moment after the run has ended. */
+  failingRuns?: Output<"failingRuns">;
+} & (Progress | { snapshot: null });
 
 export const state = {
   name: new Signal("model.dft"),
@@ -68,6 +63,11 @@ export const state = {
   /** A run or a comparison has the processor. */
   isBusy: new Signal(false),
 };
+
+/** The model and the question that are on the page. */
+export function currentWork(): Work {
+  return { name: state.name.value, text: state.text.value, settings: state.settings.value };
+}
 
 /** Puts a model and its settings on the page. The user's own text stays among the drafts. */
 export const load = action<Work>();

@@ -1,6 +1,6 @@
 /** The tabs that hold the pictures, and the places where any part may put a button or a message. */
-import { byId, element } from "./dom";
-import { Signal } from "./state";
+import { button, byId, element } from "./dom";
+import { Signal, state } from "./state";
 
 export interface View {
   id: string;
@@ -8,7 +8,7 @@ export interface View {
   /** Fills the tab's panel, a flex column that scrolls. */
   element: HTMLElement;
   /** Called each time the tab comes to the front. */
-  shown(): void;
+  shown?(): void;
   picture?(): SVGSVGElement | null;
 }
 
@@ -41,7 +41,7 @@ export function addView(view: View): void {
     tab.ariaSelected = String(active === view);
     tab.tabIndex = active === view ? 0 : -1;
     panel.hidden = active !== view;
-    if (active === view) view.shown();
+    if (active === view) view.shown?.();
   });
   if (!activeView.value) activeView.set(view);
 }
@@ -63,9 +63,22 @@ tabList.addEventListener("keydown", (event) => {
 
 /** Shows a message under the header, until it is dismissed or the caller removes it. */
 export function notify(tone: "info" | "warning" | "error", ...content: (Node | string)[]): HTMLElement {
-  const dismiss = element("button", { type: "button", className: "link" }, "Dismiss");
+  const dismiss = button("Dismiss", () => notice.remove(), "link");
   const notice = element("div", { className: `notice ${tone}` }, element("p", {}, ...content), dismiss);
-  dismiss.onclick = () => notice.remove();
   notices.append(notice);
   return notice;
+}
+
+/** Ties a pair of buttons to the processor. The function returned takes it for them, or gives it back. */
+export function busySwitch(start: HTMLButtonElement, stop: HTMLButtonElement): (isBusy: boolean) => void {
+  stop.disabled = true;
+  state.isBusy.subscribe((isBusy) => start.toggleAttribute("disabled", isBusy));
+  return (isBusy) => {
+    const [from, to] = isBusy ? [start, stop] : [stop, start];
+    // A disabled button would drop the keyboard's focus.
+    const focused = document.activeElement === from;
+    stop.disabled = !isBusy;
+    state.isBusy.set(isBusy);
+    if (focused) to.focus({ preventScroll: true });
+  };
 }

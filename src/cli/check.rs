@@ -2,7 +2,6 @@
 
 use clap::Args;
 use zonesplit::internal::check_with;
-use zonesplit::{Settings, Severity};
 
 use super::flags::Choices;
 use super::source::{ModelPath, printable};
@@ -18,14 +17,9 @@ pub struct Check {
 
 impl Check {
     pub fn execute(self) -> Result<(), Failure> {
-        let mut settings = Settings::default();
-        self.choices.apply(&mut settings);
         let source = self.model.read()?;
-        let check = check_with(&source.text, &settings);
+        let check = check_with(&source.text, &self.choices.settings());
         source.show(&check.diagnostics);
-        if check.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
-            return Err(Failure::Input);
-        }
-        check.summary.map_or(Ok(()), |summary| print(&printable(&summary)))
+        print(&printable(&check.summary.ok_or(Failure::Input)?))
     }
 }

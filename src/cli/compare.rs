@@ -76,10 +76,9 @@ impl Compare {
 
     fn prepare(&self) -> Result<(Source, Comparison, Label), Failure> {
         let shard = self.sharding.shard(&self.execution)?;
-        let mut settings = Settings::default();
-        self.query.apply(&mut settings);
+        let mut settings = self.query.settings();
         settings.confidence = self.confidence;
-        settings.seed = self.execution.seed()?;
+        settings.seed = self.execution.seed_or(None)?;
         let source = self.model.read()?;
         self.execution.start_threads()?;
 

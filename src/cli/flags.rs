@@ -19,7 +19,7 @@ pub struct Query {
     /// Unreliability: does the top event occur within T?
     #[arg(long, value_name = "T", value_parser = real)]
     within: Option<f64>,
-    /// Unavailability: does the top event hold at time T?
+    /// Unavailability: is the top event down at time T?
     #[arg(long, value_name = "T", value_parser = real)]
     at: Option<f64>,
     #[command(flatten)]
@@ -27,10 +27,11 @@ pub struct Query {
 }
 
 impl Query {
-    pub fn apply(&self, settings: &mut Settings) {
+    pub fn settings(&self) -> Settings {
+        let mut settings = self.choices.settings();
         settings.within = self.within;
         settings.at = self.at;
-        self.choices.apply(settings);
+        settings
     }
 }
 
@@ -48,10 +49,12 @@ pub struct Choices {
 }
 
 impl Choices {
-    pub fn apply(&self, settings: &mut Settings) {
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
         settings.property = self.property.clone();
         settings.top = self.top.clone();
         settings.constants = self.constants.iter().cloned().collect();
+        settings
     }
 }
 
@@ -152,10 +155,6 @@ pub struct Execution {
 }
 
 impl Execution {
-    pub fn seed(&self) -> Result<u64, Failure> {
-        self.seed_or(None)
-    }
-
     pub fn seed_or(&self, earlier: Option<u64>) -> Result<u64, Failure> {
         self.seed.or(earlier).map_or_else(fresh_seed, Ok)
     }

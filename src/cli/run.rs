@@ -49,8 +49,7 @@ pub struct Run {
 
 impl Run {
     fn settings(&self, seed: u64) -> Settings {
-        let mut settings = Settings::default();
-        self.query.apply(&mut settings);
+        let mut settings = self.query.settings();
         self.estimator.apply(&mut settings);
         self.stopping.apply(&mut settings);
         settings.seed = seed;
@@ -59,7 +58,7 @@ impl Run {
 
     /// Refuses all that [`Self::execute`] would refuse of the model and the settings before it starts.
     pub fn rehearse(&self) -> Result<(), Failure> {
-        let (source, settings) = (self.model.read()?, self.settings(self.execution.seed()?));
+        let (source, settings) = (self.model.read()?, self.settings(self.execution.seed_or(None)?));
         Job::of_shard(&source.text, settings, self.sharding.shard(&self.execution)?, None)
             .map_or_else(|error| Err(source.refuse(&error)), |_| Ok(()))
     }

@@ -1,8 +1,8 @@
 //! `zonesplit zones`.
 
 use clap::Args;
+use zonesplit::Importance;
 use zonesplit::internal::{list_zones, report};
-use zonesplit::{Importance, Settings};
 
 use super::flags::Query;
 use super::number::count;
@@ -36,8 +36,7 @@ pub struct Zones {
 
 impl Zones {
     pub fn execute(self) -> Result<(), Failure> {
-        let mut settings = Settings::default();
-        self.query.apply(&mut settings);
+        let mut settings = self.query.settings();
         settings.importance = self.importance.unwrap_or(Importance::Auto);
         settings.depth = self.depth;
         let source = self.model.read()?;

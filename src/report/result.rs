@@ -43,7 +43,7 @@ fn query(settings: &Settings, top_event: Option<&str>) -> String {
     match (settings.within, settings.at, top_event) {
         (Some(time), _, Some(top)) => format!("unreliability: the top event {top} occurs within {time}"),
         (Some(time), _, None) => format!("unreliability: the target is reached within {time}"),
-        (_, Some(time), Some(top)) => format!("unavailability: the top event {top} holds at {time}"),
+        (_, Some(time), Some(top)) => format!("unavailability: the top event {top} is down at {time}"),
         (_, Some(time), None) => format!("unavailability: the target holds at {time}"),
         _ => "the model's own property".to_owned(),
     }

@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { chromium } from "@playwright/test";
-import { check, estimate, Refusal } from "zonesplit";
+import { analyse, check, estimate, Refusal } from "zonesplit";
 
 /** The probability that twin-spares fails within 4500, from a long independent simulation. */
 const TWIN_SPARES = 3.235e-8;
@@ -61,7 +61,33 @@ test("a signal ends a job with its result so far", async () => {
   assert.ok(result.stop === "cancelled" && result.runs > 0);
 });
 
-test("faults in a model or a setting are refused with their cause", async () => {
+test("an analysis has the estimate's digits, its curve and its failing runs", async () => {
+  const { result, curve, failingRuns } = await analyse(model, settings);
+  assert.deepEqual(digits(result), digits(inNode));
+  assert.deepEqual([curve.length, curve.at(-1).time], [40, 4500]);
+  assert.ok(Math.abs(curve.at(-1).estimate / result.estimate - 1) < 1e-9);
+  assert.ok(failingRuns.length > 0);
+  for (const { end, lanes } of failingRuns) assert.ok(end <= 4500 && lanes[0].spans.at(-1).state === "down");
+});
+
+test("an exact curve follows the closed form, and unavailability has none", async () => {
+  const lamp = "toplevel Lamp; Lamp lambda=1e-3;";
+  const { curve } = await analyse(lamp, { within: 100 });
+  assert.equal(curve.length, 40);
+  for (const { time, estimate } of curve)
+    assert.ok(Math.abs(estimate / -Math.expm1(-time / 1000) - 1) < 1e-6);
+  assert.deepEqual((await analyse(lamp, { at: 100 })).curve, []);
+});
+
+test("a check says what a model declares", async () => {
+  const { summary, language, constants } = await check("param x; toplevel A; A lambda=x;", {
+    constants: { x: 2 },
+  });
+  assert.match(summary, /top event/);
+  assert.deepEqual([language, constants], ["kepler", [{ name: "x", value: 2 }]]);
+});
+
+test("errors in a model or a setting are refused with their cause", async () => {
   const broken = "toplevel A;\nA fail~uniform(5, 2);";
   assert.equal((await check(broken)).problems[0].place.line, 2);
   await assert.rejects(
@@ -69,6 +95,8 @@ test("faults in a model or a setting are refused with their cause", async () => 
     (error) => error instanceof Refusal && /^2:/.test(error.message),
   );
   await assert.rejects(estimate(model, { within: 1, precison: 0.1 }), /no setting `precison`/);
+  await assert.rejects(analyse(model, { within: 1, precison: 0.1 }), Refusal);
+  await assert.rejects(check(model, { precison: 0.1 }), Refusal);
   await assert.rejects(estimate(model, { within: 1, runs: 2n ** 60n }), /`runs` is too large/);
   await assert.rejects(estimate(Buffer.from(model), settings), TypeError);
 });

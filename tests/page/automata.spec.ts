@@ -100,7 +100,7 @@ visit("the graph, the zones and the failing runs follow the constants", async ({
   await expect(page.locator("#zone-location")).toContainText("q=4");
   await visitor.run();
   await expect((await visitor.showFailingRuns()).locator(".value")).toHaveCount(1);
-  await expect(page.locator(".story li").last()).toContainText("q is 5 from");
+  await expect(page.locator(".steps li").last()).toContainText("q is 5 from");
 });
 
 visit("a link, the command and the CSV carry the choices", async ({ visitor, page }, info) => {

@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
-import AxeBuilder from "@axe-core/playwright";
 import { expect, type Page } from "@playwright/test";
 import type { Report } from "../../www/engine/protocol";
+import { expectAccessible } from "./audit";
 import { test } from "./visitor";
 
 /** Down by time 1 with probability (1 − exp(−0.1))². */
@@ -63,26 +63,20 @@ properties P(true U x == 1) endproperties`;
   await expect(page.locator(".compare-table .is-refused")).toContainText("needs a time bound");
 });
 
-for (const colorScheme of ["light", "dark"] as const) {
-  test(`a comparison is accessible in the ${colorScheme} theme`, async ({ visitor, page }) => {
-    const audit = async (): Promise<void> => {
-      const { violations } = await new AxeBuilder({ page }).include("#view-compare").analyze();
-      expect(violations).toEqual([]);
-    };
-    await page.emulateMedia({ colorScheme });
-    await visitor.open(PAIR);
-    await start(page, "0,5", "");
-    await expect(page.locator(".compare .error")).toBeVisible();
-    await audit();
-    await start(page, "1", "crude, timed+fe8");
-    await expect(page.locator("#compare-status")).toContainText("Done");
-    await expect(page.locator(".compare-chart svg")).toBeVisible();
-    await audit();
-    await start(page, "1e5", "crude, timed+fe8");
-    await expect(page.locator(".compare-table .is-running")).toBeVisible();
-    await audit();
-    await visitor.press("Stop");
-    await expect(page.locator("#compare-status")).toContainText("Stopped");
-    await audit();
-  });
-}
+test("a comparison is accessible in both themes", async ({ visitor, page }) => {
+  const audit = (): Promise<void> => expectAccessible(page, "#view-compare");
+  await visitor.open(PAIR);
+  await start(page, "0,5", "");
+  await expect(page.locator(".compare .error")).toBeVisible();
+  await audit();
+  await start(page, "1", "crude, timed+fe8");
+  await expect(page.locator("#compare-status")).toContainText("Done");
+  await expect(page.locator(".compare-chart svg")).toBeVisible();
+  await audit();
+  await start(page, "1e5", "crude, timed+fe8");
+  await expect(page.locator(".compare-table .is-running")).toBeVisible();
+  await audit();
+  await visitor.press("Stop");
+  await expect(page.locator("#compare-status")).toContainText("Stopped");
+  await audit();
+});

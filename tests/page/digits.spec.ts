@@ -1,6 +1,7 @@
 import { expect } from "@playwright/test";
 import type { Snapshot } from "../../www/engine/protocol";
 import { type Question, runNatively, test } from "./app";
+import { serve } from "./host";
 
 const QUESTIONS: Question[] = [
   { example: "cooling-pumps.dft", within: 200_000, method: "crude", runs: 10_000, seed: 7 },
@@ -14,21 +15,23 @@ function digits({ estimate, lower, upper, runs, nonzero_runs, levels, settings }
   return { estimate, lower, upper, runs, nonzero_runs, levels, settings };
 }
 
-for (const [isolated, threads] of [
-  [true, "2 threads"],
-  [false, "1 thread"],
-] as const) {
-  test.describe(isolated ? "on an isolated page" : "without isolation", () => {
-    test.use({ isolated });
-
-    for (const question of QUESTIONS) {
-      test(`${question.method} gives the command line's digits on ${threads}`, async ({ app, page }) => {
-        await expect(page.locator("#threads")).toHaveText(threads);
-        await app.ask(question);
-        const result = await app.run();
-        expect(result.nonzero_runs).toBeGreaterThan(0);
-        expect(digits(result)).toEqual(digits(runNatively(question, 1)));
-      });
-    }
+for (const question of QUESTIONS) {
+  test(`${question.method} gives the command line's digits, with threads and without`, async ({
+    app,
+    page,
+  }) => {
+    const native = digits(runNatively(question, 1));
+    const expectNativeDigits = async (threads: string): Promise<void> => {
+      await expect(page.locator("#threads")).toHaveText(threads);
+      await app.ask(question);
+      const result = await app.run();
+      expect(result.nonzero_runs).toBeGreaterThan(0);
+      expect(digits(result), threads).toEqual(native);
+    };
+    await expectNativeDigits("2 threads");
+    const notIsolated = await serve(false);
+    await page.goto(notIsolated.url);
+    await expectNativeDigits("1 thread");
+    notIsolated.close();
   });
 }

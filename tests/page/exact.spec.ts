@@ -1,7 +1,7 @@
 /** Answers that are solved, wholly or module by module. */
-import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
 import type { Link } from "../../www/share/link";
+import { expectAccessible } from "./audit";
 import { digits, test, Visitor } from "./visitor";
 
 /** Either of two like pairs, each a unit with a cold spare, stops the plant. */
@@ -30,14 +30,15 @@ test("an exact answer is shown as one, with its modules", async ({ visitor, page
   expect(await visitor.run()).toMatchObject({ exact: true, runs: 0, stop: "precision" });
   await expect(page.locator("#status")).toHaveText("Done: solved exactly");
   await expect(page.locator("#estimate")).toHaveText(plant(100).toPrecision(7));
+  await expect(page.locator("#question")).toHaveText("Unreliability: the top event Plant occurs by time 100");
   await expect(page.locator("#margin")).toHaveText("exact");
   await expect(page.locator("#figures")).not.toContainText("with 95% confidence");
   await expect(page.locator("#convergence svg")).toBeHidden();
   await expect(page.locator("#module-rows tr")).toHaveText([
-    /^PlantDecision diagram/,
-    /^Left and 1 like itMarkov chain/,
+    /^Planta decision diagram/,
+    /^Left and 1 like ita Markov chain/,
   ]);
-  expect((await new AxeBuilder({ page }).include("#result").analyze()).violations).toEqual([]);
+  await expectAccessible(page, "#result");
 
   await page.setViewportSize({ width: 360, height: 740 });
   await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);

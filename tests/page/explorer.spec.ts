@@ -1,8 +1,8 @@
 /** The zone explorer. The zones and distances of ups.dft are those of Dengler, Budde and Carnevali. */
 import { readFileSync } from "node:fs";
-import AxeBuilder from "@axe-core/playwright";
 import { expect, type Page } from "@playwright/test";
 import { type App, test } from "./app";
+import { expectAccessible } from "./audit";
 
 type Point = [number, number];
 
@@ -142,11 +142,7 @@ test("a large model is shown a subtree at a time", async ({ app, page }) => {
   await expect(page.locator("#zone-status")).toContainText("G2_PAND5_a goes down");
 });
 
-for (const colorScheme of ["light", "dark"] as const) {
-  test(`the explorer is accessible in the ${colorScheme} theme`, async ({ app, page }) => {
-    await page.emulateMedia({ colorScheme });
-    await explore(app, UPS, "UPS.fail");
-    const { violations } = await new AxeBuilder({ page }).include(".explorer").analyze();
-    expect(violations).toEqual([]);
-  });
-}
+test("the explorer is accessible in both themes", async ({ app, page }) => {
+  await explore(app, UPS, "UPS.fail");
+  await expectAccessible(page, ".explorer");
+});

@@ -4,7 +4,7 @@ import { delimiter, resolve } from "node:path";
 import { expect } from "@playwright/test";
 import { AWKWARD, digits, test } from "./visitor";
 
-/** Cells, with numbers as numbers: the page and the command line spell them differently. */
+/** Cells, with numbers as numbers. */
 function cells(csv: string): (string | number)[][] {
   const parse = (cell: string): string | number => (/^\d/.test(cell) ? Number(cell) : cell);
   return csv.split("\n").map((row) => row.split(",").map(parse));
@@ -17,6 +17,7 @@ test("the copied command gives the page's result and files", async ({ visitor, p
   const result = await visitor.run();
   await visitor.showFailingRuns();
   await visitor.press("Export this result");
+  expect(JSON.parse(await visitor.save("Result as JSON"))).toEqual(result);
   await visitor.press("Copy command");
   await expect(visitor.dialog).toContainText("Copied");
   const command = await page.evaluate(() => navigator.clipboard.readText());
@@ -27,7 +28,7 @@ test("the copied command gives the page's result and files", async ({ visitor, p
   const PATH = resolve(process.env.CARGO_TARGET_DIR ?? "target", "release") + delimiter + process.env.PATH;
   for (const [kind, parse] of [
     ["JSON", JSON.parse],
-    ["CSV", cells],
+    ["CSV", String],
   ] as const) {
     const line = `${command} --json --curve curve.${kind} --failing-runs runs.${kind}`;
     const native = JSON.parse(execFileSync("sh", ["-c", line], { cwd, env: { PATH }, encoding: "utf8" }));
@@ -45,10 +46,13 @@ test("the copied command gives the page's result and files", async ({ visitor, p
 
 test("CSV holds the result, and no formula", async ({ visitor }) => {
   await visitor.open({ ...AWKWARD, settings: { ...AWKWARD.settings, importance: '-1 + "$(date)"' } });
-  const { estimate, lower, upper } = await visitor.run();
+  const { estimate, lower, upper, settings } = await visitor.run();
   const csv = await visitor.export("Result as CSV");
   expect(cells(csv)[0]?.slice(0, 5)).toEqual(["format", "release", "estimate", "lower", "upper"]);
   expect(cells(csv)[1]?.slice(2, 5)).toEqual([estimate, lower, upper]);
+  expect(cells(csv)[0]).toEqual(
+    expect.arrayContaining(Object.keys(settings).map((name) => `settings.${name}`)),
+  );
   expect(csv).toContain(`,"'-1 + ""$(date)""",`);
 
   await visitor.showFailingRuns();
@@ -56,7 +60,7 @@ test("CSV holds the result, and no formula", async ({ visitor }) => {
   expect(new Set(names.slice(1, -1))).toEqual(new Set(["'=1+1", "<b>pump</b>", "$(date)"]));
 });
 
-test("every picture stands alone as SVG, with names as text", async ({ visitor, browser }) => {
+test("every picture stands alone as SVG, with names as text", async ({ visitor, context }) => {
   await visitor.open(AWKWARD);
   await visitor.run();
   const span = (await visitor.showFailingRuns()).locator(".is-repair").first();
@@ -68,7 +72,7 @@ test("every picture stands alone as SVG, with names as text", async ({ visitor, 
     .allTextContents();
   expect(titles).toEqual(expect.arrayContaining(["How it fails", "When"]));
 
-  const viewer = await browser.newPage();
+  const viewer = await context.newPage();
   for (const title of titles) {
     const file = await visitor.save(title);
     expect(file).not.toMatch(/var\(|class=|127\.0\.0\.1/);

@@ -1,5 +1,5 @@
-import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
+import { expectAccessible } from "./audit";
 import { AWKWARD, test } from "./visitor";
 
 test("the timeline shows each sample's overlapping outages", async ({ visitor, page }) => {
@@ -11,16 +11,16 @@ test("the timeline shows each sample's overlapping outages", async ({ visitor, p
     await expect(picture).toContainText(text);
   }
   await expect(panel.locator("b")).toHaveCount(0);
-  const story = panel.getByRole("listitem");
-  await expect(story).toHaveText([
+  const steps = panel.getByRole("listitem");
+  await expect(steps).toHaveText([
     /is under repair from/,
     /is waiting for repair from/,
     /^=1\+1 is down from/,
   ]);
 
-  const first = await story.last().textContent();
+  const first = await steps.last().textContent();
   await panel.getByRole("radio", { name: "1" }).press("ArrowRight");
-  await expect(story.last()).not.toHaveText(first ?? "");
+  await expect(steps.last()).not.toHaveText(first ?? "");
 });
 
 test("the curve can be read by keyboard, and follows the closed form", async ({ visitor, page }) => {
@@ -58,30 +58,20 @@ test("where there is no picture, the tabs say why", async ({ visitor, page }) =>
   await expect(page.locator("#view-when")).toContainText("cannot fail");
 });
 
-for (const colorScheme of ["light", "dark"] as const) {
-  test(`the pictures, the claim and the dialogs are accessible when ${colorScheme}`, async ({
-    visitor,
-    page,
-  }) => {
-    const expectAccessible = async (selector: string): Promise<void> => {
-      await expect(page.locator(selector)).toBeVisible();
-      expect((await new AxeBuilder({ page }).include(selector).analyze()).violations).toEqual([]);
-    };
-    await page.emulateMedia({ colorScheme });
-    await visitor.open(AWKWARD);
-    await visitor.run();
-    await page.goto(await visitor.share());
-    await expectAccessible("#claim");
-    await visitor.run();
-    await expectAccessible("#claim");
-    await visitor.showFailingRuns();
-    await expectAccessible("#view-how");
-    await page.getByRole("tab", { name: "When" }).click();
-    await expectAccessible("#view-when");
-    for (const name of ["Share", "Export"]) {
-      await visitor.press(name);
-      await expectAccessible("dialog");
-      await page.keyboard.press("Escape");
-    }
-  });
-}
+test("the pictures, the claim and the dialogs are accessible in both themes", async ({ visitor, page }) => {
+  await visitor.open(AWKWARD);
+  await visitor.run();
+  await page.goto(await visitor.share());
+  await expectAccessible(page, "#claim");
+  await visitor.run();
+  await expectAccessible(page, "#claim");
+  await visitor.showFailingRuns();
+  await expectAccessible(page, "#view-how");
+  await page.getByRole("tab", { name: "When" }).click();
+  await expectAccessible(page, "#view-when");
+  for (const name of ["Share", "Export"]) {
+    await visitor.press(name);
+    await expectAccessible(page, "dialog");
+    await page.keyboard.press("Escape");
+  }
+});

@@ -81,6 +81,13 @@ test("a claim that release 0.1.0 made by guided sampling is marked as perhaps to
   }
 });
 
+test("a link with a later release's setting opens without it, and runs", async ({ visitor, page }) => {
+  const settings = { ...AWKWARD.settings, later: { depth: 2 } };
+  await page.goto(visitor.host.url + (await encode({ ...AWKWARD, settings })));
+  await expect(page.locator("#notices .warning")).toContainText("choice of later");
+  expect((await visitor.run()).settings).toMatchObject({ ...AWKWARD.settings });
+});
+
 test("an edit leaves the link and its result behind", async ({ visitor, page }) => {
   await visitor.open(AWKWARD);
   await visitor.run();
@@ -105,7 +112,7 @@ test("a cut-off link and a newer one are explained, and the model stays", async 
   }
 });
 
-test("a link too long for mail is offered as a file", async ({ visitor, browser }) => {
+test("a link too long for mail is offered as a file", async ({ visitor, context }) => {
   const noise = Array.from(
     { length: 60 },
     (_, n) => `// ${createHash("sha256").update(`${n}`).digest("hex")}\n`,
@@ -116,7 +123,7 @@ test("a link too long for mail is offered as a file", async ({ visitor, browser 
   await expect(visitor.dialog).toContainText("too long for some mail");
   expect(await visitor.save("Save the model")).toBe(long.text);
 
-  const attachment = await browser.newPage();
+  const attachment = await context.newPage();
   await attachment.setContent(await visitor.save("Save the link as a file"));
   const href = await attachment.getByRole("link", { name: "Open <b>.dft" }).getAttribute("href");
   expect(await linkIn(href ?? "")).toMatchObject(long);

@@ -1,8 +1,8 @@
 /** Settings, earlier runs, and access for everyone. */
-import AxeBuilder from "@axe-core/playwright";
 import { expect } from "@playwright/test";
 import { odds } from "../../www/format";
 import { test } from "./app";
+import { expectAccessible } from "./audit";
 
 test("probabilities of every size are said in words", () => {
   expect([1, 0.632, 0.05, 1 / 4321, 1.001e-6, 3.235e-8, 1e-9, 2e-20].map(odds)).toEqual([
@@ -62,20 +62,14 @@ test("the keyboard alone passes through the editor and starts a run", async ({ a
   expect(await app.model()).toBe(text);
 });
 
-for (const colorScheme of ["light", "dark"] as const) {
-  test(`axe finds no serious violation in the ${colorScheme} theme`, async ({ app, page }) => {
-    const audit = async (): Promise<void> => {
-      const { violations } = await new AxeBuilder({ page }).analyze();
-      expect(violations.filter(({ impact }) => impact === "serious" || impact === "critical")).toEqual([]);
-    };
-    await page.emulateMedia({ colorScheme });
-    await page.setViewportSize({ width: 1440, height: 900 });
-    await audit();
-    await app.fill({ runs: 50 });
-    await app.run();
-    await app.run();
-    await app.write("toplevel A; // no A\nB fail~exp(1);");
-    await expect(page.locator("#model-problems .error")).toBeVisible();
-    await audit();
-  });
-}
+test("axe finds no serious violation in either theme", async ({ app, page }) => {
+  const audit = (): Promise<void> => expectAccessible(page, "html", ["serious", "critical"]);
+  await page.setViewportSize({ width: 1440, height: 900 });
+  await audit();
+  await app.fill({ runs: 50 });
+  await app.run();
+  await app.run();
+  await app.write("toplevel A; // no A\nB fail~exp(1);");
+  await expect(page.locator("#model-problems .error")).toBeVisible();
+  await audit();
+});

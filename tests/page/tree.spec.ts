@@ -1,7 +1,7 @@
 /** The drawn tree. */
-import AxeBuilder from "@axe-core/playwright";
 import { expect, type Locator, type Page } from "@playwright/test";
 import { type App, largeTree, test } from "./app";
+import { expectAccessible } from "./audit";
 
 const PLANT = `toplevel Plant;
 Plant or Vote Order Left Right;
@@ -143,14 +143,10 @@ test("Galileo's constructs are coloured, and drawn as gates or below the tree", 
   }
 });
 
-for (const colorScheme of ["light", "dark"] as const) {
-  test(`the tree is accessible in the ${colorScheme} theme`, async ({ app, page }) => {
-    await page.emulateMedia({ colorScheme });
-    await draw(app, PLANT, "Plant");
-    const { violations } = await new AxeBuilder({ page }).include(".tree").analyze();
-    expect(violations).toEqual([]);
-  });
-}
+test("the tree is accessible in both themes", async ({ app, page }) => {
+  await draw(app, PLANT, "Plant");
+  await expectAccessible(page, ".tree");
+});
 
 test("an edited tree is drawn just as if it were opened afresh", async ({ app, page }) => {
   const picture = (): Promise<string> => page.locator(".tree-picture").innerHTML();

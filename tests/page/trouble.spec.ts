@@ -7,7 +7,7 @@ toplevel "Plant";
 "Valve" fail~exponential(0.5);
 `;
 
-test("a broken model gets its message beside the untouched text, and runs once mended", async ({
+test("a broken model gets its message beside the untouched text, and runs once corrected", async ({
   app,
   page,
 }) => {
@@ -30,23 +30,23 @@ test("a broken model gets its message beside the untouched text, and runs once m
   expect(Math.abs(estimate / (1 - Math.exp(-1)) ** 2 - 1)).toBeLessThan(0.02);
 });
 
-for (const [field, typed, message] of [
-  ["time", "4,500", "the time 4,500 has a comma"],
-  ["time", "soon", "the time soon is not a number"],
-  ["time", "1e999", "too large"],
-  ["time", "", "the time is missing"],
-  ["time", "-1", "0 or more"],
-  ["precision", "150", "between 0% and 100%"],
-  ["runs", "0", "at least 1"],
-  ["seed", "1.5", "whole number"],
-] as const) {
-  test(`"${typed}" as ${field} is refused with its cause`, async ({ app, page }) => {
-    await app.fill({ [field]: typed });
+test("each mistyped setting is refused with its cause", async ({ app, page }) => {
+  for (const [field, typed, message] of [
+    ["time", "4,500", "the time 4,500 has a comma"],
+    ["time", "soon", "the time soon is not a number"],
+    ["time", "1e999", "too large"],
+    ["time", "", "the time is missing"],
+    ["time", "-1", "0 or more"],
+    ["precision", "150", "between 0% and 100%"],
+    ["runs", "0", "at least 1"],
+    ["seed", "1.5", "whole number"],
+  ] as const) {
+    await app.fill({ time: 4500, precision: "", runs: "", [field]: typed });
     await app.runButton.click();
     await expect(page.locator("#run-problems")).toContainText(message);
     await expect(page.locator(`#${field}`)).toHaveValue(typed);
-  });
-}
+  }
+});
 
 test("a crashed worker is replaced and the text kept", async ({ app, page }) => {
   const text = `${await app.model()}// edited`;

@@ -47,7 +47,7 @@ export class Visitor {
 
   async result(): Promise<Snapshot> {
     await expect(this.page.getByRole("button", { name: "Share this result" })).toBeEnabled();
-    return JSON.parse(await this.export("Result as JSON"));
+    return JSON.parse((await this.page.locator("#json").textContent()) ?? "");
   }
 
   async press(name: string): Promise<void> {

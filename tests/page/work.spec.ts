@@ -66,6 +66,21 @@ test("drafts of format 1 open, and other records are left alone", async ({ app, 
   expect(await page.evaluate(() => localStorage.getItem("zonesplit.draft.2"))).toBe('{"format":2}');
 });
 
+test("a draft with a later release's settings opens without them, and runs", async ({ app, page }) => {
+  const [key, settings] = ["zonesplit.draft.1", { at: 2, seed: 9, method: "later", later: true }];
+  const records = { [key]: { name: "a.dft", text: MODEL, settings }, "zonesplit.open": { key, settings } };
+  await page.addInitScript((all) => {
+    for (const [key, record] of Object.entries(all)) {
+      localStorage.setItem(key, JSON.stringify({ format: 1, later: true, ...record }));
+    }
+    sessionStorage.clear();
+  }, records);
+  await page.reload();
+  await expect(page.locator("#method")).toHaveValue("auto");
+  expect((await app.run()).settings).toMatchObject({ at: 2, seed: 9 });
+  expect(await app.model()).toBe(MODEL);
+});
+
 test("a full storage is reported, and the text stays within reach", async ({ app, page }) => {
   await page.evaluate(() => {
     Storage.prototype.setItem = () => {

@@ -1,13 +1,8 @@
 /** Colours and completions for Modest and IOSA, whose words are alike but for the keywords. */
-import {
-  type Completion,
-  type CompletionContext,
-  type CompletionResult,
-  snippetCompletion,
-} from "@codemirror/autocomplete";
+import type { CompletionContext, CompletionResult } from "@codemirror/autocomplete";
 import type { Language, StringStream } from "@codemirror/language";
 import { COMMENT, withComments } from "./comments";
-import { DISTRIBUTIONS } from "./kepler";
+import { call, DISTRIBUTIONS } from "./kepler";
 
 const NAME = /[A-Za-z_]\w*/;
 const NUMBER = /\d+(?:\.\d+)?(?:e[+-]?\d+)?/i;
@@ -17,11 +12,6 @@ const COMMON = { const: "a constant", bool: "", int: "", true: "", false: "" };
 
 /** The parameters of each function or distribution. */
 type Calls = Record<string, string[]>;
-
-function call([label, parameters]: [string, string[]]): Completion {
-  const fields = parameters.map((name) => `#{${name}}`).join(", ");
-  return snippetCompletion(`${label}(${fields})`, { label, detail: `(${parameters.join(", ")})` });
-}
 
 function define(keywords: Record<string, string>, calls: Calls): Language {
   const builtIn = [

@@ -6,11 +6,10 @@ import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { Compartment, EditorState, type Extension } from "@codemirror/state";
 import { EditorView, highlightActiveLine, keymap, lineNumbers } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
-import { byId, element } from "../dom";
-import type { Problem } from "../engine/protocol";
+import { byId, element, paragraph } from "../dom";
+import type { Language, Problem } from "../engine/protocol";
 import { showProblems, withCode } from "../problems";
 import { select, state } from "../state";
-import type { Language } from "../wording";
 import { iosa, modest } from "./automata";
 import { json, xml } from "./exchange";
 import { kepler } from "./kepler";
@@ -18,7 +17,14 @@ import { kepler } from "./kepler";
 const summary = byId("summary", HTMLElement);
 const problemList = byId("model-problems", HTMLElement);
 
-const LANGUAGES: Record<Language, Extension> = { kepler, modest, iosa, "open-psa": xml, "storm-json": json };
+/** A language that is not listed has no colours. */
+const LANGUAGES: Partial<Record<Language, Extension>> = {
+  kepler,
+  modest,
+  iosa,
+  "open-psa": xml,
+  "storm-json": json,
+};
 const language = new Compartment();
 
 /** The widget's text, which is costly to ask for when it is long. */
@@ -44,7 +50,10 @@ const common = [
 ];
 
 function fresh(doc: string): EditorState {
-  return EditorState.create({ doc, extensions: [language.of(LANGUAGES[state.language.value]), common] });
+  return EditorState.create({
+    doc,
+    extensions: [language.of(LANGUAGES[state.language.value] ?? []), common],
+  });
 }
 
 const view = new EditorView({ parent: byId("editor", HTMLElement), state: fresh("") });
@@ -52,7 +61,7 @@ const view = new EditorView({ parent: byId("editor", HTMLElement), state: fresh(
 function underline({ severity, message, hint, place }: Problem): Diagnostic[] {
   if (!place) return [];
   const renderMessage = (): Node =>
-    element("div", {}, ...withCode(message), element("p", { className: "quiet" }, ...withCode(hint ?? "")));
+    element("div", {}, ...withCode(message), paragraph("quiet", ...withCode(hint ?? "")));
   return [{ from: place.start, to: place.end, severity, message, renderMessage }];
 }
 
@@ -62,7 +71,7 @@ state.text.subscribe((text) => {
   held = text;
 });
 
-state.language.subscribe((name) => view.dispatch({ effects: language.reconfigure(LANGUAGES[name]) }));
+state.language.subscribe((name) => view.dispatch({ effects: language.reconfigure(LANGUAGES[name] ?? []) }));
 
 state.review.subscribe((review) => {
   const problems = review?.problems ?? [];

@@ -114,12 +114,13 @@ const keywords: Completion[] = [
     snippetCompletion(snippet, { label: snippet.replace(/[#{}]/g, ""), detail }),
   ),
 ];
-const distributions: Completion[] = Object.entries(DISTRIBUTIONS).map(([label, parameters]) =>
-  snippetCompletion(`${label}(${parameters.map((name) => `#{${name}}`).join(", ")})`, {
-    label,
-    detail: `(${parameters.join(", ")})`,
-  }),
-);
+const distributions = Object.entries(DISTRIBUTIONS).map(call);
+
+/** The completion of a function or distribution, with a field for each parameter. */
+export function call([label, parameters]: [string, string[]]): Completion {
+  const fields = parameters.map((name) => `#{${name}}`).join(", ");
+  return snippetCompletion(`${label}(${fields})`, { label, detail: `(${parameters.join(", ")})` });
+}
 
 function complete(context: CompletionContext): CompletionResult | null {
   const { state, pos, explicit } = context;

@@ -1,25 +1,16 @@
 /** The page's side of the coordinating worker. */
 import { hosted } from "../hosting";
-import type {
-  Call,
-  Calls,
-  Diagram,
-  FailingRun,
-  Outcome,
-  Reply,
-  Request,
-  Review,
-  Settings,
-  Snapshot,
-  Standing,
-  Zones,
-} from "./protocol";
+import type { Call, Input, Output, Refusal, Reply, Request } from "./protocol";
 
 /** A worker that takes longer than this to hear a cancel is taken for stuck. */
 const CANCEL_GRACE_MS = 5000;
 
+/** Hears a call's output so far. */
+type Listener<C extends Call> = (progress: Exclude<Output<C>, Refusal>) => void;
+
 interface Pending {
-  resolve(output: Calls[Call]["output"]): void;
+  resolve(output: unknown): void;
+  onProgress?(progress: unknown): void;
   reject(error: Error): void;
 }
 
@@ -28,8 +19,6 @@ class Connection {
   /** The size of the pool, once the core is loaded. */
   readonly threads: Promise<number>;
   crash: Error | undefined;
-  onProgress: ((snapshot: Snapshot) => void) | undefined;
-  onStanding: ((standing: Standing) => void) | undefined;
 
   private readonly worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
   // Channels span the tabs of an origin, so each worker has a name of its own.
@@ -42,12 +31,12 @@ class Connection {
     this.worker.onerror = (event) => this.abandon(event.message ?? "its files could not be loaded");
     this.panics.onmessage = ({ data }: MessageEvent<string>) => this.abandon(data);
     // Starting any sooner would fetch the single-thread module for a page that is about to get threads.
-    this.threads = hosted.then(() => this.send("start", { threads, panicChannel: this.panics.name }));
+    this.threads = hosted.then(() => this.send("start", [threads, this.panics.name]));
   }
 
-  async call<C extends Call>(call: C, input: Calls[C]["input"]): Promise<Calls[C]["output"]> {
+  async call<C extends Call>(call: C, input: Input<C>, onProgress?: Listener<C>): Promise<Output<C>> {
     await this.threads;
-    return this.send(call, input);
+    return this.send(call, input, onProgress);
   }
 
   abandon(cause: string): void {
@@ -58,27 +47,19 @@ class Connection {
     this.pending.clear();
   }
 
-  private send<C extends Call>(call: C, input: Calls[C]["input"]): Promise<Calls[C]["output"]> {
+  private send<C extends Call>(call: C, input: Input<C>, onProgress?: Listener<C>): Promise<Output<C>> {
     if (this.crash) return Promise.reject(this.crash);
-    const request: Request<C> = { id: this.nextId++, call, input };
+    const request: Request = { id: this.nextId++, call, input };
     this.worker.postMessage(request);
-    return new Promise((resolve, reject) => this.pending.set(request.id, { resolve, reject }));
+    return new Promise((resolve, reject) => this.pending.set(request.id, { resolve, reject, onProgress }));
   }
 
-  private receive(reply: Reply): void {
-    switch (reply.kind) {
-      case "answer":
-        this.pending.get(reply.id)?.resolve(reply.output);
-        this.pending.delete(reply.id);
-        break;
-      case "progress":
-        this.onProgress?.(reply.snapshot);
-        break;
-      case "standing":
-        this.onStanding?.(reply.standing);
-        break;
-      case "crash":
-        this.abandon(reply.cause);
+  private receive({ id, kind, value }: Reply): void {
+    if (kind === "crash") this.abandon(String(value));
+    else if (kind === "progress") this.pending.get(id)?.onProgress?.(value);
+    else {
+      this.pending.get(id)?.resolve(value);
+      this.pending.delete(id);
     }
   }
 }
@@ -87,64 +68,33 @@ class Connection {
 class Engine {
   private connection: Connection | undefined;
   /** A search for classes cannot be interrupted, so it has a worker of its own, which can be ended. */
-  private surveyor: Connection | undefined;
-  private survey: Promise<Zones> | undefined;
+  private zoneWorker: Connection | undefined;
+  private search: Promise<Output<"zones">> | undefined;
 
   threads(): Promise<number> {
     return this.live().threads;
   }
 
-  check(text: string, settings: Settings): Promise<Review> {
-    return this.live().call("check", { text, settings });
-  }
-
-  async diagram(text: string, settings: Settings): Promise<Diagram | null> {
-    return JSON.parse(await this.live().call("diagram", { text, settings }));
-  }
-
-  decode(bytes: Uint8Array): Promise<string> {
-    return this.live().call("decode", { bytes });
+  /** Makes one of the calls in worker.ts. Only one run or comparison may be under way at a time. */
+  call<C extends Call>(call: C, input: Input<C>, onProgress?: Listener<C>): Promise<Output<C>> {
+    return this.live().call(call, input, onProgress);
   }
 
   /** Answers null if a later request has taken this one's place. */
-  async zones(text: string, settings: Settings, part?: string): Promise<Zones | null> {
-    if (this.survey) this.surveyor?.abandon("a later request took its place");
-    if (!this.surveyor || this.surveyor.crash) this.surveyor = new Connection(0);
-    const survey = this.surveyor.call("zones", { text, settings, part });
-    this.survey = survey;
-    await survey.catch(() => null);
-    if (this.survey !== survey) return null;
-    this.survey = undefined;
-    return survey;
+  async zones(...input: Input<"zones">): Promise<Output<"zones"> | null> {
+    if (this.search) this.zoneWorker?.abandon("a later request took its place");
+    if (!this.zoneWorker || this.zoneWorker.crash) this.zoneWorker = new Connection(0);
+    const search = this.zoneWorker.call("zones", input);
+    this.search = search;
+    await search.catch(() => null);
+    if (this.search !== search) return null;
+    this.search = undefined;
+    return search;
   }
 
-  /** Samples from the run that ended last. */
-  failingRuns(): Promise<FailingRun[]> {
-    return this.live().call("failingRuns", null);
-  }
-
-  /** Runs one job to its end. Only one may run at a time. */
-  run(text: string, settings: Settings, onProgress: (snapshot: Snapshot) => void): Promise<Outcome> {
-    const connection = this.live();
-    connection.onProgress = onProgress;
-    return connection.call("run", { text, settings });
-  }
-
-  /** Lets the run that ended last go on to a tighter interval. */
-  continue(request: Calls["continue"]["input"], onProgress: (snapshot: Snapshot) => void): Promise<Outcome> {
-    const connection = this.live();
-    connection.onProgress = onProgress;
-    return connection.call("continue", request);
-  }
-
-  /** Runs a comparison to its end. No run may be under way. */
-  compare(
-    request: Calls["compare"]["input"],
-    onStanding: (standing: Standing) => void,
-  ): Promise<Calls["compare"]["output"]> {
-    const connection = this.live();
-    connection.onStanding = onStanding;
-    return connection.call("compare", request);
+  /** Asks the worker that listed the class, which no run holds up. Answers come in the order of asking. */
+  async inequalities(...input: Input<"inequalities">): Promise<string[]> {
+    return (await this.zoneWorker?.call("inequalities", input).catch(() => [])) ?? [];
   }
 
   /** Ends the current run or comparison, whose own promise then tells how it went. */
@@ -152,7 +102,7 @@ class Engine {
     const connection = this.live();
     const watchdog = setTimeout(() => connection.abandon("it did not answer Cancel"), CANCEL_GRACE_MS);
     const settle = (): void => clearTimeout(watchdog);
-    connection.call("cancel", null).then(settle, settle);
+    connection.call("cancel", []).then(settle, settle);
   }
 
   /** Replaces a crashed worker when it is next needed, so one that cannot start is not retried in a loop. */

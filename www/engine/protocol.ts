@@ -1,75 +1,49 @@
 /** The messages between the page and the coordinating worker. */
-import type {
-  Atlas,
-  AtlasLocation,
-  CurvePoint,
-  FailingRun,
-  Problem,
-  Report,
-  Review,
-  Settings,
-  Snapshot,
-} from "../generated/zonesplit";
+import type * as core from "../generated/zonesplit";
+import type { Calls } from "./worker";
 
 export type * from "../generated/zonesplit";
 
-/** How a run ended: with its last snapshot, or refused. */
-export type Outcome = { result: Snapshot; curve: CurvePoint[] } | { problems: Problem[] };
-
-/** A location's entry in a menu. The rest stays text until it is shown: cloning it all would stall the page. */
-export interface PackedLocation extends Pick<AtlasLocation, "name" | "initial" | "target"> {
-  classCount: number;
-  /** The whole `AtlasLocation`. */
-  json: string;
+export interface Refusal {
+  problems: core.Problem[];
 }
 
-export type PackedAtlas = Omit<Atlas, "locations"> & { locations: PackedLocation[] };
-
-/** The classes of a distance, or why there are none. */
-export type Zones = { atlas: PackedAtlas } | { problems: Problem[] };
+/** A job's result so far. */
+export interface Progress {
+  snapshot: core.Snapshot;
+  figures: core.Figures;
+  /** Empty until the job has ended, as is the CSV. */
+  curve: core.CurvePoint[];
+  csv: [result: string, curve: string];
+}
 
 /** A comparison so far, in each of its forms. */
-export interface Standing {
-  report: Report;
+export interface ComparisonTable {
+  report: core.Report;
+  /** The numbers of each row, as text. */
+  figures: string[][];
   csv: string;
   /** As SVG. */
   chart: string;
 }
 
-/** What the worker can be asked, and what each call answers. */
-export interface Calls {
-  /** Loads the module. Answers with the number of threads it got. Asking for 0 starts no pool. */
-  start: { input: { threads: number; panicChannel: string }; output: number };
-  check: { input: { text: string; settings: Settings }; output: Review };
-  /** A `Diagram` or null, as JSON: a large one is parsed much sooner than it is cloned. */
-  diagram: { input: { text: string; settings: Settings }; output: string };
-  decode: { input: { bytes: Uint8Array }; output: string };
-  zones: { input: { text: string; settings: Settings; part?: string }; output: Zones };
-  /** Samples from the job that ended last. */
-  failingRuns: { input: null; output: FailingRun[] };
-  /** Posts progress until the job ends. Settings without a seed get a fresh one. */
-  run: { input: { text: string; settings: Settings }; output: Outcome };
-  /** Lets the job that ended last go on to a tighter interval, after the `seconds` that it has had. */
-  continue: { input: { precision: number; seconds: number }; output: Outcome };
-  /** Posts its standing until the comparison ends. Each configuration gets `seconds` of processor time. */
-  compare: {
-    input: { text: string; settings: Settings; only: string; seconds: number; title: string };
-    output: Standing | { problems: Problem[] };
-  };
-  /** Makes the current run or comparison answer with its result so far. */
-  cancel: { input: null; output: null };
+/** A location's entry in a menu. The rest stays text until it is shown: cloning it all would stall the page. */
+export interface PackedLocation extends Pick<core.ListedLocation, "name" | "initial" | "target"> {
+  classCount: number;
+  /** The whole `ListedLocation`. */
+  json: string;
 }
+
+export type PackedListing = Omit<core.ZoneListing, "locations"> & { locations: PackedLocation[] };
 
 export type Call = keyof Calls;
+export type Input<C extends Call> = Parameters<Calls[C]>;
+export type Output<C extends Call> = Awaited<ReturnType<Calls[C]>>;
 
-export interface Request<C extends Call = Call> {
+export interface Request {
   id: number;
-  call: C;
-  input: Calls[C]["input"];
+  call: Call;
+  input: unknown[];
 }
 
-export type Reply =
-  | { kind: "answer"; id: number; output: Calls[Call]["output"] }
-  | { kind: "progress"; snapshot: Snapshot }
-  | { kind: "standing"; standing: Standing }
-  | { kind: "crash"; cause: string };
+export type Reply = { id: number; kind: "progress" | "answer" | "crash"; value: unknown };

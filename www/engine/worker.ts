@@ -1,31 +1,22 @@
 /** The coordinating worker. It may block on the pool, which the page's own thread never may. */
-import type { Comparison, Job } from "../generated/zonesplit";
-import { type Core, load } from "./load";
-import type {
-  AtlasLocation,
-  Call,
-  Calls,
-  Outcome,
-  PackedLocation,
-  Problem,
-  Reply,
-  Request,
-  Settings,
-  Standing,
-} from "./protocol";
+import type { Work } from "../state";
+import type * as Protocol from "./protocol";
+import type { Comparison, ComparisonTable, Job, Progress, Refusal, Settings, Snapshot } from "./protocol";
+
+type Core = typeof import("../generated/zonesplit");
 
 const PROGRESS_INTERVAL_MS = 100;
 /** Drawing the table takes processor time from the configuration that is being measured. */
-const STANDING_INTERVAL_MS = 400;
+const TABLE_INTERVAL_MS = 400;
 
 let core: Core;
 /** The job that is running, or else the one that ended last. */
 let latest: Job | undefined;
 let comparing: Comparison | undefined;
+/** The id of the request that is being taken up. */
+let current = 0;
 
-function post(reply: Reply): void {
-  postMessage(reply);
-}
+const post = (reply: Protocol.Reply): void => postMessage(reply);
 
 const loopback = new MessageChannel();
 
@@ -37,132 +28,139 @@ function nextTask(): Promise<unknown> {
   });
 }
 
-async function stepToEnd(job: Job, started: number): Promise<Outcome> {
+/** Calls `advance` until it says that the work has ended, and posts what `read` gives at intervals. */
+async function stepToEnd<T>(
+  advance: (seconds: number) => boolean,
+  read: () => T,
+  interval: number,
+): Promise<T> {
+  const [id, started] = [current, performance.now()];
   for (let posted = Number.NEGATIVE_INFINITY; ; await nextTask()) {
     const now = performance.now();
-    const snapshot = job.advance((now - started) / 1000);
-    if (snapshot.stop !== null) return { result: snapshot, curve: job.curve() };
-    if (now - posted >= PROGRESS_INTERVAL_MS) {
-      post({ kind: "progress", snapshot });
+    if (advance((now - started) / 1000)) return read();
+    if (now - posted >= interval) {
+      post({ id, kind: "progress", value: read() });
       posted = now;
     }
   }
 }
 
-async function compareToEnd(comparison: Comparison, title: string): Promise<Standing> {
-  const standing = (): Standing => ({
-    report: comparison.report(),
-    csv: comparison.csv(),
-    chart: comparison.chart(title),
+/** The job has had `earlier` seconds already. */
+function finish(job: Job, earlier: number): Promise<Progress> {
+  let snapshot: Snapshot;
+  const advance = (seconds: number): boolean => {
+    snapshot = job.advance(earlier + seconds);
+    return snapshot.stop !== null;
+  };
+  const read = (): Progress => ({
+    snapshot,
+    figures: job.figures(),
+    curve: snapshot.stop ? job.curve() : [],
+    csv: snapshot.stop ? job.csv() : ["", ""],
   });
-  const started = performance.now();
-  for (let posted = Number.NEGATIVE_INFINITY; ; await nextTask()) {
-    const now = performance.now();
-    if (comparison.advance((now - started) / 1000)) return standing();
-    if (now - posted >= STANDING_INTERVAL_MS) {
-      post({ kind: "standing", standing: standing() });
-      posted = now;
-    }
-  }
+  return stepToEnd(advance, read, PROGRESS_INTERVAL_MS);
+}
+
+async function load(build: "threaded" | "single"): Promise<void> {
+  core = await import(new URL(`${build}/zonesplit.js`, import.meta.url).href);
+  await core.default();
 }
 
 function seeded(settings: Settings): Settings {
   return { ...settings, seed: settings.seed ?? core.freshSeed() };
 }
 
-function pack(location: AtlasLocation): PackedLocation {
+function pack(location: Protocol.ListedLocation): Protocol.PackedLocation {
   const { name, initial, target, classes } = location;
   return { name, initial, target, classCount: classes.length, json: JSON.stringify(location) };
 }
 
-/** Anything thrown but a refusal is a trap, after which the module must not be touched. */
-function refused(thrown: unknown): { problems: Problem[] } {
-  if (!Array.isArray(thrown)) throw thrown;
-  return { problems: thrown };
-}
-
-const handlers: { [C in Call]: (input: Calls[C]["input"]) => Promise<Calls[C]["output"]> } = {
-  async start({ threads, panicChannel }) {
-    const loaded = await load(threads);
-    core = loaded.core;
-    core.reportPanics(panicChannel);
-    return loaded.threads;
-  },
-
-  async check({ text, settings }) {
-    return core.check(text, settings);
-  },
-
-  async diagram({ text, settings }) {
-    return JSON.stringify(core.diagram(text, settings) ?? null);
-  },
-
-  async decode({ bytes }) {
-    return core.decode(bytes);
-  },
-
-  async zones({ text, settings, part }) {
-    try {
-      const atlas = core.zones(text, settings, part);
-      return { atlas: { ...atlas, locations: atlas.locations.map(pack) } };
-    } catch (thrown) {
-      return refused(thrown);
+/** What the worker can be asked. Settings without a seed get a fresh one. */
+const calls = {
+  /** Loads the module. Answers with the number of threads it got. Asking for 0 starts no pool. */
+  async start(threads: number, panicChannel: string): Promise<number> {
+    if (crossOriginIsolated) {
+      try {
+        await load("threaded");
+        if (threads > 0) await core.initThreadPool(threads);
+        core.reportPanics(panicChannel);
+        return threads;
+      } catch (error) {
+        // iOS reserves a shared memory's maximum at once, and may refuse that much.
+        console.warn("Threads are unavailable, so one thread will do the work.", error);
+      }
     }
+    await load("single");
+    core.reportPanics(panicChannel);
+    return 1;
   },
 
-  async run({ text, settings }) {
+  check: (text: string, settings: Settings): Protocol.Review => core.check(text, settings),
+  /** A `Diagram` or null, as JSON: a large one is parsed much sooner than it is cloned. */
+  diagram: (text: string, settings: Settings): string => JSON.stringify(core.diagram(text, settings) ?? null),
+  decode: (bytes: Uint8Array): string => core.decode(bytes),
+  rounded: (...input: Parameters<Core["rounded"]>): Protocol.Rounded => core.rounded(...input),
+  inequalities: (timers: string[], bounds?: Protocol.ListedClass["bounds"]): string[] =>
+    bounds ? core.inequalities(timers, bounds) : [],
+
+  zones(text: string, settings: Settings, part?: string): Protocol.PackedListing | Refusal {
+    const listing = core.zones(text, settings, part);
+    return { ...listing, locations: listing.locations.map(pack) };
+  },
+
+  run(text: string, settings: Settings): Promise<Progress | Refusal> {
     const started = performance.now();
     latest?.free();
     latest = undefined;
-    try {
-      latest = new core.Job(text, seeded(settings));
-      return await stepToEnd(latest, started);
-    } catch (thrown) {
-      return refused(thrown);
-    }
+    latest = new core.Job(text, seeded(settings));
+    return finish(latest, (performance.now() - started) / 1000);
   },
 
-  async continue({ precision, seconds }) {
+  /** Lets the job that ended last go on to a tighter interval, after the `seconds` that it has had. */
+  async continue(precision: number, seconds: number): Promise<Progress | Refusal> {
     if (!latest) {
       const message = "the engine has been restarted since this run, so it cannot go on";
       return { problems: [{ severity: "error", message, hint: "press Run", place: null }] };
     }
-    try {
-      latest.continueTo(precision);
-      return await stepToEnd(latest, performance.now() - 1000 * seconds);
-    } catch (thrown) {
-      return refused(thrown);
-    }
+    latest.continueTo(precision);
+    return finish(latest, seconds);
   },
 
-  async compare({ text, settings, only, seconds, title }) {
+  /** Each configuration gets `seconds` of processor time. */
+  compare({ name, text, settings }: Work, only: string, seconds: number): Promise<ComparisonTable | Refusal> {
     comparing?.free();
     comparing = undefined;
-    try {
-      comparing = new core.Comparison(text, seeded(settings), only, seconds);
-      return await compareToEnd(comparing, title);
-    } catch (thrown) {
-      return refused(thrown);
-    }
+    const comparison = new core.Comparison(text, seeded(settings), only, seconds);
+    comparing = comparison;
+    const read = (): ComparisonTable => ({
+      report: comparison.report(),
+      figures: comparison.figures(),
+      csv: comparison.csv(),
+      chart: comparison.chart(name),
+    });
+    return stepToEnd((elapsed) => comparison.advance(elapsed), read, TABLE_INTERVAL_MS);
   },
 
-  async failingRuns() {
-    return latest?.failingRuns() ?? [];
-  },
+  /** Samples from the job that ended last. */
+  failingRuns: (): [runs: Protocol.FailingRun[], csv: string] => latest?.failingRunsWithCsv() ?? [[], ""],
 
-  async cancel() {
+  /** Makes the current run or comparison answer with its result so far. */
+  cancel(): void {
     latest?.cancel();
     comparing?.cancel();
-    return null;
   },
 };
 
-async function answer<C extends Call>({ id, call, input }: Request<C>): Promise<void> {
-  try {
-    post({ kind: "answer", id, output: await handlers[call](input) });
-  } catch (error) {
-    post({ kind: "crash", cause: String(error) });
-  }
-}
+export type Calls = typeof calls;
 
-addEventListener("message", ({ data }: MessageEvent<Request>) => answer(data));
+addEventListener("message", async ({ data: { id, call, input } }: MessageEvent<Protocol.Request>) => {
+  current = id;
+  try {
+    post({ id, kind: "answer", value: await Reflect.apply(calls[call], calls, input) });
+  } catch (thrown) {
+    // Anything thrown but a refusal is a trap, after which the module must not be touched.
+    // A review has no form for refused settings.
+    if (Array.isArray(thrown) && call !== "check") post({ id, kind: "answer", value: { problems: thrown } });
+    else post({ id, kind: "crash", value: String(thrown) });
+  }
+});

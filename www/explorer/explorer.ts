@@ -1,11 +1,10 @@
 /** The zone explorer: its choices, and how they reach the picture. */
 import { element } from "../dom";
-import type { AtlasClass, PackedAtlas, PackedLocation } from "../engine/protocol";
+import type { ListedClass, PackedListing, PackedLocation } from "../engine/protocol";
 import { count } from "../format";
-import { state } from "../state";
 import { wording } from "../wording";
 import { Plot } from "./plot";
-import { constraints, Readings, Slider, verdict } from "./readings";
+import { constraints, distanceLabel, Readings, Slider } from "./readings";
 import { Scene } from "./scene";
 
 /** A longer menu is slow to build and no use to scroll, so it gets a filter. */
@@ -20,7 +19,7 @@ function menu(id: string, ...options: [value: string, text: string][]): HTMLSele
 }
 
 function entry({ name, initial, target }: PackedLocation): string {
-  return `${name}${initial ? " (start)" : ""}${target ? ` (${wording(state.language.value).arrived})` : ""}`;
+  return `${name}${initial ? " (start)" : ""}${target ? ` (${wording().arrived})` : ""}`;
 }
 
 export class Explorer {
@@ -44,10 +43,7 @@ export class Explorer {
   private readonly status = element("p", { id: "zone-status", className: "quiet", role: "status" });
   private readonly tip = element("div", { className: "zone-tip", role: "tooltip", hidden: true });
   private readonly readings = new Readings((reshaped) => (reshaped ? this.draw() : this.mark()));
-  readonly plot = new Plot({
-    moved: () => this.mark(),
-    hovered: (source, event) => this.hover(source, event),
-  });
+  readonly plot = new Plot(this.mark.bind(this), this.hover.bind(this));
   private readonly figure = element("div", { className: "zone-figure" }, this.plot.element, this.tip);
   private readonly stage = element(
     "div",
@@ -60,7 +56,7 @@ export class Explorer {
     { className: "explorer" },
     element(
       "div",
-      { className: "zone-choices" },
+      { className: "zone-choices actions" },
       field("Subtree", this.parts, "timer"),
       field("Find location", this.filter),
       field("Location", this.locations, "wide"),
@@ -79,11 +75,11 @@ export class Explorer {
   private timeLeft: number | undefined;
   /** None until the user chooses. */
   private sliced: boolean | undefined;
-  private hovered: AtlasClass | undefined;
+  private hovered: ListedClass | undefined;
   /** The subtree that the user chose. */
   part: string | undefined;
 
-  /** `ask` hears that the choices call for another atlas. */
+  /** `ask` hears that the choices call for another zone listing. */
   constructor(private readonly ask: () => void) {
     this.sight.onchange = this.aged.onchange = ask;
     this.parts.onchange = () => {
@@ -92,8 +88,8 @@ export class Explorer {
     };
     this.filter.oninput = () => this.listLocations();
     this.locations.onchange = () => {
-      const atlas = this.scene?.atlas;
-      if (atlas) this.visit(atlas, atlas.locations[Number(this.locations.value)]);
+      const listing = this.scene?.listing;
+      if (listing) this.visit(listing, listing.locations[Number(this.locations.value)]);
     };
     for (const axis of ["x", "y"] as const) {
       this.axes[axis].onchange = () => {
@@ -115,7 +111,7 @@ export class Explorer {
     this.offerChoices();
   }
 
-  /** The importance setting that names the chosen distance, for a query with this time bound. */
+  /** The `importance` setting that names the chosen distance, for a query with this time bound. */
   metric(bound: number | undefined): string {
     const isAged = this.aged.checked && bound !== undefined && this.sight.value !== "location";
     return isAged ? `${this.sight.value}-age` : this.sight.value;
@@ -123,7 +119,7 @@ export class Explorer {
 
   wait(): void {
     this.element.ariaBusy = "true";
-    this.status.textContent = `Searching backwards from ${wording(state.language.value).goal}…`;
+    this.status.textContent = `Searching backwards from ${wording().goal}…`;
   }
 
   refuse(reason: string): void {
@@ -133,32 +129,32 @@ export class Explorer {
     this.offerChoices();
   }
 
-  show(atlas: PackedAtlas, bound: number | undefined): void {
-    const { locations, complete, cut, warnings } = atlas;
+  show(listing: PackedListing, bound: number | undefined): void {
+    const { locations, complete, cut, warnings } = listing;
     if (bound !== this.bound) this.timeLeft = undefined;
     this.bound = bound;
     this.element.ariaBusy = "false";
     this.stage.hidden = false;
     const classes = locations.reduce((sum, { classCount }) => sum + classCount, 0);
     this.status.textContent = [
-      `A class is a set of timer values from which ${wording(state.language.value).goal} can come in a given number of steps.`,
+      `A class is a set of timer values from which ${wording().goal} can come in a given number of steps.`,
       `Locations: ${count(locations.length)}. Classes: ${count(classes)}.`,
-      ...(atlas.part === null ? [] : [`Failure here means that ${atlas.part} goes down.`]),
+      ...(listing.part === null ? [] : [`Failure here means that ${listing.part} goes down.`]),
       ...(complete || warnings.length > 0 ? [] : [`The search ended at distance ${cut}.`]),
       ...warnings,
     ].join(" ");
     this.parts.replaceChildren(
-      ...atlas.parts.map((name) => new Option(name, name, false, name === atlas.part)),
+      ...listing.parts.map((name) => new Option(name, name, false, name === listing.part)),
     );
     this.filter.value = "";
     const same = locations.find(({ name }) => name === this.scene?.location.name);
-    this.visit(atlas, same ?? locations.find(({ initial }) => initial) ?? locations[0]);
+    this.visit(listing, same ?? locations.find(({ initial }) => initial) ?? locations[0]);
   }
 
-  private visit(atlas: PackedAtlas, location: PackedLocation | undefined): void {
+  private visit(listing: PackedListing, location: PackedLocation | undefined): void {
     if (!location) return;
     this.visited = location;
-    this.scene = new Scene(atlas, JSON.parse(location.json), this.bound, this.scene);
+    this.scene = new Scene(listing, JSON.parse(location.json), this.bound, this.scene);
     if (this.scene.age) this.scene.age.value = this.timeLeft ?? this.scene.age.support[0];
     this.scene.sliced = this.sliced ?? this.scene.isPlain();
     this.rest.value = this.scene.sliced ? "slice" : "projection";
@@ -168,11 +164,11 @@ export class Explorer {
 
   private listLocations(): void {
     if (!this.scene) return;
-    const [{ atlas }, current] = [this.scene, this.visited];
+    const [{ listing }, current] = [this.scene, this.visited];
     const words = this.filter.value.toLowerCase().split(/\s+/);
     const options: HTMLOptionElement[] = [];
     let matches = 0;
-    atlas.locations.forEach((location, index) => {
+    listing.locations.forEach((location, index) => {
       const isListed =
         words.every((word) => location.name.toLowerCase().includes(word)) && ++matches <= MOST_LISTED;
       if (isListed || location === current) {
@@ -191,8 +187,8 @@ export class Explorer {
   private offerChoices(): void {
     const scene = this.stage.hidden ? undefined : this.scene;
     const offers: [HTMLElement, unknown][] = [
-      [this.parts, scene && scene.atlas.parts.length > 0],
-      [this.filter, scene && scene.atlas.locations.length > MOST_LISTED],
+      [this.parts, scene && scene.listing.parts.length > 0],
+      [this.filter, scene && scene.listing.locations.length > MOST_LISTED],
       [this.locations, scene],
       [this.axes.x, scene?.y],
       [this.axes.y, scene?.y],
@@ -210,7 +206,7 @@ export class Explorer {
       );
       this.axes[axis].replaceChildren(...options);
     }
-    this.clock.element.hidden = !this.bound || scene.atlas.metric === "location";
+    this.clock.element.hidden = !this.bound || scene.listing.metric === "location";
     this.offerChoices();
     this.readings.build(scene);
     this.draw();
@@ -236,19 +232,20 @@ export class Explorer {
     const { scene, bound } = this;
     if (!scene) return;
     const found = scene.classAtPoint();
-    const beyond = scene.atlas.complete ? "d = ∞" : `d ≥ ${scene.atlas.cut}`;
+    const beyond = scene.listing.complete ? "d = ∞" : `d ≥ ${scene.listing.cut}`;
     this.plot.mark(scene, found ? `d ${scene.isProjection ? "≥" : "="} ${found.distance}` : beyond);
     this.readings.show(scene, found);
     this.timeLeft = scene.age?.value ?? this.timeLeft;
     if (bound) this.clock.show(this.timeLeft ?? bound, bound, bound);
   }
 
-  private hover(source: AtlasClass | undefined, { clientX, clientY }: PointerEvent): void {
+  private async hover(source: ListedClass | undefined, { clientX, clientY }: PointerEvent): Promise<void> {
     const { scene, tip } = this;
+    const isAnother = source !== this.hovered;
+    this.hovered = source;
     tip.hidden = !source;
     if (!scene || !source) return;
-    if (source !== this.hovered) tip.replaceChildren(verdict(scene, source), constraints(scene, source));
-    this.hovered = source;
+    if (isAnother) tip.replaceChildren(distanceLabel(scene, source), await constraints(scene, source));
     const { left, top, width } = this.figure.getBoundingClientRect();
     tip.style.left = `${Math.max(0, Math.min(clientX - left + 14, width - tip.offsetWidth))}px`;
     tip.style.top = `${clientY - top + 18}px`;

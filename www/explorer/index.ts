@@ -1,4 +1,4 @@
-/** Keeps the explorer's atlas in step with the model, for as long as its tab is in front. */
+/** Keeps the explorer's zone listing in step with the model, for as long as its tab is in front. */
 import { engine } from "../engine/client";
 import { state } from "../state";
 import { activeView, addView, type View } from "../views";
@@ -32,7 +32,7 @@ async function refresh(): Promise<void> {
   try {
     const zones = await engine.zones(text, settings, explorer.part);
     if (!zones) return;
-    if ("atlas" in zones) return explorer.show(zones.atlas, bound);
+    if ("locations" in zones) return explorer.show(zones, bound);
     if (explorer.part !== undefined) {
       // The chosen subtree may have been edited away.
       explorer.part = undefined;

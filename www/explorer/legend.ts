@@ -1,7 +1,6 @@
 /** The colours of distances, and the key to them. */
 
 import { svg } from "../dom";
-import { state } from "../state";
 import { wording } from "../wording";
 import type { Scene } from "./scene";
 
@@ -29,13 +28,7 @@ export function shade(distances: number[], distance: number): Shade {
   return { fill: colour(1), edge: colour(0.72), ink: share < 0.58 ? "#000" : "#fff" };
 }
 
-/** What the hatched ground stands for. */
-function outside({ atlas }: Scene): string {
-  return atlas.complete ? wording(state.language.value).impossible : `${atlas.cut} or more`;
-}
-
-export function legend(scene: Scene, left: number, top: number, width: number): SVGGElement {
-  const { distances } = scene;
+export function legend({ distances, listing }: Scene, left: number, top: number, width: number): SVGGElement {
   const cell = Math.min(34, (width - 118) / Math.max(1, distances.length));
   const every = Math.ceil((String(distances.at(-1)).length * 7 + 6) / cell);
   const cells = distances.flatMap((distance, rank) => {
@@ -51,13 +44,9 @@ export function legend(scene: Scene, left: number, top: number, width: number): 
   return svg(
     "g",
     { class: "zone-legend", transform: `translate(${left} ${top})` },
-    svg(
-      "text",
-      { y: 10, class: "zone-title" },
-      `Distance: fewest steps to ${wording(state.language.value).goal}`,
-    ),
+    svg("text", { y: 10, class: "zone-title" }, `Distance: fewest steps to ${wording().goal}`),
     ...cells,
     svg("rect", { x: hatch, y: 18, width: 34, height: 12, fill: "url(#zone-hatch)", class: "zone-frame" }),
-    svg("text", { x: hatch, y: 45 }, outside(scene)),
+    svg("text", { x: hatch, y: 45 }, listing.complete ? wording().impossible : `${listing.cut} or more`),
   );
 }

@@ -1,11 +1,11 @@
 /** The picture of a scene: classes as polygons, the resampling box and the point. */
 
 import { svg } from "../dom";
-import type { AtlasClass } from "../engine/protocol";
+import type { ListedClass } from "../engine/protocol";
 import { shorten } from "../format";
-import { decimal } from "./inequalities";
+import { ticks } from "../plot";
 import { LEGEND_HEIGHT, legend, shade } from "./legend";
-import { grain, roundStep, type Scene, snap, type Timer } from "./scene";
+import { grain, type Scene, snap, type Timer } from "./scene";
 import { corners, covers, overlap, type Point, type Region, rectangle } from "./zone";
 
 const [LEFT, RIGHT, TOP, AXIS] = [56, 18, 42, 48];
@@ -24,19 +24,9 @@ const ARROWS: Record<string, Point> = {
   ArrowUp: [0, 1],
 };
 
-export interface PlotEvents {
-  moved(): void;
-  hovered(source: AtlasClass | undefined, event: PointerEvent): void;
-}
-
 function axisTitle({ name, isAge, support }: Timer): string {
   if (isAge) return "time left until the bound (age)";
   return `time left on ${shorten(name, 24)}${support[1] === null ? " (unbounded)" : ""}`;
-}
-
-function ticks(extent: number, pixels: number): number[] {
-  const step = roundStep(extent / Math.max(2, pixels / 110));
-  return Array.from({ length: Math.floor(extent / step + 1e-9) + 1 }, (_, i) => i * step);
 }
 
 /** Twice a polygon's area over its perimeter, which for a strip is its width. */
@@ -69,33 +59,36 @@ export class Plot {
   );
   readonly element = svg(
     "svg",
-    { class: "zone-plot", role: "group", "aria-label": "State classes, coloured by distance" },
+    { class: "plot zone-plot", role: "group", "aria-label": "State classes, coloured by distance" },
     this.ground,
     this.box,
     this.guides,
     this.tag,
     this.handle,
   );
-  private readonly sources = new WeakMap<EventTarget, AtlasClass>();
+  private readonly sources = new WeakMap<EventTarget, ListedClass>();
   private scene: Scene | undefined;
   private size: Point = [1, 1];
   private limit: Point = [1, 1];
 
-  constructor(private readonly events: PlotEvents) {
+  constructor(
+    private readonly moved: () => void,
+    hovered: (source: ListedClass | undefined, event: PointerEvent) => void,
+  ) {
     const { element } = this;
     element.addEventListener("pointerdown", (event) => {
       // A finger on the picture may mean to scroll, so only one on the point drags it.
       const grabs = event.pointerType !== "touch" || this.handle.contains(event.target as Node);
       if (event.button !== 0 || !grabs || !this.isInside(event)) return;
       element.setPointerCapture(event.pointerId);
-      events.hovered(undefined, event);
+      hovered(undefined, event);
       this.move(this.valuesAt(event));
     });
     element.addEventListener("pointermove", (event) => {
       if (element.hasPointerCapture(event.pointerId)) this.move(this.valuesAt(event));
-      else events.hovered(this.sources.get(event.target ?? element), event);
+      else hovered(this.sources.get(event.target ?? element), event);
     });
-    element.addEventListener("pointerleave", (event) => events.hovered(undefined, event));
+    element.addEventListener("pointerleave", (event) => hovered(undefined, event));
     element.addEventListener("click", (event) => this.isInside(event) && this.move(this.valuesAt(event)));
     // Chromium heeds touch-action only on the outermost svg.
     this.handle.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false });
@@ -175,18 +168,18 @@ export class Plot {
     const text = (words: string, attributes: Record<string, string | number>): number =>
       parts.push(svg("text", { "text-anchor": "middle", ...attributes }, words));
     if (x) {
-      for (const tick of ticks(x.extent, this.size[0])) {
+      for (const tick of ticks(0, x.extent, Math.max(4, this.size[0] / 55))) {
         const [at] = this.pixel([tick, 0]);
         line(`M${at} ${bottom}v5`);
-        text(decimal(tick), { x: at, y: bottom + 18 });
+        text(String(tick), { x: at, y: bottom + 18 });
       }
       if (x.support[1] === null) line(`M${right} ${bottom}h14m-6 -4l6 4l-6 4`);
       text(axisTitle(x), { x: (LEFT + right) / 2, y: bottom + 37, class: "zone-title" });
     }
     if (y) {
-      for (const tick of ticks(y.extent, this.size[1] * 1.4)) {
+      for (const tick of ticks(0, y.extent, Math.max(4, this.size[1] / 40))) {
         const [, at] = this.pixel([0, tick]);
-        const words = decimal(tick).length > 5 ? Number(tick.toPrecision(6)).toExponential() : decimal(tick);
+        const words = String(tick).length > 5 ? tick.toExponential() : String(tick);
         line(`M${LEFT} ${at}h-4`);
         text(words.replace("+", ""), { x: LEFT - 6, y: at + 4, "text-anchor": "end" });
       }
@@ -274,6 +267,6 @@ export class Plot {
     const { x, y } = this.scene ?? {};
     if (x) x.value = snap(across, x.extent);
     if (y) y.value = snap(up, y.extent);
-    this.events.moved();
+    this.moved();
   }
 }

@@ -1,10 +1,9 @@
 /** The figures beside the picture: the point and the resampling box, each with its sliders and distance. */
 
-import { element } from "../dom";
-import type { AtlasClass } from "../engine/protocol";
-import { state } from "../state";
+import { element, paragraph } from "../dom";
+import { engine } from "../engine/client";
+import type { ListedClass } from "../engine/protocol";
 import { wording } from "../wording";
-import { inequalities } from "./inequalities";
 import { shade } from "./legend";
 import { type Scene, snap, type Timer } from "./scene";
 
@@ -41,23 +40,25 @@ export class Slider {
   }
 }
 
-/** A class's distance and inequalities, or what it means to be in none. */
-export function verdict(scene: Scene, found: AtlasClass | undefined, prefix = "Distance"): HTMLElement {
+/** A class's distance, or what it means to be in none. */
+export function distanceLabel(
+  scene: Scene,
+  found: ListedClass | undefined,
+  prefix = "Distance",
+): HTMLElement {
   const swatch = element("span", { className: "zone-swatch" });
   if (found) swatch.style.background = shade(scene.distances, found.distance).fill;
-  const beyond = scene.atlas.complete
-    ? wording(state.language.value).isImpossible
-    : `Distance ${scene.atlas.cut} or more`;
+  const beyond = scene.listing.complete ? wording().isImpossible : `Distance ${scene.listing.cut} or more`;
   return element(
     "strong",
-    { className: "zone-verdict" },
+    { className: "zone-distance" },
     swatch,
     found ? `${prefix} ${found.distance}` : beyond,
   );
 }
 
-export function constraints(scene: Scene, found: AtlasClass | undefined): HTMLElement {
-  const lines = found ? inequalities(scene.location.timers, found.bounds) : [];
+export async function constraints(scene: Scene, found: ListedClass | undefined): Promise<HTMLElement> {
+  const lines = await engine.inequalities(scene.location.timers, found?.bounds);
   return element("ul", { className: "zone-constraints" }, ...lines.map((line) => element("li", {}, line)));
 }
 
@@ -91,7 +92,7 @@ export class Readings {
         { className: `zone-card ${kind}` },
         element("h3", {}, title),
         reading,
-        element("p", { className: "quiet" }, help),
+        paragraph("quiet", help),
         ...parts,
       );
     const running = scene.timers.filter(({ isAge }) => !isAge);
@@ -105,13 +106,13 @@ export class Readings {
     this.element.append(card("of-box", "The resampling box", this.inBox, boxHelp, ...elapsed));
   }
 
-  show(scene: Scene, found: AtlasClass | undefined): void {
+  show(scene: Scene, found: ListedClass | undefined): void {
     for (const [slider, timer, quantity] of this.sliders) {
       slider.show(timer[quantity], timer.extent, timer.support[1]);
     }
     const prefix = scene.isProjection ? "At best, distance" : "Distance";
-    this.atPoint.replaceChildren(verdict(scene, found, prefix));
-    this.holder.replaceChildren(constraints(scene, found));
-    if (scene.resamples) this.inBox.replaceChildren(verdict(scene, scene.classInBox()));
+    this.atPoint.replaceChildren(distanceLabel(scene, found, prefix));
+    void constraints(scene, found).then((list) => this.holder.replaceChildren(list));
+    if (scene.resamples) this.inBox.replaceChildren(distanceLabel(scene, scene.classInBox()));
   }
 }

@@ -1,5 +1,6 @@
-/** One location of an atlas, as the user has chosen to look at it. */
-import type { AtlasClass, AtlasLocation, PackedAtlas } from "../engine/protocol";
+/** One location of a zone listing, as the user has chosen to look at it. */
+import type { ListedClass, ListedLocation, PackedListing } from "../engine/protocol";
+import { roundStep } from "../plot";
 import { type Box, nearest, type Range, type Region, redrawn, regions } from "./zone";
 
 export interface Timer {
@@ -15,12 +16,6 @@ export interface Timer {
   elapsed: number;
 }
 
-/** The greatest of 1, 2 or 5 times a power of ten that is at most `length`. */
-export function roundStep(length: number): number {
-  const power = 10 ** Math.floor(Math.log10(length) + 1e-9);
-  return power * ([5, 2].find((factor) => factor * power <= length * (1 + 1e-9)) ?? 1);
-}
-
 /** The step by which a timer is dragged. */
 export function grain(extent: number): number {
   return 10 ** Math.floor(Math.log10(extent / 100) + 1e-9);
@@ -33,7 +28,7 @@ export function snap(value: number, extent: number): number {
   return Math.min(extent, Math.max(0, Number((Math.round(value / step) * step).toPrecision(12))));
 }
 
-function extentOf(location: AtlasLocation, index: number, fallback: number): number {
+function extentOf(location: ListedLocation, index: number, fallback: number): number {
   const [low, high] = location.supports[index] ?? [0, null];
   if (high !== null) return high || 1;
   let farthest = low;
@@ -43,7 +38,7 @@ function extentOf(location: AtlasLocation, index: number, fallback: number): num
     });
   }
   const reach = farthest * 1.25 || fallback;
-  const step = roundStep(reach / 4);
+  const step = roundStep(reach / 8);
   return Math.ceil(reach / step) * step;
 }
 
@@ -58,8 +53,8 @@ export class Scene {
 
   /** Keeps the choices of the `previous` scene where they still apply. */
   constructor(
-    readonly atlas: PackedAtlas,
-    readonly location: AtlasLocation,
+    readonly listing: PackedListing,
+    readonly location: ListedLocation,
     /** The query's time bound. */
     bound: number | undefined,
     previous?: Scene,
@@ -68,7 +63,7 @@ export class Scene {
     this.timers = location.timers.map((name, index) => {
       const support = location.supports[index] ?? [0, null];
       const extent = extentOf(location, index, bound || 1);
-      const isAge = atlas.horizon !== null && index === location.timers.length - 1;
+      const isAge = listing.horizon !== null && index === location.timers.length - 1;
       const kept = earlier?.timers.find((timer) => timer.name === name);
       // Unequal shares keep the point off the diagonal, where classes meet.
       const low = support[0];
@@ -98,7 +93,7 @@ export class Scene {
 
   /** Only the timed distances have a resampled variant of their own. */
   get resamples(): boolean {
-    return this.atlas.metric.startsWith("timed") && this.timers.some(({ isAge }) => !isAge);
+    return this.listing.metric.startsWith("timed") && this.timers.some(({ isAge }) => !isAge);
   }
 
   /** Whether the picture has one colour of several, as a projection of unbounded timers often has. */
@@ -126,7 +121,7 @@ export class Scene {
     return regions(this.location.classes, fixed, this.x?.index, this.y?.index);
   }
 
-  classAtPoint(): AtlasClass | undefined {
+  classAtPoint(): ListedClass | undefined {
     return nearest(this.location.classes, this.point());
   }
 
@@ -135,7 +130,7 @@ export class Scene {
     return timer.isAge ? [timer.value, timer.value] : redrawn(timer.support, timer.elapsed);
   }
 
-  classInBox(): AtlasClass | undefined {
+  classInBox(): ListedClass | undefined {
     const box = this.timers.map((timer) => this.side(timer));
     return nearest(this.location.classes, box);
   }

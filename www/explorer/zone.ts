@@ -1,8 +1,8 @@
 /** Reading zones: their flat pictures, and whether they meet a box. */
-import type { AtlasClass } from "../engine/protocol";
+import type { ListedClass } from "../engine/protocol";
 
 /** `[i][j]` bounds x_i − x_j from above, where x_0 is 0. The core hands them over closed and canonical. */
-export type Bounds = AtlasClass["bounds"];
+export type Bounds = ListedClass["bounds"];
 export type Range = [low: number, high: number];
 export type Point = [x: number, y: number];
 
@@ -19,7 +19,7 @@ export interface Flat {
 
 /** A class as it is drawn. */
 export interface Region extends Flat {
-  source: AtlasClass;
+  source: ListedClass;
 }
 
 interface Known {
@@ -54,7 +54,7 @@ function meets(bounds: Bounds, known: Known[]): boolean {
 }
 
 /** The first of `classes` with a state in the box. */
-export function nearest(classes: AtlasClass[], box: Box): AtlasClass | undefined {
+export function nearest(classes: ListedClass[], box: Box): ListedClass | undefined {
   const known = constrained(box);
   return classes.find(({ bounds }) => meets(bounds, known));
 }
@@ -101,7 +101,7 @@ export function rectangle([left, bottom]: Point, [right, top]: Point): Flat {
 }
 
 /** The pictures of `classes`, nearest first, without those that an earlier one hides whole. */
-export function regions(classes: AtlasClass[], fixed: Box, x?: number, y?: number): Region[] {
+export function regions(classes: ListedClass[], fixed: Box, x?: number, y?: number): Region[] {
   const known = constrained(fixed);
   const shown: Region[] = [];
   for (const source of classes) {

@@ -1,14 +1,13 @@
 /** The Export dialog. */
-import { download, element } from "../dom";
-import { stem } from "../format";
-import { button, buttons, copyable, openDialog } from "../share/dialog";
+import { button, download, element, paragraph } from "../dom";
+import { json, stem } from "../format";
+import { buttons, copyable, openDialog, saveModel } from "../share/dialog";
 import type { Link } from "../share/link";
 import { linkOfPage, linkOfRun } from "../share/make";
 import { type Run, state } from "../state";
 import { activeView, slots, type View, views } from "../views";
 import { command } from "./command";
 import { standalone } from "./svg";
-import { curveCsv, curveJson, failingRunsCsv, failingRunsJson, json, resultCsv } from "./tables";
 
 /** A tab may draw only once it is in front, and its picture may take a search. */
 const DRAWING_MS = 5000;
@@ -17,46 +16,26 @@ function section(title: string, ...content: HTMLElement[]): HTMLElement {
   return element("section", {}, element("h3", {}, title), ...content);
 }
 
-function hint(text: string): HTMLElement {
-  return element("p", { className: "quiet" }, text);
-}
-
+/** The curve and the failing runs are laid out as the command line writes them. */
 function tables(run: Run | null): HTMLElement[] {
-  const result = run?.snapshot;
-  if (!run || !result?.stop) return [hint("There are none until a run has ended.")];
-  const row = (title: string, suffix: string, asJson: () => string, asCsv: () => string): HTMLElement => {
-    const save = (kind: string, type: string, content: () => string): HTMLElement => {
-      const file = `${stem(run.name)}-${suffix}.${kind.toLowerCase()}`;
-      const saver = button(kind, () => download(file, content(), type));
+  if (!run?.snapshot?.stop) return [paragraph("quiet", "There are none until a run has ended.")];
+  const row = (title: string, suffix: string, value: object, csv: string): HTMLElement => {
+    const save = (kind: string, type: string, content: string): HTMLElement => {
+      const saver = button(kind, () =>
+        download(`${stem(run.name)}-${suffix}.${kind.toLowerCase()}`, content, type),
+      );
       saver.ariaLabel = `${title} as ${kind}`;
       return saver;
     };
     const label = element("span", {}, title);
-    return buttons(label, save("JSON", "application/json", asJson), save("CSV", "text/csv", asCsv));
+    return buttons(label, save("JSON", "application/json", json(value)), save("CSV", "text/csv", csv));
   };
-  const { curve, failingRuns } = run;
-  const rows = [
-    row(
-      "Result",
-      "result",
-      () => json(result),
-      () => resultCsv(result),
-    ),
-  ];
-  if (curve.length > 0) {
-    rows.push(
-      row(
-        "Curve over time",
-        "curve",
-        () => curveJson(curve, result.confidence),
-        () => curveCsv(curve),
-      ),
-    );
-  }
-  if (failingRuns?.length) {
-    const [asJson, asCsv] = [() => failingRunsJson(failingRuns), () => failingRunsCsv(failingRuns)];
-    rows.push(row("Failing runs", "failing-runs", asJson, asCsv));
-  }
+  const { snapshot, curve, csv, failingRuns: [runs, runsCsv] = [[], ""] } = run;
+  const { confidence } = snapshot;
+  const rows = [row("Result", "result", snapshot, csv[0])];
+  if (curve.length > 0) rows.push(row("Curve over time", "curve", { format: 1, confidence, curve }, csv[1]));
+  if (runs.length > 0)
+    rows.push(row("Failing runs", "failing-runs", { format: 1, failing_runs: runs }, runsCsv));
   return rows;
 }
 
@@ -84,9 +63,9 @@ function pictures(): HTMLElement[] {
 
 function commandLine({ name, text, settings, claim }: Link): HTMLElement[] {
   const copier = copyable("Command", command(name, settings));
-  copier.querySelector("button")?.after(button("Save the model", () => download(name, text, "text/plain")));
+  copier.querySelector("button")?.after(saveModel(name, text));
   const gives = claim ? "gives the last result's digits" : "asks the page's question";
-  return [hint(`Run it beside the saved model, and it ${gives}.`), copier];
+  return [paragraph("quiet", `Run it beside the saved model, and it ${gives}.`), copier];
 }
 
 function showExports(work: Link): void {

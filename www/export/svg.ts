@@ -1,36 +1,23 @@
 /** A picture on the page as an SVG file that needs no style sheet. */
+import { svg } from "../dom";
 
 /** These are written only where they differ from the parent's. */
 const INHERITED = [
   "color",
   "fill",
   "fill-opacity",
-  "fill-rule",
   "stroke",
   "stroke-width",
-  "stroke-opacity",
   "stroke-dasharray",
   "stroke-linecap",
   "stroke-linejoin",
   "paint-order",
   "font-family",
   "font-size",
-  "font-style",
   "font-weight",
-  "letter-spacing",
   "text-anchor",
-  "shape-rendering",
   "visibility",
 ];
-
-/** These are written only where they differ from the value beside them. */
-const OWN = {
-  opacity: "1",
-  "dominant-baseline": "auto",
-  "vector-effect": "none",
-  "stop-color": "rgb(0, 0, 0)",
-  "stop-opacity": "1",
-};
 
 /** Characters that XML cannot hold, even escaped. */
 const NOT_XML = /[^\t\n\r\u{20}-\u{d7ff}\u{e000}-\u{fffd}\u{10000}-\u{10ffff}]/gu;
@@ -39,7 +26,7 @@ function inline(source: Element, copy: Element, parent?: CSSStyleDeclaration): v
   const style = getComputedStyle(source);
   if (parent && style.display === "none") copy.setAttribute("display", "none");
   const baseline = INHERITED.map((name) => [name, parent?.getPropertyValue(name)] as const);
-  for (const [name, implied] of [...baseline, ...Object.entries(OWN)]) {
+  for (const [name, implied] of [...baseline, ["opacity", "1"] as const]) {
     // A browser may spell a reference to a pattern with the page's whole address.
     const value = style.getPropertyValue(name).replace(/url\("[^#]*(#[^"]*)"\)/, "url($1)");
     if (value === implied || value === "") copy.removeAttribute(name);
@@ -61,10 +48,7 @@ export function standalone(picture: SVGSVGElement): string {
   copy.setAttribute("height", String(height));
 
   // Without its backdrop, a dark theme's pale text would vanish on paper.
-  const backdrop = document.createElementNS(picture.namespaceURI, "rect");
   const fill = getComputedStyle(picture).getPropertyValue("--panel").trim();
-  const attributes = { x: box?.x ?? 0, y: box?.y ?? 0, width, height, fill, stroke: "none" };
-  for (const [name, value] of Object.entries(attributes)) backdrop.setAttribute(name, String(value));
-  copy.prepend(backdrop);
+  copy.prepend(svg("rect", { x: box?.x ?? 0, y: box?.y ?? 0, width, height, fill, stroke: "none" }));
   return `${new XMLSerializer().serializeToString(copy).replace(NOT_XML, "\u{fffd}")}\n`;
 }

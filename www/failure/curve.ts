@@ -1,7 +1,7 @@
-/** The probability of having failed against time, with its band. */
+/** The unreliability against time, with its band. */
 import { svg } from "../dom";
 import type { CurvePoint } from "../engine/protocol";
-import { canvas, linear, type Scale, ticks, time, timeAxis } from "./axis";
+import { canvas, linear, probabilityAxis, type Scale, ticks, time, timeAxis } from "../plot";
 
 const MARGIN = { left: 58, right: 24, top: 28, bottom: 42 };
 
@@ -10,10 +10,6 @@ export interface Plot {
   /** The index of the point nearest to a horizontal position on the screen. */
   nearest(clientX: number): number;
   mark(point: CurvePoint): void;
-}
-
-function label(value: number): string {
-  return value > 0 && value < 1e-3 ? value.toExponential() : String(value);
 }
 
 /** The longest runs of neighbours for which `holds` is true. */
@@ -79,10 +75,7 @@ export function plot(
       { class: "tick", x: (MARGIN.left + right) / 2, y: height - 6, "text-anchor": "middle" },
       "time",
     ),
-    ...marks.flatMap((value) => [
-      svg("line", { class: "rule", x1: MARGIN.left - 4, x2: right, y1: y(value), y2: y(value) }),
-      svg("text", { class: "tick", x: MARGIN.left - 8, y: y(value) + 4, "text-anchor": "end" }, label(value)),
-    ]),
+    ...probabilityAxis(marks, y, MARGIN.left, right),
     ...banded.map((points) => {
       const outline = `${through(points, ({ upper }) => upper)} ${through(points.toReversed(), ({ lower }) => lower)}`;
       return svg("polygon", { class: "band", points: outline });

@@ -2,7 +2,7 @@
 import { svg } from "../dom";
 import type { FailingRun, Lane } from "../engine/protocol";
 import { shorten } from "../format";
-import { canvas, linear, type Scale, time, timeAxis } from "./axis";
+import { canvas, linear, type Scale, time, timeAxis } from "../plot";
 import { steps } from "./values";
 
 const MAX_LANES = 40;
@@ -115,17 +115,10 @@ export function timeline(run: FailingRun, width: number): SVGSVGElement {
     parts.push(svg("text", { class: "caption", x: 2, y: top + 16 }, caption));
     top += 26;
     const bottom = top + lanes.length * pitch;
-    const shaded = marked === null ? null : Math.min(x(marked), right - 3);
-    if (shaded !== null) {
-      parts.push(
-        svg("rect", {
-          class: "close-up",
-          x: shaded,
-          y: top,
-          width: right + 7 - shaded,
-          height: bottom - top,
-        }),
-      );
+    if (marked !== null) {
+      const shaded = Math.min(x(marked), right - 3);
+      const size = { width: right + 7 - shaded, height: bottom - top };
+      parts.push(svg("rect", { class: "close-up", x: shaded, y: top, ...size }));
     }
     parts.push(timeAxis(from, run.end, x, top, bottom));
     for (const [index, lane] of lanes.entries()) {

@@ -1,7 +1,7 @@
 /** The lane of a variable: its value against time, as steps. */
 import { svg } from "../dom";
 import type { Lane } from "../engine/protocol";
-import type { Scale } from "./axis";
+import type { Scale } from "../plot";
 
 /** Numbers stand at their value, and the names of processes in the order of their first visit. */
 function levelsOf(states: string[]): number[] {

@@ -1,5 +1,5 @@
 /** Moves the page to a new release once the service worker has cached one. */
-import { element } from "../dom";
+import { button } from "../dom";
 import { notify } from "../views";
 
 /** Whether the worker that answers now is of another release than the one that served this page. */
@@ -17,15 +17,11 @@ if (navigator.serviceWorker?.controller) {
   };
   for (const type of ["pointerdown", "keydown", "drop"]) addEventListener(type, touch, true);
 
+  const reload = (): void => location.reload();
   const moveOn = (): void => {
     // A reload keeps the draft, but would end a run and clear the results.
-    if (isUntouched) {
-      location.reload();
-      return;
-    }
-    const reload = element("button", { type: "button", className: "link" }, "Reload to use it");
-    reload.onclick = () => location.reload();
-    notify("info", "A new release of zonesplit is ready. ", reload);
+    if (isUntouched) reload();
+    else notify("info", "A new release of zonesplit is ready. ", button("Reload to use it", reload, "link"));
   };
   navigator.serviceWorker.addEventListener("controllerchange", moveOn);
   // The change may have come while this script was loading.

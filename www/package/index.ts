@@ -1,8 +1,8 @@
 /** The npm package: the single-threaded core, for other pages and for Node. */
-import type { Problem, Review, Settings, Snapshot } from "../generated/zonesplit.js";
+import type { CurvePoint, FailingRun, Problem, Review, Settings, Snapshot } from "../generated/zonesplit.js";
 import instantiate, * as core from "../generated/zonesplit.js";
 
-export type { Problem, Review, Settings, Snapshot };
+export type { CurvePoint, FailingRun, Problem, Review, Settings, Snapshot };
 
 export interface Options {
   /** Ends the job early. The promise then resolves with the result so far. */
@@ -11,7 +11,16 @@ export interface Options {
   onProgress?: (snapshot: Snapshot) => void;
 }
 
-/** A model or its settings are at fault. */
+/** A result, with when and how the model fails. */
+export interface Analysis {
+  result: Snapshot;
+  /** The unreliability at 40 evenly spaced times. Empty unless the query is about the time up to a bound. */
+  curve: CurvePoint[];
+  /** Up to 5 runs that reached the target, picked in proportion to their weight. */
+  failingRuns: FailingRun[];
+}
+
+/** A model or its settings are invalid. */
 export class Refusal extends Error {
   override name = "Refusal";
 
@@ -52,8 +61,12 @@ export function check(model: string, settings: Settings = {}): Promise<Review> {
   return withCore(model, () => core.check(model, given(settings)));
 }
 
-/** Estimates the probability that `settings` ask of `model`. Without a seed, a fresh one is drawn. */
-export function estimate(model: string, settings: Settings = {}, options: Options = {}): Promise<Snapshot> {
+function run<T>(
+  model: string,
+  settings: Settings,
+  options: Options,
+  read: (result: Snapshot, job: core.Job) => T,
+): Promise<T> {
   return withCore(model, async () => {
     const began = performance.now();
     const job = new core.Job(model, { ...given(settings), seed: settings.seed ?? core.freshSeed() });
@@ -61,7 +74,7 @@ export function estimate(model: string, settings: Settings = {}, options: Option
       for (;;) {
         if (options.signal?.aborted) job.cancel();
         const snapshot = job.advance((performance.now() - began) / 1000);
-        if (snapshot.stop !== null) return snapshot;
+        if (snapshot.stop !== null) return read(snapshot, job);
         options.onProgress?.(snapshot);
         await new Promise((resolve) => setTimeout(resolve));
       }
@@ -69,4 +82,18 @@ export function estimate(model: string, settings: Settings = {}, options: Option
       job.free();
     }
   });
+}
+
+/** Estimates the probability that `settings` ask of `model`. Without a seed, a fresh one is drawn. */
+export function estimate(model: string, settings: Settings = {}, options: Options = {}): Promise<Snapshot> {
+  return run(model, settings, options, (result) => result);
+}
+
+/** As `estimate`, with the curve over time and sample failing runs from the same job. */
+export function analyse(model: string, settings: Settings = {}, options: Options = {}): Promise<Analysis> {
+  return run(model, settings, options, (result, job) => ({
+    result,
+    curve: job.curve(),
+    failingRuns: job.failingRuns(),
+  }));
 }

@@ -1,15 +1,15 @@
 /** The button that lets a run go on, with the replications that it has, to a tighter interval. */
 import { element } from "../dom";
 import type { Snapshot } from "../engine/protocol";
-import { exactPercent, margin } from "../format";
+import { exactPercent } from "../format";
 import { DEFAULT_PRECISION } from "../settings/fields";
 import { continueTo, state } from "../state";
 import { slots } from "../views";
 
 /** The precision that was asked for, or once that is met, a round one near half of what was reached. */
-function nextPrecision(snapshot: Snapshot): number {
-  const asked = snapshot.settings.precision ?? DEFAULT_PRECISION;
-  const reached = margin(snapshot) ?? Infinity;
+function nextPrecision({ estimate, lower, upper, settings }: Snapshot): number {
+  const asked = settings.precision ?? DEFAULT_PRECISION;
+  const reached = lower === null || upper === null ? Infinity : (upper - lower) / 2 / estimate;
   if (!(reached > 0 && reached <= asked)) return asked;
   const most = 0.6 * reached;
   const exponent = Math.floor(Math.log10(most));

@@ -2,6 +2,7 @@
 import { byId, svg } from "../dom";
 import type { Snapshot } from "../engine/protocol";
 import * as format from "../format";
+import { canvas, linear, probabilityAxis, ticks } from "../plot";
 import { state } from "../state";
 import { views } from "../views";
 
@@ -17,20 +18,6 @@ const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignif
 
 let trace: Point[] = [];
 
-/** Up to five round values in a range, at least `finest` apart. */
-function ticks(low: number, high: number, finest = 0): number[] {
-  const least = Math.max(finest, (high - low) / 4);
-  const decade = 10 ** Math.floor(Math.log10(least));
-  const step = decade * ([1, 2, 5].find((factor) => factor * decade >= least) ?? 10);
-  const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => (first + index) * step);
-}
-
-function label(value: number): string {
-  const rounded = Number(value.toPrecision(10));
-  return rounded > 0 && rounded < 1e-3 ? rounded.toExponential() : String(rounded);
-}
-
 function draw(last: Point): SVGSVGElement {
   // The first few estimates swing so far that they would flatten the rest.
   const settled = trace.filter(({ runs }) => runs >= last.runs / 20);
@@ -38,35 +25,27 @@ function draw(last: Point): SVGSVGElement {
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const room = (most - least || most) / 10;
   const [low, high] = [Math.max(0, least - room), most + room];
-  const x = (runs: number): number => LEFT + (runs / last.runs) * (RIGHT - LEFT);
-  const y = (value: number): number => BOTTOM - ((value - low) / (high - low)) * (BOTTOM - TOP);
+  const [x, y] = [linear(0, last.runs, LEFT, RIGHT), linear(low, high, BOTTOM, TOP)];
   const at = (runs: number, value: number): string => `${x(runs).toFixed(1)},${y(value).toFixed(1)}`;
 
   // The band covers only the stretch since an interval was last withheld.
   const bounded = settled.slice(settled.findLastIndex(({ lower }) => lower === null) + 1);
   const edge = (end: "lower" | "upper"): string[] => bounded.map((point) => at(point.runs, point[end] ?? 0));
-  const description = `The estimate and its interval over ${format.count(last.runs)} runs`;
-  return svg(
-    "svg",
-    { class: "plot", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": description },
-    ...ticks(low, high).flatMap((value) => [
-      svg("path", { class: "grid", d: `M${LEFT} ${y(value)}H${RIGHT}` }),
-      svg("text", { x: LEFT - 6, y: y(value) + 4, "text-anchor": "end" }, label(value)),
-    ]),
-    ...ticks(0, last.runs * 0.88, 1).map((runs) =>
-      svg("text", { x: x(runs), y: HEIGHT - 5, "text-anchor": "middle" }, compact.format(runs)),
-    ),
-    svg("text", { x: RIGHT, y: HEIGHT - 5, "text-anchor": "end" }, "runs"),
+  const label = (text: string, runs: number, anchor: string): SVGElement =>
+    svg("text", { class: "tick", x: x(runs), y: HEIGHT - 5, "text-anchor": anchor }, text);
+  const counts = ticks(0, last.runs * 0.88, 3).filter(Number.isInteger);
+  const line = settled.map(({ runs, estimate }) => at(runs, estimate));
+  const ends = [last.lower, last.upper].map((end) => at(last.runs, end ?? last.estimate));
+  return canvas(
+    WIDTH,
+    HEIGHT,
+    `The estimate and its interval over ${format.count(last.runs)} runs`,
+    ...probabilityAxis(ticks(low, high, 3), y, LEFT, RIGHT),
+    ...counts.map((runs) => label(compact.format(runs), runs, "middle")),
+    label("runs", last.runs, "end"),
     svg("polygon", { class: "band", points: [...edge("upper"), ...edge("lower").reverse()].join(" ") }),
-    svg("polyline", {
-      class: "line",
-      points: settled.map(({ runs, estimate }) => at(runs, estimate)).join(" "),
-    }),
-    svg("path", {
-      class: "line",
-      d: `M${at(last.runs, last.lower ?? last.estimate)}L${at(last.runs, last.upper ?? last.estimate)}`,
-    }),
-    svg("circle", { class: "dot", cx: RIGHT, cy: y(last.estimate), r: 3 }),
+    svg("path", { class: "estimate", d: `M${line.join(" ")}M${ends.join(" ")}` }),
+    svg("circle", { class: "dot", cx: RIGHT, cy: y(last.estimate), r: 4 }),
   );
 }
 
@@ -87,6 +66,5 @@ views.push({
   id: "convergence",
   title: "Convergence",
   element: section,
-  shown() {},
   picture: () => frame.querySelector("svg"),
 });

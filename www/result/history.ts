@@ -1,6 +1,6 @@
 /** The runs of this visit, newest first. */
-import { byId, element, updateChildren } from "../dom";
-import type { Snapshot } from "../engine/protocol";
+import { button, byId, tableRow, updateChildren } from "../dom";
+import type { Progress } from "../engine/protocol";
 import * as format from "../format";
 import { repeating } from "../share/repeat";
 import { load, type Run, state } from "../state";
@@ -27,29 +27,25 @@ function editOf({ name, text }: Run): number {
   return same?.edit ?? Math.max(-1, ...namesakes.map(({ edit }) => edit)) + 1;
 }
 
-function row(run: Run, edit: number, snapshot: Snapshot, wasContinued: boolean): HTMLElement {
-  const { estimate, lower, upper, stop, seed } = snapshot;
+function row(run: Run & Progress, edit: number, wasContinued: boolean): HTMLElement {
+  const { snapshot, figures } = run;
+  const { estimate, stop, seed } = snapshot;
   const { method = "auto", importance } = snapshot.settings;
-  const bounded = lower !== null && upper !== null;
-  const show = format.printerFor(snapshot);
+  const { interval, sharp } = figures.rounded;
   const level = snapshot.exact ? "certain" : format.exactPercent(snapshot.confidence);
   // A continued run has outgrown the limits that it was started with.
   const settings = wasContinued ? repeating(snapshot) : { ...run.settings, seed };
-  const onclick = (): void => load({ name: run.name, text: run.text, settings });
-  const cells = [
+  const restore = button("Restore", () => load({ name: run.name, text: run.text, settings }), "link");
+  restore.title = "Bring back its model, settings and seed";
+  return tableRow(
     `${run.id}. ${run.name}${edit > 0 ? `, edit ${edit}` : ""}`,
     query(run.settings),
-    estimate > 0 || stop === "unreachable" ? show(estimate) : "–",
-    !bounded ? "none" : show(lower) === show(upper) ? "exact" : `${show(lower)} to ${show(upper)} (${level})`,
+    estimate > 0 || stop === "unreachable" ? figures.rounded.estimate : "–",
+    !interval ? "none" : sharp ? "exact" : `${interval.join(" to ")} (${level})`,
     format.METHODS[method] + (format.splits(method) ? `, ${importance}` : ""),
     format.duration(snapshot.seconds) + (stop === "cancelled" ? ", cancelled" : ""),
-    element(
-      "button",
-      { type: "button", className: "link", title: "Bring back its model, settings and seed", onclick },
-      "Restore",
-    ),
-  ];
-  return element("tr", {}, ...cells.map((cell) => element("td", {}, cell)));
+    restore,
+  );
 }
 
 state.run.subscribe((run) => {
@@ -59,7 +55,7 @@ state.run.subscribe((run) => {
   if (!run?.snapshot?.stop || run.snapshot === entries[0]?.run.snapshot) return;
   const edit = editOf(run);
   const wasContinued = others.length < entries.length;
-  entries = [{ run, edit, row: row(run, edit, run.snapshot, wasContinued) }, ...others].slice(0, MOST_ROWS);
+  entries = [{ run, edit, row: row(run, edit, wasContinued) }, ...others].slice(0, MOST_ROWS);
   updateChildren(
     rows,
     entries.map(({ row }) => row),

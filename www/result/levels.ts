@@ -1,5 +1,5 @@
 /** The levels of a splitting method, with the share of runs that pass each. */
-import { byId, element } from "../dom";
+import { byId, element, tableRow } from "../dom";
 import type { Level, Snapshot } from "../engine/protocol";
 import * as format from "../format";
 
@@ -11,14 +11,13 @@ function row({ threshold, effort, pass_rate }: Level, index: number): HTMLElemen
   const bar = element("div", {});
   // Under RESTART one run can arrive at the next level more than once.
   bar.style.width = `${100 * Math.min(1, pass_rate ?? 0)}%`;
-  const cells = [
+  return tableRow(
     String(index + 1),
     threshold === null ? "start" : String(Number(threshold.toPrecision(4))),
     format.count(effort),
     pass_rate === null ? "–" : format.roughPercent(pass_rate),
     element("div", { className: "bar" }, bar),
-  ];
-  return element("tr", {}, ...cells.map((cell) => element("td", {}, cell)));
+  );
 }
 
 export function showLevels({ levels, settings }: Snapshot): void {

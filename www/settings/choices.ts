@@ -2,7 +2,7 @@
 import { byId, element } from "../dom";
 import type { Problem, Review, Settings } from "../engine/protocol";
 import { isTree } from "../wording";
-import { decimal } from "./fields";
+import { decimal, readField } from "./fields";
 
 export type Choices = Pick<Settings, "top" | "property" | "constants">;
 
@@ -19,19 +19,13 @@ function readConstant(name: string, typed: string): number {
   return truth < 0 ? Number(decimal(`the value of ${name}`).read(typed)) : truth;
 }
 
-/** Marks the faulty fields, and leaves them out. */
+/** Marks the invalid fields, and leaves them out. */
 export function read(): { choices: Choices; problems: Problem[] } {
   const values: [string, number][] = [];
   const problems: Problem[] = [];
   for (const [name, field] of fields) {
-    const typed = field.value.trim();
-    field.ariaInvalid = null;
-    try {
-      if (typed !== "") values.push([name, readConstant(name, typed)]);
-    } catch (problem) {
-      field.ariaInvalid = "true";
-      problems.push(problem as Problem);
-    }
+    const value = readField(field, { read: (typed) => readConstant(name, typed), write: String }, problems);
+    if (value !== undefined) values.push([name, Number(value)]);
   }
   changed.textContent = values.length > 0 ? `(${values.length} set)` : "";
   const choices: Choices = property.value === "" ? {} : { property: property.value };

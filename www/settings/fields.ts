@@ -37,13 +37,30 @@ function shift(value: Value, places: number): number {
 }
 
 function readNumber(typed: string, name: string): number {
-  const fault = (cause: string, hint: string): Problem => refusal(`${name} \`${typed}\` ${cause}`, hint);
+  const refuse = (cause: string, hint: string): Problem => refusal(`${name} \`${typed}\` ${cause}`, hint);
   if (typed.includes(","))
-    throw fault("has a comma", "write decimals with a point and thousands with nothing: 4.5 or 4500");
+    throw refuse("has a comma", "write decimals with a point and thousands with nothing: 4.5 or 4500");
   if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(typed))
-    throw fault("is not a number", "write it as 2.5 or 1e6");
-  if (!Number.isFinite(Number(typed))) throw fault("is too large", "the largest number is about 1e308");
+    throw refuse("is not a number", "write it as 2.5 or 1e6");
+  if (!Number.isFinite(Number(typed))) throw refuse("is too large", "the largest number is about 1e308");
   return Number(typed);
+}
+
+/** The value in a field, unless that is empty, disabled or invalid. An invalid one is marked, and its problem added. */
+export function readField(
+  field: HTMLInputElement | HTMLSelectElement,
+  notation: Notation,
+  problems: Problem[],
+): Value | undefined {
+  const typed = field.value.trim();
+  field.ariaInvalid = null;
+  try {
+    return typed === "" || field.disabled ? undefined : notation.read(typed);
+  } catch (problem) {
+    field.ariaInvalid = "true";
+    problems.push(problem as Problem);
+    return undefined;
+  }
 }
 
 export function decimal(name: string): Notation {
@@ -112,7 +129,7 @@ export const ADVANCED: Field[] = [
   },
   {
     key: "importance",
-    label: "Importance",
+    label: "Importance function",
     help: "How nearness to failure is judged: a name or an expression.",
     notation: words,
     placeholder: "auto",
@@ -120,14 +137,14 @@ export const ADVANCED: Field[] = [
       auto: "Chosen for the model",
       structure: "Composed through the gates",
       ...DISTANCES,
-      markov: "The chance of failure, were every timer exponential",
+      markov: "The probability of failure, were every timer exponential",
     },
     excluded: steers,
   },
   {
     key: "thresholds",
     label: "Thresholds",
-    help: "Where runs split: a rule, or importance values such as 2,4,7.",
+    help: "Where runs split: a rule, or values of the importance function such as 2,4,7.",
     notation: words,
     placeholder: "expected-success",
     suggestions: {

@@ -12,7 +12,7 @@ import {
   type Field,
   type Notation,
   percent,
-  type Value,
+  readField,
 } from "./fields";
 
 type Control = HTMLInputElement | HTMLSelectElement;
@@ -22,7 +22,6 @@ const PRECISION = percent("the precision", "5 asks for ±5% of the estimate");
 
 const form = byId("settings", HTMLFormElement);
 const kind = byId("kind", HTMLSelectElement);
-const kindLabel = byId("kind-label", HTMLElement);
 const ownQuery = byId("own-query", HTMLOptionElement);
 const time = byId("time", HTMLInputElement);
 const precision = byId("precision", HTMLInputElement);
@@ -59,21 +58,14 @@ function addField(field: Field): { field: Field; control: Control; help: HTMLEle
 
 const advanced = ADVANCED.map(addField);
 
-/** Reads the form and marks its faulty and excluded fields. The settings hold only if there are no problems. */
+/** Reads the form and marks its invalid and excluded fields. The settings hold only if there are no problems. */
 export function read(): { settings: Settings; problems: Problem[] } {
   const settings: Settings = {};
   const { choices: chosen, problems } = choices.read();
 
   function take(key: string, control: Control, notation: Notation, usual?: string): void {
-    const typed = control.value.trim();
-    control.ariaInvalid = null;
-    if (typed === "" || typed === usual || control.disabled) return;
-    try {
-      Object.assign(settings, { [key]: notation.read(typed) });
-    } catch (problem) {
-      control.ariaInvalid = "true";
-      problems.push(problem as Problem);
-    }
+    const value = readField(control, notation, problems);
+    if (value !== undefined && value !== usual) Object.assign(settings, { [key]: value });
   }
 
   time.disabled = kind.value === "own";
@@ -108,15 +100,17 @@ function publish(): void {
 }
 
 export function write(settings: Settings): void {
-  const text = (value: Value | null | undefined, notation: Notation): string | undefined =>
-    value == null ? undefined : notation.write(value);
+  const text = (value: Settings[Field["key"]], notation: Notation): string =>
+    value == null ? "" : notation.write(value);
   writtenFor = state.text.value;
   kind.value = settings.at != null ? "at" : settings.within != null ? "within" : "own";
   choices.write(settings);
-  time.value = text(settings.at ?? settings.within, TIME) ?? "";
-  precision.value = text(settings.precision, PRECISION) ?? "";
+  time.value = text(settings.at ?? settings.within, TIME);
+  precision.value = text(settings.precision, PRECISION);
   for (const { field, control } of advanced) {
-    control.value = text(settings[field.key], field.notation) ?? defaultChoice(field) ?? "";
+    control.value = text(settings[field.key], field.notation);
+    // A choice that is unset, or that only a later release knows, takes its default.
+    if (control.value === "") control.value = defaultChoice(field) ?? "";
   }
   if (offered?.text === writtenFor) offer(offered.review);
   state.settings.set(read().settings);
@@ -135,7 +129,6 @@ export function offer(review: Review): void {
   }
   offered = { text: state.text.value, review };
   ownQuery.hidden = ownQuery.disabled = hasTree;
-  kindLabel.textContent = wording(language).question;
   time.placeholder = typeof bound === "number" ? String(bound) : bound === "unbounded" ? "no limit" : "";
   // An Open-PSA file with several roots is not known to be timeless until one is chosen.
   time.required = !timeless && !(language === "open-psa" && summary === null);
@@ -147,10 +140,14 @@ export function offer(review: Review): void {
   publish();
 }
 
-/** Lists what stands in the way of a run, and unfolds any field at fault. */
+/** Lists what stands in the way of a run, and unfolds any invalid field. */
 export function refuse(problems: Problem[]): void {
   showProblems(problemList, problems);
   for (const fold of form.querySelectorAll("details:has([aria-invalid])")) fold.setAttribute("open", "");
 }
 
 form.addEventListener("input", publish);
+state.language.subscribe(() => {
+  for (const key of ["question", "within", "at"] as const)
+    byId(`kind-${key}`, HTMLElement).textContent = wording()[key];
+});

@@ -1,11 +1,12 @@
 /** The result that a link carries, and how a run on this machine compares with it. */
-import { element } from "../dom";
-import { count, exactPercent, printerFor, probability, typeset } from "../format";
+import { element, paragraph } from "../dom";
+import type { Rounded } from "../engine/protocol";
+import { count, exactPercent, typeset } from "../format";
 import type { Run } from "../state";
 import type { Claim, Link } from "./link";
-import { isResult, judge, type Verdict } from "./repeat";
+import { isResult, judge } from "./repeat";
 
-const WORDS: Record<Verdict, [tone: string, title: string, detail: string]> = {
+const WORDS = {
   identical: ["agrees", "Reproduced digit for digit.", "Your run gave exactly the author's result."],
   contradicted: [
     "differs",
@@ -16,26 +17,26 @@ const WORDS: Record<Verdict, [tone: string, title: string, detail: string]> = {
   disjoint: ["differs", "At odds with the claim.", "The two intervals do not overlap."],
   undecided: ["", "Not comparable.", "One of the two results has no interval."],
   "other-question": ["", "Not comparable.", "Your run had another model or another query than the link."],
-};
+} satisfies Record<string, [tone: string, title: string, detail: string]>;
+
+export type Verdict = keyof typeof WORDS;
 
 const TOO_LOW =
-  "Release 0.1.0 found this by guided sampling, which could miss a way of failing, so it may be far too low. " +
+  "Release 0.1.0 found this by guided (importance) sampling, which could miss a way of failing, so it may be far too low. " +
   "Set the method to Automatic, clear the number of runs, and run it again.";
 
 function mayBeTooLow({ settings }: Link, { release, runs }: Claim): boolean {
   return release === "0.1.0" && settings.method === "guided" && runs > 0;
 }
 
-function inWords({ estimate, lower, upper, confidence, runs, nonzero_runs, release }: Claim): string[] {
+function inWords({ upper, confidence, runs, nonzero_runs, release }: Claim, rounded: Rounded): string[] {
   const source = `${count(runs)} ${runs === 1 ? "run" : "runs"}, release ${release}`;
-  if (lower === null || upper === null) {
-    return [nonzero_runs > 0 ? typeset(probability(estimate, 2)) : "unknown", `No interval; ${source}`];
-  }
+  const [estimate, ends] = [typeset(rounded.estimate), rounded.interval?.map(typeset)];
+  if (!ends) return [nonzero_runs > 0 ? estimate : "unknown", `No interval; ${source}`];
   if (upper === 0) return ["exactly 0", `Proved out of reach; release ${release}`];
-  const show = (value: number): string => typeset(printerFor({ estimate, lower, upper })(value));
-  if (runs === 0) return [show(estimate), `Solved without simulation; release ${release}`];
-  const interval = `${exactPercent(confidence)} interval ${show(lower)} to ${show(upper)}; ${source}`;
-  return [nonzero_runs > 0 ? show(estimate) : `below ${show(upper)}`, interval];
+  if (runs === 0) return [estimate, `Solved without simulation; release ${release}`];
+  const interval = `${exactPercent(confidence)} interval ${ends.join(" to ")}; ${source}`;
+  return [nonzero_runs > 0 ? estimate : `below ${ends[1]}`, interval];
 }
 
 function comparison(link: Link, claim: Claim, run: Run | null): [string, string, string] {
@@ -52,15 +53,15 @@ function comparison(link: Link, claim: Claim, run: Run | null): [string, string,
   return [tone, title, `${cause}, so the results are compared by interval. ${detail}`];
 }
 
-export function claimCard(link: Link, claim: Claim, run: Run | null): HTMLElement {
-  const [value = "", basis = ""] = inWords(claim);
+export function claimCard(link: Link, claim: Claim, rounded: Rounded, run: Run | null): HTMLElement {
+  const [value = "", basis = ""] = inWords(claim, rounded);
   const [tone, title, detail] = comparison(link, claim, run);
   return element(
     "div",
     { className: `claim ${tone}` },
     element("p", {}, "The link's author claims ", element("strong", {}, value)),
-    element("p", { className: "quiet" }, basis),
-    ...(mayBeTooLow(link, claim) ? [element("p", { className: "warning" }, TOO_LOW)] : []),
-    element("p", { className: "verdict" }, element("strong", {}, title), " ", detail),
+    paragraph("quiet", basis),
+    ...(mayBeTooLow(link, claim) ? [paragraph("warning", TOO_LOW)] : []),
+    paragraph("verdict", element("strong", {}, title), " ", detail),
   );
 }

@@ -1,12 +1,12 @@
 /** The modal sheet in which sharing and exporting take place. */
-import { element } from "../dom";
+import { button, download, element } from "../dom";
 
-export function button(label: string, onclick: () => unknown, className = ""): HTMLButtonElement {
-  return element("button", { type: "button", className, onclick }, label);
+export function saveModel(name: string, text: string): HTMLElement {
+  return button("Save the model", () => download(name, text, "text/plain"));
 }
 
 export function buttons(...children: HTMLElement[]): HTMLElement {
-  return element("div", { className: "buttons" }, ...children);
+  return element("div", { className: "actions" }, ...children);
 }
 
 /** A text to be taken elsewhere, and the button that copies it. */
@@ -30,7 +30,7 @@ export function copyable(label: string, value: string): HTMLElement {
 
 export function openDialog(title: string, ...content: HTMLElement[]): void {
   const close = button("Close", () => dialog.close(), "link");
-  const head = element("div", { className: "sheet-head" }, element("h2", {}, title), close);
+  const head = element("div", { className: "panel-head" }, element("h2", {}, title), close);
   const dialog = element(
     "dialog",
     { className: "sheet", ariaLabel: title },

@@ -1,27 +1,35 @@
 /** Share links: the buttons that make one, and opening the one in the address bar. */
-import { element } from "../dom";
+import { button, element } from "../dom";
+import { engine } from "../engine/client";
+import type { Rounded } from "../engine/protocol";
 import { hosted } from "../hosting";
 import { load, state } from "../state";
 import { notify, slots } from "../views";
 import { claimCard } from "./claim";
-import { button } from "./dialog";
-import { decode, type Link, LinkError } from "./link";
+import { type Claim, decode, type Link, LinkError } from "./link";
 import { linkOfPage, linkOfRun, share } from "./make";
 import { isSameText } from "./repeat";
 
 const card = element("div", { id: "claim", hidden: true });
 /** The link whose model is in the editor, and the last run from before it was opened. */
-let opened: { link: Link; earlierRun: number | undefined } | undefined;
+let opened: { link: Link; earlierRun: number | undefined; rounded?: Rounded } | undefined;
 let notice: HTMLElement | undefined;
 
 function showClaim(): void {
   const claim = opened?.link.claim;
-  card.hidden = !claim;
-  if (!opened || !claim) return;
+  card.hidden = !opened?.rounded;
+  if (!opened?.rounded || !claim) return void card.replaceChildren();
   const run = state.run.value;
-  const next = claimCard(opened.link, claim, run?.id === opened.earlierRun ? null : run);
+  const next = claimCard(opened.link, claim, opened.rounded, run?.id === opened.earlierRun ? null : run);
   // Screen readers announce each replacement, and a run reports ten times a second.
   if (next.textContent !== card.textContent) card.replaceChildren(next);
+}
+
+/** Without an engine, the claim keeps all its digits. */
+function round({ estimate, lower, upper, runs }: Claim): Promise<Rounded> {
+  const interval: Rounded["interval"] = lower === null ? null : [`${lower}`, `${upper}`];
+  const whole = { estimate: `${estimate}`, interval, margin: null, sharp: false };
+  return engine.call("rounded", [estimate, lower, upper, runs === 0]).catch(() => whole);
 }
 
 async function open(): Promise<void> {
@@ -36,19 +44,13 @@ async function open(): Promise<void> {
     const { name, text, settings, unknown } = link;
     load({ name, text, settings });
     opened = { link, earlierRun: state.run.value?.id };
-    if (unknown.length > 0) {
-      const names = unknown.join(", ");
-      notice = notify(
-        "warning",
-        `This release cannot follow the link's choice of ${names}, and left it out.`,
-      );
-    } else {
-      notice = notify(
-        "info",
-        `Opened ${name} from a link, with its settings. Nothing runs until you press Run.`,
-      );
-    }
+    const lacking = `This release cannot follow the link's choice of ${unknown.join(", ")}, and left it out.`;
+    const whole = `Opened ${name} from a link, with its settings. Nothing runs until you press Run.`;
+    notice = unknown.length > 0 ? notify("warning", lacking) : notify("info", whole);
   }
+  showClaim();
+  const shown = opened;
+  if (shown?.link.claim) shown.rounded = await round(shown.link.claim);
   showClaim();
 }
 

@@ -1,5 +1,7 @@
 /** The format of a share link, as docs/formats.md gives it. Nothing here touches the page. */
-import type { Method, Settings, Snapshot } from "../engine/protocol";
+import type { Settings, Snapshot } from "../engine/protocol";
+import { METHODS } from "../format";
+import type { Work } from "../state";
 
 const FORMAT = 1;
 const MAX_MODEL_BYTES = 4 << 20;
@@ -12,10 +14,7 @@ export type Claim = Pick<
   "release" | "estimate" | "lower" | "upper" | "confidence" | "runs" | "nonzero_runs"
 >;
 
-export interface Link {
-  name: string;
-  text: string;
-  settings: Settings;
+export interface Link extends Work {
   claim?: Claim;
 }
 
@@ -63,15 +62,6 @@ const SETTINGS: Record<keyof Settings, Check> = {
   runs: isCount,
   max_seconds: isAmount,
   seed: isCount,
-};
-const METHODS: Record<Method, true> = {
-  auto: true,
-  crude: true,
-  "fixed-effort": true,
-  restart: true,
-  guided: true,
-  exact: true,
-  branching: true,
 };
 
 const CLAIM: Record<keyof Claim, Check> = {

@@ -1,9 +1,9 @@
 /** The Share dialog. */
-import { download, element } from "../dom";
+import { button, download, element, paragraph } from "../dom";
 import { count } from "../format";
-import { type Run, state } from "../state";
+import { currentWork, type Run, state } from "../state";
 import { notify } from "../views";
-import { button, buttons, copyable, openDialog } from "./dialog";
+import { buttons, copyable, openDialog, saveModel } from "./dialog";
 import { claimOf, encode, type Link, LinkError } from "./link";
 import { isResult, repeating } from "./repeat";
 
@@ -20,7 +20,7 @@ export function linkOfRun(run: Run | null): Link | null {
 
 /** The work on the page, with the last result as long as that belongs to it. */
 export function linkOfPage(): Link {
-  const work = { name: state.name.value, text: state.text.value, settings: state.settings.value };
+  const work = currentWork();
   const run = state.run.value;
   const isCurrent = run?.text === work.text && JSON.stringify(run.settings) === JSON.stringify(work.settings);
   return (isCurrent && linkOfRun(run)) || work;
@@ -33,16 +33,16 @@ function pageWith(url: string, name: string): string {
 }
 
 function lengthWarning(url: string, { name, text }: Link): HTMLElement[] {
-  const saveModel = button("Save the model", () => download(name, text, "text/plain"));
+  const model = saveModel(name, text);
   const saveLink = button("Save the link as a file", () =>
     download(`${name}.link.html`, pageWith(url, name), "text/html"),
   );
   const warning = (problem: string): HTMLElement =>
-    element("p", { className: "warning" }, `At ${count(url.length)} characters, this link is ${problem}`);
+    paragraph("warning", `At ${count(url.length)} characters, this link is ${problem}`);
   if (url.length <= MAIL_LENGTH) return [];
   return url.length <= BROWSER_LENGTH
-    ? [warning("too long for some mail programs. Attach a file instead."), buttons(saveLink, saveModel)]
-    : [warning("too long for browsers. Send the model, with the command from Export."), buttons(saveModel)];
+    ? [warning("too long for some mail programs. Attach a file instead."), buttons(saveLink, model)]
+    : [warning("too long for browsers. Send the model, with the command from Export."), buttons(model)];
 }
 
 export async function share(link: Link): Promise<void> {
@@ -62,6 +62,6 @@ export async function share(link: Link): Promise<void> {
     element("p", {}, `This link holds ${holds}`),
     ...(url.length <= BROWSER_LENGTH ? [copyable("Link", url)] : []),
     ...lengthWarning(url, link),
-    element("p", { className: "quiet" }, "All of it is in the part after the #, which no server receives."),
+    paragraph("quiet", "All of it is in the part after the #, which no server receives."),
   );
 }

@@ -1,34 +1,12 @@
 /** Repeating a run, and judging whether the repetition agrees with what a link claims. */
 import type { Settings, Snapshot } from "../engine/protocol";
 import { withLineFeeds } from "../format";
+import { ADVANCED } from "../settings/fields";
+import type { Verdict } from "./claim";
 import type { Claim, Link } from "./link";
 
 /** The settings that decide how a number is found. All others decide which number is asked for. */
-const MEANS = new Set<string>([
-  "method",
-  "effort",
-  "importance",
-  "thresholds",
-  "depth",
-  "resample",
-  "prune",
-  "precision",
-  "confidence",
-  "runs",
-  "max_seconds",
-  "seed",
-] satisfies (keyof Settings)[]);
-
-export type Verdict =
-  /** Every digit is the claim's. */
-  | "identical"
-  /** The same release, settings and runs gave other digits, so the claim is not this run's result. */
-  | "contradicted"
-  | "overlapping"
-  | "disjoint"
-  /** One of the two has no interval to compare. */
-  | "undecided"
-  | "other-question";
+const MEANS = new Set<string>(["precision", ...ADVANCED.map(({ key }) => key)]);
 
 /** Whether a run got far enough to say something. */
 export function isResult({ stop, runs, exact }: Snapshot): boolean {
@@ -50,6 +28,7 @@ export function repeating({ settings, seed, runs, modules }: Snapshot): Settings
   return runs > 0 && modules.length === 0 ? { ...repeated, runs, precision: null } : repeated;
 }
 
+/** A claim is contradicted if the same release, settings and runs give other digits. */
 export function judge(link: Link, claim: Claim, text: string, result: Snapshot): Verdict {
   const changed = differences(link.settings, repeating(result));
   if (!isSameText(link.text, text) || changed.some((name) => !MEANS.has(name))) return "other-question";

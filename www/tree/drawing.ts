@@ -11,7 +11,7 @@ const GAP = 36;
 /** The mean width of a letter of a name, of one of a detail, and the height of a line. */
 const [LETTER, SMALL_LETTER, LINE] = [7.6, 5.6, 14];
 const [SHORT_NAME, LONGEST_LINE, LONGEST_NAME, LONGEST_DETAIL] = [7, 12, 20, 32];
-/** Up to this many columns, there is room for names on one line, and for each element's distributions. */
+/** Up to this many columns, there is room for names on one line, and for each basic event's distributions. */
 const MOST_DETAILED = 5;
 
 /** A node as drawn, with its centre. */
@@ -24,6 +24,12 @@ export interface Figure {
 
 export function summary(node: DiagramNode): string {
   return [`${node.name}: ${kindInWords(node)}`, ...node.details].join(", ");
+}
+
+/** A node that the pointer and the keys can reach, in a tree or a location graph. */
+export function nodeGroup({ name }: DiagramNode, label: string, kind: string, parts: Node[]): SVGGElement {
+  const attributes = { class: `tree-node ${kind}`, role: "button", tabindex: -1, "aria-label": label };
+  return svg("g", { ...attributes, "data-name": name }, svg("title", {}, label), ...parts);
 }
 
 /** A bus is drawn as one of these three. */
@@ -76,7 +82,7 @@ export class Drawing {
   private readonly floor: number;
   /** How many lines drop from each spot so far. */
   private readonly drops = new Map<Spot, number>();
-  /** The gates and elements, by all that decides how they look. */
+  /** The gates and basic events, by all that decides how they look. */
   private readonly looks = new Map<string, SVGGElement>();
 
   constructor(
@@ -88,6 +94,7 @@ export class Drawing {
     this.isDetailed = columns <= MOST_DETAILED;
     const names = spots.map((spot) => this.name(spot));
     const details = spots.flatMap((spot) => this.details(spot));
+    const titles = buses.flatMap(({ node }) => [node.name, busTitle(node)]);
     this.plate = names.some((lines) => lines.length > 1) ? 2 * LINE + 8 : LINE + 10;
     this.foot = this.plate + STEM + SYMBOL_HEIGHT;
     this.column = Math.max(
@@ -95,14 +102,7 @@ export class Drawing {
       widest(names.flat(), LONGEST_NAME) * LETTER + 14,
       widest(details, LONGEST_DETAIL) * SMALL_LETTER + 22,
       // Two buses on one lane may be only a column apart.
-      buses.length > lanes
-        ? widest(
-            buses.flatMap(({ node }) => [node.name, busTitle(node)]),
-            LONGEST_NAME,
-          ) *
-            LETTER +
-            30
-        : 0,
+      buses.length > lanes ? widest(titles, LONGEST_NAME) * LETTER + 30 : 0,
     );
     this.floor = spots.reduce((lowest, spot) => Math.max(lowest, this.bottom(spot)), 0) + 14;
     this.width = columns * this.column + 2 * MARGIN;
@@ -175,19 +175,6 @@ export class Drawing {
       .reduce((best, column) => (cost(column) < cost(best) - 0.01 ? column : best));
   }
 
-  private figure(node: DiagramNode, className: string, parts: SVGElement[]): SVGGElement {
-    const label = summary(node);
-    const element = svg(
-      "g",
-      { class: `tree-node ${className}`, role: "button", tabindex: -1 },
-      svg("title", {}, label),
-      ...parts,
-    );
-    element.ariaLabel = label;
-    element.dataset.name = node.name;
-    return element;
-  }
-
   private place(node: DiagramNode, element: SVGGElement, x: number, y: number): SVGGElement {
     const transform = `translate(${x} ${y})`;
     // Writing even the same value would make the browser lay the node out again.
@@ -218,7 +205,7 @@ export class Drawing {
       svg("text", { y: this.foot + 8 + line * LINE, class: "tree-detail" }, shorten(detail, LONGEST_DETAIL)),
     );
     const role = node === this.tree.top ? "top" : node.kind === "element" ? "leaf" : "gate";
-    const element = this.figure(node, role, [
+    const element = nodeGroup(node, summary(node), role, [
       svg("path", { d: `M0 ${this.plate}v${STEM}`, class: "tree-edges" }),
       svg("rect", { x: -width / 2, width, height: this.plate, rx: 5, class: "tree-plate" }),
       svg("text", { class: "tree-name" }, ...name),
@@ -299,7 +286,7 @@ export class Drawing {
       fdep: `M${-half - 8} 0l10 -18H${half}V18H${2 - half}Z`,
       restriction: `M${-half - 6} 0l10 -18H${half - 4}l10 18l-10 18H${4 - half}Z`,
     }[family(node)];
-    const element = this.figure(node, `tree-bus ${this.tone(bus, index)}`, [
+    const element = nodeGroup(node, summary(node), `tree-bus ${this.tone(bus, index)}`, [
       svg("path", { d: outline, class: "tree-plate" }),
       svg("text", { y: -5, class: "tree-inscription" }, title),
       svg("text", { y: 11, class: "tree-name" }, name),

@@ -2,7 +2,7 @@
 import { svg } from "../dom";
 import type { Diagram, DiagramNode } from "../engine/protocol";
 import { shorten } from "../format";
-import type { Figure } from "./drawing";
+import { type Figure, nodeGroup } from "./drawing";
 
 const [MARGIN, COLUMN_GAP, ROW_GAP] = [36, 72, 54];
 const [LETTER, LINE, LONGEST_LINE, MOST_LINES] = [7.5, 15, 24, 3];
@@ -109,18 +109,13 @@ export class GraphDrawing {
     const baseline = 4.5 - ((lines.length - 1) * LINE) / 2;
     const name = lines.map((line, row) => svg("tspan", { x: 0, y: baseline + row * LINE }, line));
     const isStart = index === this.diagram.top;
-    const className = `tree-node is-${node.kind}${isStart ? " top" : ""}`;
-    const element = svg(
-      "g",
-      { class: className, transform: `translate(${x} ${y})`, role: "button", tabindex: -1 },
-      svg("title", {}, label),
+    const element = nodeGroup(node, label, `is-${node.kind}${isStart ? " top" : ""}`, [
       ...(node.kind === "target" ? [frame(3)] : []),
       frame(0),
       svg("text", { class: "tree-name" }, ...name),
       ...(isStart ? [svg("text", { y: -half.y - 7, class: "tree-detail" }, "start")] : []),
-    );
-    element.ariaLabel = label;
-    element.dataset.name = node.name;
+    ]);
+    element.setAttribute("transform", `translate(${x} ${y})`);
     this.figures.set(node.name, { node, element, x, y });
     return element;
   }

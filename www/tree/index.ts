@@ -1,5 +1,5 @@
 /** The drawn tree or location graph: follows the text, and answers clicks and keys. */
-import { element, svg, updateChildren } from "../dom";
+import { button, element, svg, updateChildren } from "../dom";
 import type { Diagram, DiagramNode } from "../engine/protocol";
 import { select, state } from "../state";
 import { activeView, addView, retitle, type View } from "../views";
@@ -24,7 +24,7 @@ const picture = svg("svg", { class: "tree-picture", role: "group" });
 const viewport = new Viewport(picture);
 const caption = element("p", { id: "tree-caption", className: "quiet" }, HINT);
 const search = element("input", { type: "search", placeholder: "Find a node", ariaLabel: "Find a node" });
-const unfoldAll = button("Unfold all", "Unfold all", () => {
+const unfoldAll = button("Unfold all", () => {
   folded.clear();
   draw();
   viewport.fit();
@@ -46,15 +46,24 @@ const treeView: View = {
   title: "Tree",
   element: element(
     "div",
-    { className: "tree" },
+    { className: "tree stack" },
     element(
       "div",
       { className: "tree-tools" },
       search,
       unfoldAll,
-      button("−", "Zoom out", () => viewport.zoom(1 / ZOOM_STEP)),
-      button("+", "Zoom in", () => viewport.zoom(ZOOM_STEP)),
-      button("Fit", "Fit the tree", () => viewport.fit()),
+      Object.assign(
+        button("−", () => viewport.zoom(1 / ZOOM_STEP)),
+        { ariaLabel: "Zoom out" },
+      ),
+      Object.assign(
+        button("+", () => viewport.zoom(ZOOM_STEP)),
+        { ariaLabel: "Zoom in" },
+      ),
+      Object.assign(
+        button("Fit", () => viewport.fit()),
+        { ariaLabel: "Fit the tree" },
+      ),
     ),
     viewport.element,
     caption,
@@ -62,10 +71,6 @@ const treeView: View = {
   shown: follow,
   picture: () => (drawing ? picture : null),
 };
-
-function button(text: string, ariaLabel: string, onclick: () => void): HTMLButtonElement {
-  return element("button", { type: "button", ariaLabel, onclick }, text);
-}
 
 function hint(): string {
   return isTree(state.language.value) ? HINT : GRAPH_HINT;

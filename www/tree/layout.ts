@@ -4,7 +4,7 @@
  */
 import type { DiagramNode } from "../engine/protocol";
 
-/** A gate or an element. Its place is counted in columns and rows. */
+/** A gate or a basic event. Its place is counted in columns and rows. */
 export interface Spot {
   node: DiagramNode;
   column: number;

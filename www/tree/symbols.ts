@@ -14,7 +14,7 @@ const CIRCLE = "M0 0a15 15 0 0 1 0 30a15 15 0 0 1 0 -30Z";
 
 /** The outline, the lines inside it, and the kind in words. */
 const SYMBOLS: Record<string, [outline: string, inside: string, words: string]> = {
-  element: [CIRCLE, "", "element"],
+  element: [CIRCLE, "", "basic event"],
   and: [AND, "", "AND gate"],
   or: [OR, "", "OR gate"],
   voting: [AND, "", "voting gate"],

@@ -1,14 +1,15 @@
 /** Opening a model from a file, by button or by drop, and saving it as one. */
 import { byId, download } from "../dom";
 import { engine } from "../engine/client";
+import type { Language } from "../engine/protocol";
 import { load, state } from "../state";
 import { notify } from "../views";
-import { isTree, type Language } from "../wording";
+import { isTree } from "../wording";
 
 /** Twice the core's limit on text, since UTF-16 takes two bytes a letter. */
 const MAX_BYTES = 8 * 2 ** 20;
 
-const EXTENSIONS: Record<Language, string> = {
+const EXTENSIONS: Partial<Record<Language, string>> = {
   kepler: ".dft",
   modest: ".modest",
   iosa: ".sa",
@@ -22,19 +23,15 @@ async function open(file: File | undefined): Promise<void> {
   if (!file) return;
   try {
     if (file.size > MAX_BYTES) throw new Error("a model may have at most 4 MB of text");
-    const text = await engine.decode(new Uint8Array(await file.arrayBuffer()));
+    const text = await engine.call("decode", [new Uint8Array(await file.arrayBuffer())]);
     if (text.includes("\0")) throw new Error("it is not a text file");
     // The other settings may name parts of the model that is being left, and an automaton has its own query.
     const { within, at } = state.settings.value;
-    const { language, timeless } = await engine.check(text, {});
+    const { language, timeless } = await engine.call("check", [text, {}]);
     load({ name: file.name, text, settings: isTree(language) && !timeless ? { within, at } : {} });
   } catch (error) {
     notify("error", `${file.name} was not opened: ${error instanceof Error ? error.message : error}`);
   }
-}
-
-function save(): void {
-  download(state.name.value, state.text.value, "application/octet-stream");
 }
 
 // The name follows the language, so that a saved file and a copied command agree.
@@ -43,11 +40,12 @@ state.review.subscribe((review) => {
   if (!review || (review.language === "kepler" && review.summary === null)) return;
   const name = state.name.value;
   const own = Object.values(EXTENSIONS).find((extension) => name.endsWith(extension));
-  if (own) state.name.set(name.slice(0, -own.length) + EXTENSIONS[review.language]);
+  if (own) state.name.set(name.slice(0, -own.length) + (EXTENSIONS[review.language] ?? own));
 });
 
 byId("open", HTMLButtonElement).addEventListener("click", () => chooser.click());
-byId("save", HTMLButtonElement).addEventListener("click", save);
+byId("save", HTMLElement).onclick = () =>
+  download(state.name.value, state.text.value, "application/octet-stream");
 chooser.addEventListener("change", () => {
   void open(chooser.files?.[0]);
   // Otherwise choosing the same file again would be no change.

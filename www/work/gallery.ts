@@ -1,8 +1,8 @@
 /** The choice among examples and drafts. Whatever is opened, the user's own text stays on the list. */
-import { byId, element } from "../dom";
+import { button, byId, element } from "../dom";
 import { withLineFeeds } from "../format";
 import * as form from "../settings/form";
-import { load, state, type Work } from "../state";
+import { currentWork, load, state, type Work } from "../state";
 import { notify } from "../views";
 import { bookmark, discard, drafts, keep, setBookmark } from "./drafts";
 import { examples } from "./examples";
@@ -52,7 +52,7 @@ function save(): void {
   if (unsaved === undefined) return;
   clearTimeout(unsaved);
   unsaved = undefined;
-  const work = { name: state.name.value, text: state.text.value, settings: state.settings.value };
+  const work = currentWork();
   const [before, named] = [opened, find(opened)?.name];
   if (drafts.has(opened)) opened = keep(work, opened);
   else if (work.text !== find(opened)?.text) opened = keep(work);
@@ -77,11 +77,7 @@ function open(key: string, settings = find(key)?.settings): void {
 }
 
 function offer(message: string, label: string, onclick: () => void): void {
-  wayBack = notify(
-    "info",
-    `${message} `,
-    element("button", { type: "button", className: "link", onclick }, label),
-  );
+  wayBack = notify("info", `${message} `, button(label, onclick, "link"));
 }
 
 /** Opens what `choose` names once the present text is safe, and shows the way back to that. */

@@ -3,6 +3,7 @@
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::SplitMix64;
 
+use super::Row;
 use crate::diagnostic::Diagnostic;
 use crate::estimate::{Importance, Method, Thresholds};
 use crate::job::Settings;
@@ -29,33 +30,18 @@ const SCHEMES: &[(&str, Method, u32)] = &[
 
 const SEPARATORS: [char; 2] = ['+', '/'];
 
-pub struct Configuration {
-    /// Such as `timed-age+prune/fe8`.
-    pub name: String,
-    /// The name without its splitting scheme.
-    pub function: String,
-    pub settings: Settings,
-}
-
-impl Configuration {
-    /// The seed depends on the name alone, so a configuration draws the same in any selection.
-    fn new(name: String, function: String, settings: Settings) -> Self {
-        let mix = |state: u64, byte| SplitMix64::seed_from_u64(state ^ u64::from(byte)).next_u64();
-        let seed = name.bytes().fold(mix(settings.seed, 0), mix) >> 32;
-        Self { name, function, settings: Settings { seed, ..settings } }
-    }
-
-    fn words(&self) -> impl Iterator<Item = &str> {
-        self.name.split(SEPARATORS)
-    }
+/// The seed depends on the name alone, so a configuration draws the same in any selection.
+fn row(name: String, function: String, settings: Settings) -> Row {
+    let mix = |state: u64, byte| SplitMix64::seed_from_u64(state ^ u64::from(byte)).next_u64();
+    let seed = name.bytes().fold(mix(settings.seed, 0), mix) >> 32;
+    Row { name, function, settings: Settings { seed, ..settings }, ..Row::default() }
 }
 
 /// Every configuration, as a variation of `common`.
-pub fn all(common: &Settings) -> Vec<Configuration> {
-    let whole = |&method: &Method| {
-        Configuration::new(method.to_string(), method.to_string(), Settings { method, ..common.clone() })
-    };
-    let mut all: Vec<Configuration> = METHODS.iter().map(whole).collect();
+pub fn all(common: &Settings) -> Vec<Row> {
+    let whole =
+        |&method: &Method| row(method.to_string(), method.to_string(), Settings { method, ..common.clone() });
+    let mut all: Vec<Row> = METHODS.iter().map(whole).collect();
     for (importance, resamples, prunes) in FUNCTIONS {
         for (resample, prune) in [(false, false), (true, false), (false, true), (true, true)] {
             if resample && !resamples || prune && !prunes {
@@ -74,7 +60,7 @@ pub fn all(common: &Settings) -> Vec<Configuration> {
                     prune: Some(prune),
                     ..common.clone()
                 };
-                Configuration::new(format!("{function}/{scheme}"), function.clone(), settings)
+                row(format!("{function}/{scheme}"), function.clone(), settings)
             }));
         }
     }
@@ -82,7 +68,7 @@ pub fn all(common: &Settings) -> Vec<Configuration> {
 }
 
 /// Keeps what any of the comma-separated filters in `only` picks, or everything if there is none.
-pub fn select(all: Vec<Configuration>, only: &str) -> Result<Vec<Configuration>, Diagnostic> {
+pub fn select(all: Vec<Row>, only: &str) -> Result<Vec<Row>, Diagnostic> {
     let only = only.to_lowercase();
     let filters: Vec<&str> = only.split(',').map(str::trim).filter(|filter| !filter.is_empty()).collect();
     let mut kept = vec![filters.is_empty(); all.len()];
@@ -95,16 +81,18 @@ pub fn select(all: Vec<Configuration>, only: &str) -> Result<Vec<Configuration>,
 }
 
 /// A whole name picks that configuration. Any other filter picks those that have all its words.
-fn pick(all: &[Configuration], filter: &str) -> Result<Vec<usize>, Diagnostic> {
+fn pick(all: &[Row], filter: &str) -> Result<Vec<usize>, Diagnostic> {
     if let Some(index) = all.iter().position(|configuration| configuration.name == filter) {
         return Ok(vec![index]);
     }
     let has_all = |&index: &usize| {
-        filter.split(SEPARATORS).all(|wanted| all[index].words().any(|word| word == wanted.trim()))
+        filter
+            .split(SEPARATORS)
+            .all(|wanted| all[index].name.split(SEPARATORS).any(|word| word == wanted.trim()))
     };
     let picked: Vec<usize> = (0..all.len()).filter(has_all).collect();
     if picked.is_empty() {
-        let mut words: Vec<&str> = all.iter().flat_map(Configuration::words).collect();
+        let mut words: Vec<&str> = all.iter().flat_map(|row| row.name.split(SEPARATORS)).collect();
         words.sort_unstable();
         words.dedup();
         return Err(Diagnostic::error(format!("no configuration matches `{filter}`"))

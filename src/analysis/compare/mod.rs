@@ -50,13 +50,13 @@ impl Comparison {
             return Err(error.into());
         }
         Job::new(text, common.clone())?;
-        let configurations = configuration::select(configuration::all(&common), only)?;
+        let rows = configuration::select(configuration::all(&common), only)?;
         Ok(Self {
             text: text.into(),
             common,
             processor_seconds,
             threads,
-            rows: configurations.into_iter().map(Row::waiting).collect(),
+            rows,
             current: 0,
             job: None,
             is_cancelled: false,

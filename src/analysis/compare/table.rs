@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::configuration::Configuration;
 use super::score;
 use crate::diagnostic::Error;
 use crate::job::{Settings, Snapshot};
@@ -30,6 +29,7 @@ pub struct Report {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 pub struct Row {
+    /// Such as `timed-age+prune/fe8`.
     pub name: String,
     /// The importance function with its variant, or else the method.
     pub function: String,
@@ -86,10 +86,6 @@ pub struct Score {
 }
 
 impl Row {
-    pub(super) fn waiting(Configuration { name, function, settings }: Configuration) -> Self {
-        Self { name, function, settings, ..Self::default() }
-    }
-
     pub(super) fn record(&mut self, snapshot: Snapshot) {
         let Snapshot { estimate, lower, upper, runs, nonzero_runs, .. } = snapshot;
         self.state = RowState::Running;

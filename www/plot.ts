@@ -1,5 +1,5 @@
-/** Scales and the time axis, for both pictures of failure. */
-import { svg } from "../dom";
+/** Scales, ticks and axes, for every plot. */
+import { svg } from "./dom";
 
 export type Scale = (value: number) => number;
 
@@ -7,12 +7,17 @@ export function linear(from: number, to: number, start: number, end: number): Sc
   return (value) => start + (to > from ? (value - from) / (to - from) : 1) * (end - start);
 }
 
+/** 1, 2 or 5 times a power of ten, near `rough`. */
+export function roundStep(rough: number): number {
+  const power = 10 ** Math.floor(Math.log10(rough));
+  return power * ([1, 2, 5].find((factor) => factor * power >= rough * 0.8) ?? 10);
+}
+
 /** Round values from `from` to `to`, about `wanted` of them. */
 export function ticks(from: number, to: number, wanted: number): number[] {
   const rough = (to - from) / Math.max(1, wanted);
   if (!(rough > 0)) return [from];
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * ([1, 2, 5].find((factor) => factor * power >= rough * 0.8) ?? 10);
+  const step = roundStep(rough);
   const first = Math.ceil(from / step - 1e-9);
   const length = Math.floor(to / step + 1e-9) - first + 1;
   return Array.from({ length }, (_, index) => Number(((first + index) * step).toPrecision(14)));
@@ -34,11 +39,16 @@ export function timeAxis(from: number, to: number, x: Scale, top: number, bottom
   return svg("g", {}, ...marks);
 }
 
+/** Grid lines from `left` to `right`, with their probabilities at the left. */
+export function probabilityAxis(marks: number[], y: Scale, left: number, right: number): SVGElement[] {
+  const label = (value: number): string => (value > 0 && value < 1e-3 ? value.toExponential() : `${value}`);
+  return marks.flatMap((value) => [
+    svg("line", { class: "rule", x1: left - 4, x2: right, y1: y(value), y2: y(value) }),
+    svg("text", { class: "tick", x: left - 7, y: y(value) + 4, "text-anchor": "end" }, label(value)),
+  ]);
+}
+
 export function canvas(width: number, height: number, label: string, ...parts: Node[]): SVGSVGElement {
-  const viewBox = `0 0 ${width} ${height}`;
-  return svg(
-    "svg",
-    { class: "failure-picture", width, height, viewBox, role: "img", "aria-label": label },
-    ...parts,
-  );
+  const size = { width, height, viewBox: `0 0 ${width} ${height}` };
+  return svg("svg", { class: "plot", ...size, role: "img", "aria-label": label }, ...parts);
 }
