@@ -87,18 +87,13 @@ pub fn check(text: &str, settings: &Settings) -> Check {
 pub mod internal {
     pub use crate::analysis::benchmark::ImportanceBenchmark;
     pub use crate::analysis::compare::{Comparison, Report, RowState};
-    pub use crate::analysis::zones::list_zones;
+    pub use crate::analysis::zones::{ZoneListing, list_zones};
     pub use crate::job::{Merger, Shard};
-    pub use crate::model::{Bound, Check, Constant, Diagram, DiagramNode, check, diagram};
+    pub use crate::model::{Diagram, DiagramNode, diagram};
     pub use crate::stats::Sums;
-    pub use crate::syntax::{Language, decode};
+    pub use crate::syntax::decode;
 
     pub mod report {
         pub use crate::report::*;
-    }
-
-    /// As [`check`], with the constants and the property that `settings` choose.
-    pub fn check_with(text: &str, settings: &crate::Settings) -> Check {
-        Check::new(text, &settings.choices())
     }
 }

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::Path;
 use std::time::Instant;
 
-use zonesplit::internal::{ImportanceBenchmark, check};
+use zonesplit::internal::ImportanceBenchmark;
+use zonesplit::{Settings, check};
 
 use crate::distances::step_seconds;
 use crate::support::Measurement;
@@ -51,7 +52,7 @@ fn tree(elements: usize) -> String {
 fn reading_seconds(text: &str) -> f64 {
     let read = |_| {
         let began = Instant::now();
-        assert!(check(text).summary.is_some(), "the generated tree is valid");
+        assert!(check(text, &Settings::default()).summary.is_some(), "the generated tree is valid");
         began.elapsed().as_secs_f64()
     };
     (0..10).map(read).fold(f64::INFINITY, f64::min)

@@ -1,8 +1,8 @@
 //! What every fuzz target does with its bytes: all that the page does with a dropped file.
 
 use libfuzzer_sys::Corpus;
-use zonesplit::internal::{Bound, Language, check, decode, diagram};
-use zonesplit::{Job, Settings, Severity};
+use zonesplit::internal::{decode, diagram};
+use zonesplit::{Bound, Job, Language, Settings, Severity, check};
 
 /// A slice of a job costs as much as thousands of readings, so only one valid model in so many is run.
 const RUN_ONE_IN: usize = 256;
@@ -10,7 +10,7 @@ const RUN_ONE_IN: usize = 256;
 /// Panics if the library does, or if it breaks a promise that its callers rely on.
 pub fn open(bytes: &[u8], language: Language) -> Corpus {
     let text = decode(bytes);
-    let check = check(&text);
+    let check = check(&text, &Settings::default());
     for span in check.diagnostics.iter().filter_map(|diagnostic| diagnostic.span) {
         assert!(text.get(span.start..span.end).is_some(), "a diagnostic points outside the text");
     }

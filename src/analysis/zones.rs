@@ -85,7 +85,7 @@ pub fn list_zones(text: &str, settings: &Settings, part: Option<&str>) -> Result
         metric: importance.to_string(),
         complete: true,
         cut: None,
-        horizon: (metric.age != Age::Ignored).then(|| system.query.bound),
+        horizon: (metric.age != Age::Ignored).then_some(system.query.bound),
         part: None,
         parts: Vec::new(),
         locations: Vec::new(),

@@ -1,7 +1,6 @@
 //! `zonesplit check`.
 
 use clap::Args;
-use zonesplit::internal::check_with;
 
 use super::flags::Choices;
 use super::source::{ModelPath, printable};
@@ -18,7 +17,7 @@ pub struct Check {
 impl Check {
     pub fn execute(self) -> Result<(), Failure> {
         let source = self.model.read()?;
-        let check = check_with(&source.text, &self.choices.settings());
+        let check = zonesplit::check(&source.text, &self.choices.settings());
         source.show(&check.diagnostics);
         print(&printable(&check.summary.ok_or(Failure::Input)?))
     }

@@ -23,7 +23,9 @@ pub use dynamics::{
 pub use formula::Formula;
 pub use loaded::{Bound, Choices, Constant, Declared, Loaded};
 pub use outline::{Outline, OutlineNode, Role};
-pub use read::{Check, check, diagram, read, read_with};
+#[cfg(test)]
+pub use read::check;
+pub use read::{Check, diagram, read, read_with};
 pub use tree::components;
 
 use crate::diagnostic::Diagnostic;

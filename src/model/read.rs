@@ -36,7 +36,7 @@ fn load(text: &str, choices: &Choices, declared: &mut Declared) -> (Language, Re
     (language, loaded)
 }
 
-/// What [`check`] found.
+/// What [`check`](crate::check) found.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 #[non_exhaustive]
@@ -69,7 +69,7 @@ impl Check {
     }
 }
 
-/// Reads and validates a model without running it.
+#[cfg(test)]
 pub fn check(text: &str) -> Check {
     Check::new(text, &Choices::NONE)
 }

@@ -5,7 +5,7 @@ pub mod markov;
 
 use std::time::Instant;
 
-use zonesplit::{Job, Method, Settings, Snapshot, Stop};
+use zonesplit::{Check, Job, Method, Settings, Snapshot, Stop};
 
 /// The standard errors by which an estimate may miss. The suite makes some 400 comparisons, and at
 /// this width all of them hold for about 997 seeds in 1,000.
@@ -57,12 +57,16 @@ pub fn simulated(settings: &Settings) -> Settings {
     with(settings, |s| s.runs = Some(1 << 50))
 }
 
-/// Statements for elements named A, B, C and so on, with these (failure, repair) rates.
-pub fn elements(rates: &[(f64, f64)]) -> String {
+/// Statements for basic events named A, B, C and so on, with these (failure, repair) rates.
+pub fn basic_events(rates: &[(f64, f64)]) -> String {
     let statement = |(name, (failure, repair)): (char, &(f64, f64))| {
         format!("\"{name}\" fail~exponential({failure}) repair~exponential({repair});\n")
     };
     ('A'..).zip(rates).map(statement).collect()
+}
+
+pub fn check(model: &str) -> Check {
+    zonesplit::check(model, &Settings::default())
 }
 
 pub fn run(model: &str, settings: &Settings) -> Snapshot {

@@ -3,7 +3,7 @@
 use zonesplit::{Importance, Job, Method, Settings};
 
 use crate::common::markov::Chain;
-use crate::common::{Query, SPLITTING, assert_estimates, elements, run, simulated, with};
+use crate::common::{Query, SPLITTING, assert_estimates, basic_events, run, simulated, with};
 
 const PAIR_IN_MODEST: &str = "
     int(0..2) down;
@@ -60,7 +60,7 @@ fn reaches(goal: u32) -> f64 {
 #[test]
 fn one_model_has_one_probability_in_all_three_languages() {
     let rates = [(0.3, 1.0), (0.2, 0.8)];
-    let kepler = format!("toplevel Top; Top and A B;\n{}", elements(&rates));
+    let kepler = format!("toplevel Top; Top and A B;\n{}", basic_events(&rates));
     let chain = Chain::independent(&rates, |broken| !broken.contains(&false));
     for query in Query::both(2.0) {
         for model in [&kepler, PAIR_IN_MODEST, PAIR_IN_IOSA] {

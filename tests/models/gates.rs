@@ -4,7 +4,7 @@ use libm::{exp, pow};
 use zonesplit::Method;
 
 use crate::common::markov::{Chain, flips};
-use crate::common::{Query, assert_estimates, elements, run, with};
+use crate::common::{Query, assert_estimates, basic_events, run, with};
 
 const RATES: [(f64, f64); 3] = [(0.5, 1.0), (0.3, 0.7), (0.4, 1.5)];
 
@@ -18,7 +18,7 @@ fn assert_matches(model: &str, chain: &Chain) {
 }
 
 fn tree(gates: &str, rates: &[(f64, f64)]) -> String {
-    format!("toplevel \"Top\";\n{gates}\n{}", elements(rates))
+    format!("toplevel \"Top\";\n{gates}\n{}", basic_events(rates))
 }
 
 #[test]

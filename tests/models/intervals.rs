@@ -4,10 +4,10 @@ use libm::{exp, pow};
 use zonesplit::{Method, Stop};
 
 use crate::common::markov::Chain;
-use crate::common::{Query, SPLITTING, TOLERANCE, elements, run, with};
+use crate::common::{Query, SPLITTING, TOLERANCE, basic_events, run, with};
 
 fn all_three(rates: (f64, f64)) -> String {
-    format!("toplevel \"Top\"; \"Top\" and \"A\" \"B\" \"C\";\n{}", elements(&[rates; 3]))
+    format!("toplevel \"Top\"; \"Top\" and \"A\" \"B\" \"C\";\n{}", basic_events(&[rates; 3]))
 }
 
 #[test]

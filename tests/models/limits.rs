@@ -1,7 +1,8 @@
 //! Input up to each limit is read, and input past it is refused with the limit named.
 
-use zonesplit::internal::check;
 use zonesplit::{Importance, Job, Settings, Thresholds};
+
+use crate::common::check;
 
 const TREE: &str = "toplevel A; A lambda=1;";
 

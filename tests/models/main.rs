@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod analyses;
 mod automata;
 mod branching;
 mod distances;
@@ -21,5 +22,4 @@ mod modest;
 mod printing;
 mod random_trees;
 mod splitting;
-mod stories;
 mod zones;

@@ -2,10 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
-use zonesplit::internal::check;
 use zonesplit::{Error, Job, Method, Settings};
 
-use crate::common::with;
+use crate::common::{check, with};
 
 const PRELUDE: &str = "action a, b; int(0..9) x, y; timer t = 1, u = 2;\n";
 const RUNS: u32 = 4_000;

@@ -3,7 +3,9 @@
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
-use zonesplit::internal::{check, diagram};
+use zonesplit::internal::diagram;
+
+use crate::common::check;
 
 #[derive(Debug, PartialEq)]
 struct Node {

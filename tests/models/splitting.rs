@@ -3,13 +3,13 @@
 use zonesplit::{Importance, Method, Settings, Thresholds};
 
 use crate::common::markov::{Chain, flips};
-use crate::common::{Query, assert_estimates, elements, run, simulated, with};
+use crate::common::{Query, assert_estimates, basic_events, run, simulated, with};
 
 const IMPORTANCES: [Importance; 2] = [Importance::Structure, Importance::Location];
 
 fn all_down(rates: &[(f64, f64)]) -> (String, Chain) {
     let inputs: String = ('A'..).take(rates.len()).map(|name| format!(" \"{name}\"")).collect();
-    let model = format!("toplevel \"Top\"; \"Top\" and{inputs};\n{}", elements(rates));
+    let model = format!("toplevel \"Top\"; \"Top\" and{inputs};\n{}", basic_events(rates));
     (model, Chain::independent(rates, |broken| !broken.contains(&false)))
 }
 
@@ -84,7 +84,8 @@ fn a_step_may_jump_several_thresholds() {
 #[test]
 fn the_initial_state_may_be_above_some_thresholds() {
     // C breaking too early is a setback, so runs also fall below the importance at which they began.
-    let model = format!(r#"toplevel "Top"; "Top" pand "Both" "C"; "Both" and "A" "B"; {}"#, elements(&RATES));
+    let model =
+        format!(r#"toplevel "Top"; "Top" pand "Both" "C"; "Both" and "A" "B"; {}"#, basic_events(&RATES));
     let moves = |(broken, down): &(Vec<bool>, bool)| {
         let react = |(rate, next): (f64, Vec<bool>)| {
             let down = next[2] && (*down || !broken[2] && next[0] && next[1]);

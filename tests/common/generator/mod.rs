@@ -64,7 +64,7 @@ pub fn generate(index: u64) -> Case {
     }
 }
 
-/// One model for each formula, with a probability near `target`: for checks against plain simulation.
+/// One model for each formula, with a probability near `target`: for checks against Monte Carlo.
 /// First-order formulas are rougher there, so the caller says what error it can use.
 pub fn formulas(seed: u64, target: f64, relative_error: f64) -> Vec<Case> {
     let (draw, query) = (&mut Draw::new(seed), Query::Within(100.0));
