@@ -3,7 +3,9 @@
 use serde_json::{Value, json};
 
 use crate::analysis::compare::Report;
-use crate::job::{CurvePoint, FailingRun, Snapshot};
+use crate::analysis::curve::CurvePoint;
+use crate::analysis::failing_runs::FailingRun;
+use crate::job::Snapshot;
 
 /// A run's result, in one row.
 pub fn result(snapshot: &Snapshot) -> String {
