@@ -112,8 +112,8 @@ impl fmt::Display for Note {
             Note::NoPath => zero("No sequence of events leads to the target"),
             Note::NoPathInTime => zero("The timers' bounds leave no way to reach the target in time"),
             Note::SolvedZero => zero("Nothing can bring about the target in time"),
-            Note::Bracket => "A solver left out the least likely cases, so the result is a bracket. \
-                Its bounds hold for certain"
+            Note::Bracket => "A solver left out the least likely cases, so the result is a bracket \
+                that allows for them"
                 .into(),
             Note::NotSolved { ref reason } => format!("The model is simulated, since {reason}"),
             Note::BracketTooWide { lower, upper } => format!(

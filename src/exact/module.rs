@@ -76,7 +76,7 @@ pub async fn solve(
             down.map(|down| found(Solver::Renewal, vec![down]))
         }
     };
-    match direct.filter(|answer| answer.last().precision() <= tolerance) {
+    match direct.filter(|answer| answer.last().precision() <= tolerance || answer.last().underflows()) {
         Some(answer) => Ok(answer),
         None => chain(module, points, budget(work), counter).await,
     }

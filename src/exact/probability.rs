@@ -36,7 +36,7 @@ impl Probability {
     }
 }
 
-/// Bounds that hold for certain: they allow for rounding, truncation and discretisation.
+/// Bounds that allow for rounding, truncation and discretisation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bracket {
     pub lower: Probability,
@@ -44,6 +44,15 @@ pub struct Bracket {
 }
 
 impl Bracket {
+    /// For a probability that is above 0, and was computed as 0.
+    pub const UNDERFLOW: Self =
+        Self { lower: Probability::ZERO, upper: Probability { value: 1e-280, complement: 1.0 } };
+
+    /// Whether it is so small that products lose digits. Simulation would do no better.
+    pub fn underflows(self) -> bool {
+        self.upper.value < 1e-270
+    }
+
     /// For a probability that has no error.
     pub fn point(probability: Probability) -> Self {
         Self { lower: probability, upper: probability }

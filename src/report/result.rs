@@ -69,7 +69,9 @@ fn interval(snapshot: &Snapshot) -> String {
     let Rounded { interval, sharp, .. } = rounded(snapshot);
     match (interval, &snapshot.withheld) {
         _ if sharp => "the numerical error is below the last digit".to_owned(),
-        (Some((lower, upper)), _) if snapshot.exact => format!("{lower} to {upper}, for certain"),
+        (Some((lower, upper)), _) if snapshot.exact => {
+            format!("{lower} to {upper}, allowing for numerical error")
+        }
         (Some((lower, upper)), _) => {
             format!("{lower} to {upper}, with {} confidence", percent(snapshot.confidence))
         }

@@ -148,6 +148,24 @@ fn a_value_below_the_least_float_is_not_called_impossible() {
 }
 
 #[test]
+fn an_integral_is_zero_only_where_the_order_of_times_makes_it_so() {
+    let of = |lives: [&str; 2]| {
+        let model = format!("toplevel T; T pand A B; A fail~{}; B fail~{};", lives[0], lives[1]);
+        run(&model, &Query::Within(10.0).by(Method::Auto))
+    };
+    let tiny = of(["weibull(2, 1e100)"; 2]);
+    assert!(tiny.upper > Some(0.0) && tiny.upper < Some(1e-270) && tiny.warnings.len() == 1, "{tiny:#?}");
+    assert_eq!(of(["uniform(5, 6)", "uniform(1, 2)"]).stop, Some(Stop::Unreachable));
+}
+
+#[test]
+fn a_module_does_not_stop_on_a_small_sample() {
+    let model = pairs(2, |i| ["lambda=1e-9 repair=1", "lambda=1e-5 repair~lognormal(1, 1)"][i].into());
+    let result = run(&model, &with(&Query::Within(1e3).by(Method::Auto), |s| s.precision = Some(0.5)));
+    assert!(result.modules.len() == 3 && result.effective_runs >= 200.0, "{result:#?}");
+}
+
+#[test]
 fn the_reported_settings_repeat_an_answer_by_modules() {
     let safe = "toplevel T; T or G C; G and A B; C lambda=1e-3;
         A fail~uniform(1, 2) repair~uniform(1, 2); B fail~uniform(20, 30) repair~uniform(1, 2);";

@@ -48,7 +48,7 @@ function showEstimate(result: Progress): void {
     interval.textContent = "Solved without simulation. The numerical error is below the last digit.";
   } else if (rounded.interval) {
     const level = snapshot.exact
-      ? "for certain"
+      ? "allowing for numerical error"
       : `with ${format.exactPercent(snapshot.confidence)} confidence`;
     interval.textContent = `Between ${rounded.interval.map(format.typeset).join(" and ")}, ${level}`;
   } else {

@@ -19,9 +19,6 @@ use crate::stats::PERIODS;
 use crate::syntax::text::quote;
 use crate::work::WorkCounter;
 
-/// Below this, floats lose digits, and simulation would do no better than a bracket.
-const UNDERFLOW: f64 = f64::MIN_POSITIVE / f64::EPSILON;
-
 /// All that set-up has to tell.
 pub struct Outcome {
     pub plan: Plan,
@@ -112,7 +109,7 @@ pub async fn solve(system: System, options: Options, progress: Progress) -> Resu
 
     let bracket = diagram.bracket(&combination.leaves_at(points - 1, counter).await, counter).await;
     let (lower, upper) = (bracket.lower.value, bracket.upper.value);
-    if bracket.precision() > goal && upper < UNDERFLOW {
+    if bracket.precision() > goal && bracket.underflows() {
         findings.warnings.push(Warning::Underflow);
     } else if bracket.precision() > goal && options.method == Method::Exact {
         let reason = format!(

@@ -27,6 +27,19 @@ impl Event {
         Self { law, born_broken: Probability::ZERO, prone: Probability::ONE }
     }
 
+    /// An event that can go down at the same times up to `bound`, and for which none of them is unlikely.
+    pub fn spread(self, bound: f64) -> Self {
+        let even =
+            |it: Probability| if it.value.min(it.complement) > 0.0 { Probability::new(0.5) } else { it };
+        let law = match self.law.support() {
+            (low, high) if low < high.min(bound) && !self.law.never_fires() => {
+                Law::Uniform { low, high: high.min(2.0 * bound) }
+            }
+            _ => self.law,
+        };
+        Self { law, born_broken: even(self.born_broken), prone: even(self.prone) }
+    }
+
     pub fn down_by(self, time: f64) -> Bracket {
         let (value, complement) = match self.law {
             Law::Dirac { at } if at <= time * (1.0 + 4.0 * f64::EPSILON) => (1.0, 0.0),

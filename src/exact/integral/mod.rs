@@ -84,6 +84,13 @@ pub async fn solve(
             }
         }
     }
+    if brackets[last].upper.value == 0.0 {
+        // Underflow must not pass for a proof of 0. Events that are spread evenly have none.
+        let mut tabulator = Refinement::new(0, left(bytes, counter), counter).next_pass(horizon, counter)?;
+        if tabulate(&steps, &mut tabulator, |event| event.spread(bound)).await?.total.value > 0.0 {
+            brackets.fill(Bracket::UNDERFLOW);
+        }
+    }
     Some(brackets)
 }
 
@@ -102,19 +109,23 @@ async fn refine(
 ) -> Option<Vec<Bracket>> {
     let mut refinement = Refinement::new(first_target, limits, counter);
     while let Some(mut tabulator) = refinement.next_pass(horizon, counter) {
-        let measure = tabulate(steps, &mut tabulator).await;
+        let measure = tabulate(steps, &mut tabulator, |event| event).await;
         refinement.record(measure.map(|measure| times.iter().map(|&time| measure.by(time)).collect()));
     }
     refinement.brackets
 }
 
-/// One pass over `steps`, which are in the order of [`Lifetime::bottom_up`].
-async fn tabulate(steps: &[Step<'_>], tabulator: &mut Tabulator<'_>) -> Option<Measure> {
+/// One pass over `steps`, which are in the order of [`Lifetime::bottom_up`], with each event as `change` has it.
+async fn tabulate(
+    steps: &[Step<'_>],
+    tabulator: &mut Tabulator<'_>,
+    change: impl Fn(Event) -> Event,
+) -> Option<Measure> {
     let mut stack: Vec<Measure> = Vec::new();
     for (lifetime, diagram) in steps {
         let measure = match **lifetime {
             Lifetime::Event { law, born_broken, prone } => {
-                event(law, born_broken, prone).tabulate(tabulator).await?
+                change(event(law, born_broken, prone)).tabulate(tabulator).await?
             }
             Lifetime::Static { ref parts, .. } => {
                 let parts = stack.split_off(stack.len() - parts.len());
