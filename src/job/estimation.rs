@@ -7,7 +7,7 @@ use super::workers::Workers;
 use super::{Level, Phase, SLICE, Settings, Stop};
 use crate::estimate::Estimator;
 use crate::sim::RunError;
-use crate::stats::{Statistic, Sums, Withheld, rough_precision, runs_needed};
+use crate::stats::{Statistic, Sums, rough_precision, runs_needed};
 
 pub struct Estimation {
     pub estimator: Arc<Estimator>,
@@ -60,9 +60,7 @@ impl Estimation {
                 .is_ok_and(|it| it.half_width() <= goal * sample.mean());
         match is_within.then(|| self.statistic.of(&self.sums))?.interval {
             Ok(_) => Some(Stop::Precision),
-            // More runs would not lift these doubts.
-            Err(Withheld::Contradicted { .. } | Withheld::Unchecked) => Some(Stop::Runs),
-            Err(_) => None,
+            Err(doubt) => doubt.is_lasting().then_some(Stop::Runs),
         }
     }
 

@@ -5,10 +5,10 @@
 
 use super::workers::Workers;
 use super::{Phase, SLICE, Settings, Snapshot, Stop};
-use crate::estimate::{Combined, Simulated, combine};
+use crate::estimate::{Combined, Simulated, Warning, combine};
 use crate::exact::Combination;
 use crate::sim::RunError;
-use crate::stats::{Estimate, Statistic, Sums};
+use crate::stats::{Estimate, Statistic, Sums, Withheld, rough_precision};
 use crate::syntax::text::quote;
 
 /// Each round adds this share of the work so far. Less would stop closer to the precision, for more overhead.
@@ -16,6 +16,10 @@ const GROWTH: f64 = 0.2;
 
 /// This share of the work is spread evenly, so that a module whose variance is underrated still gets runs.
 const EVEN_SHARE: f64 = 0.2;
+
+/// A module with less than this share of the half-width asked for may stop on a small sample. More would
+/// spare it runs, and let a sample that lacks its large weights lower the answer.
+const MINOR: f64 = 0.1;
 
 /// The quanta between two looks at whether a module's share is done.
 const STRETCH: u32 = 5;
@@ -62,8 +66,8 @@ impl Modular {
             let mut all = self.modules.iter().zip(&mut self.parts);
             let Some((module, part)) = all.find(|(_, part)| part.blocks() < part.quota) else {
                 self.close();
-                if self.precision().zip(settings.goal()).is_some_and(|(reached, goal)| reached <= goal) {
-                    return Ok(Some(Stop::Precision));
+                if let Some(stop) = self.stop(settings) {
+                    return Ok(Some(stop));
                 }
                 self.deal();
                 continue;
@@ -87,6 +91,24 @@ impl Modular {
         let parts: Vec<Estimate> = self.parts.iter().map(|it| it.statistic.or_bound(&it.sums)).collect();
         self.latest = combine(&self.combination, self.combination.points() - 1, &self.modules, &parts);
         self.workers = None;
+    }
+
+    fn stop(&self, settings: &Settings) -> Option<Stop> {
+        let goal = settings.goal()?;
+        let is_in_vain = |Part { sums, statistic, .. }: &Part| {
+            statistic.of(sums).interval.is_err_and(Withheld::is_lasting)
+                && rough_precision(&sums.moments(), settings.confidence) <= goal
+        };
+        let Some(reached) = self.precision() else {
+            return self.parts.iter().any(is_in_vain).then_some(Stop::Runs);
+        };
+        let allows_stop = |(Part { sums, statistic, .. }, error): (&Part, &Option<f64>)| {
+            sums.safeguards.allows_stop(&sums.moments())
+                || matches!(statistic.of(sums).interval, Err(Withheld::FewHits(_)))
+                || error.is_some_and(|error| error <= MINOR * goal * self.latest.estimate.value)
+        };
+        (reached <= goal && self.parts.iter().zip(&self.latest.errors).all(allows_stop))
+            .then_some(Stop::Precision)
     }
 
     fn precision(&self) -> Option<f64> {
@@ -137,7 +159,12 @@ impl Modular {
         snapshot.effective_runs = f64::INFINITY;
         for (module, part) in self.modules.iter().zip(&self.parts) {
             let (sample, result) = (part.sums.moments(), &mut snapshot.modules[module.index + 1]);
-            result.show(part.statistic.of(&part.sums));
+            let estimate = part.statistic.of(&part.sums);
+            result.show(estimate);
+            if let Some(at_least) = part.sums.safeguards.missed_by(estimate) {
+                let warning = Box::new(Warning::SplittingMayMiss { at_least });
+                snapshot.warnings.push(Warning::InModule { name: result.name.clone(), warning }.to_string());
+            }
             result.runs = sample.runs;
             snapshot.runs += sample.runs;
             snapshot.nonzero_runs += sample.nonzero;

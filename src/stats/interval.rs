@@ -32,6 +32,13 @@ pub enum Withheld {
     Unchecked,
 }
 
+impl Withheld {
+    /// Whether more runs would not lift the doubt.
+    pub fn is_lasting(self) -> bool {
+        matches!(self, Withheld::Contradicted { .. } | Withheld::Unchecked)
+    }
+}
+
 impl fmt::Display for Withheld {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {

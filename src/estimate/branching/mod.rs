@@ -8,8 +8,8 @@
 //! nothing counts twice. Runs with a low committor play Russian roulette.
 //!
 //! This is the forced collision and the weight window of particle transport, with the retrials of
-//! RESTART. It is unbiased whatever the committor, and no weight exceeds that of a plain run. Nothing is
-//! normalised, so a committor that is too high costs time and starves no other branch.
+//! RESTART. It is unbiased whatever the committor. Nothing is normalised, so a committor that is too
+//! high costs time and starves no other branch.
 
 mod cache;
 mod choices;
