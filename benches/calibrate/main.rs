@@ -23,8 +23,8 @@ use zonesplit::Method;
 /// Compares estimates with the known values of generated rare models.
 #[derive(Parser)]
 struct Arguments {
-    /// The index of the first case
-    #[arg(long, default_value_t = 0)]
+    /// The index of the first case. Those below 1000 are for tuning
+    #[arg(long, default_value_t = 1000)]
     first: u64,
     /// The number of cases
     #[arg(long, default_value_t = 2000)]
