@@ -2,7 +2,9 @@
 
 use super::labelled;
 use super::number::{Rounded, count, percent, significant};
-use crate::{Importance, Method, ModuleResult, Settings, Snapshot, Solver, Stop};
+use crate::estimate::{Importance, Method, ModuleResult};
+use crate::exact::Solver;
+use crate::job::{Settings, Snapshot, Stop};
 
 const MOST_MODULES: usize = 12;
 

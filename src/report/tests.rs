@@ -1,6 +1,6 @@
 use super::{chart, csv};
-use crate::Settings;
 use crate::analysis::compare::{Comparison, Report, Score};
+use crate::job::Settings;
 
 fn unstarted() -> Report {
     let settings = Settings { within: Some(1.0), ..Settings::default() };

@@ -161,7 +161,7 @@ fn an_integral_is_zero_only_where_the_order_of_times_makes_it_so() {
 #[test]
 fn a_module_does_not_stop_on_a_small_sample() {
     let model = pairs(2, |i| ["lambda=1e-9 repair=1", "lambda=1e-5 repair~lognormal(1, 1)"][i].into());
-    let result = run(&model, &with(&Query::Within(1e3).by(Method::Auto), |s| s.precision = Some(0.5)));
+    let result = run(&model, &with(&Query::Within(1e3).by(Method::Auto), |s| s.precision = Some(0.1)));
     assert!(result.modules.len() == 3 && result.effective_runs >= 200.0, "{result:#?}");
 }
 

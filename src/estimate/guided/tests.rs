@@ -11,9 +11,10 @@ use crate::sim::{Query, System};
 use crate::stats::Tally;
 use crate::work::{self, MILLISECOND, WorkCounter};
 
-/// The top event is certain within 1 if `Clock` is due by then.
+/// The top event is certain within 1 if `Clock` is due by then. `Both` is likely, since runs that are steered
+/// hard towards it would leave the clock a few huge weights.
 const TREE: &str = "toplevel Top; Top or Clock Both; Both and A B C; D pdep=0.3 A C;
-    A lambda=0.4 repair~uniform(0.1, 0.6); B fail~weibull(2, 1.5) repair=2; C fail~uniform(0.2, 1.8);";
+    A lambda=1.5 repair~uniform(0.3, 0.9); B fail~weibull(2, 0.7) repair=1; C fail~uniform(0.2, 1.2);";
 
 async fn system(due: f64, has_graph: bool) -> (System, Proposal) {
     let mut system = System::new(
