@@ -7,6 +7,7 @@ use crate::dist::{Purpose, Streams};
 use crate::estimate::branching::setup::Branching;
 use crate::estimate::branching::tuning::SHORT_PILOT;
 use crate::estimate::setup::{Prepared, Setup};
+use crate::estimate::tuning::FIRST_HITS;
 use crate::estimate::{Estimator, Findings, Method, Scheme, Thresholds, Warning};
 use crate::importance::Function;
 use crate::sim::{RunError, Simulator};
@@ -21,7 +22,10 @@ pub async fn set_up(setup: &mut Setup) -> Prepared {
     let Some(builder) = setup.if_reachable().await else { return Ok(None) };
     let (mut estimator, findings) = candidate(setup, builder).await?;
     setup.findings.append(findings);
-    estimator.safeguards.at_least = Branching::new(setup).await.at_least(SHORT_PILOT).await?;
+    // Where Monte Carlo meets the target often, so does splitting, by every way that matters.
+    if setup.first_runs.sample.nonzero < FIRST_HITS {
+        estimator.safeguards.at_least = Branching::new(setup).await.at_least(SHORT_PILOT).await?;
+    }
     Ok(Some(estimator))
 }
 
