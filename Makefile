@@ -2,7 +2,7 @@
 WASM := scripts/wasm threaded
 TYPES := www/generated/zonesplit.d.ts
 
-.PHONY: serve site bundle test test-native test-wasm test-page bench bench-browser lint lint-rust lint-page
+.PHONY: serve site bundle check test test-native test-wasm test-page bench bench-browser lint lint-rust lint-page
 .PHONY: calibrate package test-packages test-slurm fuzz format cli setup setup-tests wasm-crates
 .NOTPARALLEL:
 
@@ -20,6 +20,13 @@ bundle:
 
 cli: setup
 	cargo build --release
+
+# The quick loop: it builds no WebAssembly, and leaves out the tests that run whole models.
+check:
+	cargo fmt --check
+	cargo clippy --all-targets -- -D warnings
+	cargo test --quiet --lib --test layout
+	@[ ! -d node_modules ] || npx biome ci --error-on-warnings
 
 test: test-native test-wasm test-page
 
@@ -43,7 +50,7 @@ test-slurm: cli
 
 # The crate in target/package, and the npm tarball in target/npm.
 package: wasm-crates
-	cargo package --allow-dirty
+	cargo package --allow-dirty --no-verify
 	scripts/build-npm
 
 # Installs each package in an empty folder, and runs it.
