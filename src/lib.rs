@@ -67,6 +67,7 @@ pub use estimate::{Importance, Method, ModuleResult, Thresholds};
 pub use exact::Solver;
 pub use job::{Job, Level, Phase, Settings, Snapshot, Stop};
 pub use model::{Bound, Check, Constant};
+pub use query::Unit;
 pub use syntax::Language;
 
 /// Reads and validates a model without running it, with the constants, property and top event of `settings`.

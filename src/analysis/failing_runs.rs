@@ -63,7 +63,7 @@ pub struct LaneSpan {
 
 impl Job {
     /// A few runs that reached the target, drawn in proportion to their weight. An answer by modules
-    /// has no such runs, so this then simulates, for up to some seconds.
+    /// has no such runs, so this then simulates, for up to some seconds. A long-run value has none.
     ///
     /// ```
     /// # use zonesplit::{Job, Settings};
@@ -77,6 +77,7 @@ impl Job {
     /// ```
     pub fn failing_runs(&self) -> Vec<FailingRun> {
         match self.replications() {
+            _ if self.system.query.is_ratio() => Vec::new(),
             Some((estimator, sums)) => replay(estimator, &sums.tally(), self.settings.seed),
             None if self.is_modular() => search(&self.system, self.settings.seed),
             None => Vec::new(),

@@ -66,7 +66,7 @@ pub struct ListedClass {
 /// The classes of the distance that `settings` name, on the whole model or on the subtree `part`.
 pub fn list_zones(text: &str, settings: &Settings, part: Option<&str>) -> Result<ZoneListing, Error> {
     let loaded = settings.read(text)?;
-    let query = settings.query(loaded.bound).unwrap_or(Query::UNBOUNDED);
+    let query = settings.query(loaded.bound).filter(|query| !query.is_ratio()).unwrap_or(Query::UNBOUNDED);
     let importance = match (&settings.importance, query) {
         (Importance::Auto, Query::UNBOUNDED) => Importance::Timed,
         (Importance::Auto, _) => Importance::TimedAge,

@@ -22,6 +22,15 @@ pub struct Query {
     /// Unavailability: is the top event down at time T?
     #[arg(long, value_name = "T", value_parser = real)]
     at: Option<f64>,
+    /// Long-run unavailability: what share of time is the top event down?
+    #[arg(long)]
+    long_run: bool,
+    /// Failure frequency: how often does it go down in a unit of time, in the long run?
+    #[arg(long)]
+    frequency: bool,
+    /// Mean time to failure: how long until it first goes down?
+    #[arg(long)]
+    mttf: bool,
     #[command(flatten)]
     choices: Choices,
 }
@@ -31,6 +40,7 @@ impl Query {
         let mut settings = self.choices.settings();
         settings.within = self.within;
         settings.at = self.at;
+        (settings.long_run, settings.frequency, settings.mttf) = (self.long_run, self.frequency, self.mttf);
         settings
     }
 }

@@ -4,6 +4,7 @@ mod circuit;
 mod dependence;
 mod lifetime;
 mod modules;
+mod permanence;
 mod race;
 
 use std::sync::Arc;
@@ -14,12 +15,13 @@ pub use circuit::{Circuit, Gate};
 use dependence::{Dependence, Kind, Trend};
 pub use lifetime::Lifetime;
 use modules::{Modules, Treatment};
+pub use permanence::{single_points, surely_fails};
 use race::Competitor;
 pub use race::Rates;
 
 use crate::dist::Law;
-use crate::model::{BasicEvent, Model, ModuleExtractor};
-use crate::query::Query;
+use crate::model::{BasicEvent, Model, ModuleExtractor, Role};
+use crate::query::{Measure, Query};
 use crate::work::{Work, WorkCounter};
 
 /// The work of making a model of one vertex.
@@ -73,6 +75,11 @@ impl Decomposition {
         else {
             return Self::of_automata(model, query);
         };
+        // Under a negation a repair can bring the top down, which the leaves' frequencies do not tell.
+        let negates = outline.nodes.iter().any(|node| matches!(node.role, Role::Fewer(_) | Role::Odd));
+        if negates && query.measure == Measure::Frequency {
+            return Self::of_automata(model, query);
+        }
         let graph = Dependence::new(outline, &dynamics);
         let mut modules = Modules::find(&graph, counter).await;
         if query.is_absorbing() {
@@ -110,6 +117,14 @@ impl Decomposition {
             leaves: (0..parts.len()).map(Leaf::Module).collect(),
             modules: parts.into_iter().map(module).collect(),
         }
+    }
+
+    /// The events that fail and are repaired at fixed times. Two of them are not independent in the long run.
+    pub fn scheduled_events(&self) -> usize {
+        let is_scheduled = |module: &&Module| {
+            matches!(module.form, Form::Renewal { life: Law::Dirac { .. }, repair: Law::Dirac { .. }, .. })
+        };
+        self.modules.iter().filter(is_scheduled).map(|module| module.copies).sum()
     }
 
     /// Whether it is no more than one module.

@@ -2,6 +2,7 @@
 
 mod density;
 mod hazard;
+mod mean;
 mod sample;
 mod special;
 mod stream;

@@ -21,6 +21,8 @@ pub enum Purpose {
     /// The seeds of modules that are simulated alone.
     Modules,
     BranchingPilot,
+    Batches,
+    Lengths,
 }
 
 /// The streams of one seed and purpose.

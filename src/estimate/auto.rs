@@ -8,10 +8,10 @@ use super::pilot::PilotRuns;
 use super::setup::{Prepared, Setup};
 use super::tuning::{EASY, FEWEST_HITS, GAIN, GRAPH_LIMITS, QUICK, SLOW, SPLITTING_PILOT, TABLE_GAIN};
 use super::{
-    Estimator, Findings, FunctionBuilder, Method, Note, Options, Progress, crude, guided, splitting,
+    Estimator, Findings, FunctionBuilder, Method, Note, Options, Progress, batch, crude, guided, splitting,
 };
+use crate::query::Measure;
 use crate::sim::{RunError, System};
-use crate::stats::runs_needed;
 use crate::work::Work;
 
 /// The estimator that `options` name, or else the best; none if the target is proved out of reach.
@@ -20,7 +20,27 @@ pub async fn set_up(
     options: Options,
     progress: Progress,
 ) -> Result<(Option<Estimator>, Findings), RunError> {
-    let mut setup = Setup::new(system, options, progress).await?;
+    if !system.query.is_ratio() {
+        return by_method(Setup::new(system, options, progress).await?).await;
+    }
+    progress.announce("Planning batches", 0.0);
+    let (measure, mut findings) = (system.query.measure, Findings::default());
+    let Some(batches) = batch::plan(&system, options.seed, &mut findings).await? else {
+        return Ok((None, findings));
+    };
+    let options = if batches.are_whole_lives() { options.for_monte_carlo() } else { options };
+    let mut setup = Setup::new(batches.system.clone(), options, progress).await?;
+    (setup.findings, setup.longest_outage) = (findings, batches.longest_outage);
+    match by_method(setup).await? {
+        (None, _) if measure == Measure::MeanTime => Err(batch::infinite_mean_time()),
+        (mut estimator, findings) => {
+            estimator.iter_mut().for_each(|it| batches.safeguard(&mut it.safeguards));
+            Ok((estimator, findings))
+        }
+    }
+}
+
+async fn by_method(mut setup: Setup) -> Result<(Option<Estimator>, Findings), RunError> {
     let (hits, runs) = (setup.first_runs.sample.nonzero, setup.first_runs.sample.runs);
     let estimator = match setup.options.method {
         Method::Auto if setup.options.concerns_splitting() => {
@@ -42,14 +62,14 @@ pub async fn set_up(
 
 /// Forced branching, unless Monte Carlo is cheaper, or another estimator is both safe and far cheaper.
 async fn choose(setup: &mut Setup) -> Prepared {
-    let has_one_way = setup.system.model.has_one_way();
+    let has_one_way = setup.system.model.has_one_way() && !setup.system.query.is_ratio();
     let branching = Branching::new(setup).await;
     let has_heavy_tail = setup.system.model.timers().iter().any(|timer| timer.law.has_heavy_tail());
     let is_brief = has_one_way && !has_heavy_tail;
     let mut pilot = branching.pilot(if is_brief { branching.first_look() } else { FULL_PILOT }).await?;
 
     let PilotRuns { sample, work_per_run } = setup.first_runs;
-    let crude_work = work_per_run / TABLE_GAIN * runs_needed(sample.relative_variance(), 0.95, 0.05);
+    let crude_work = work_per_run / TABLE_GAIN * setup.crude_runs(0.95, 0.05);
     if sample.nonzero >= FEWEST_HITS && crude_work <= pilot.work_needed() {
         setup.findings.notes.push(Note::FasterThanBranching(Method::Crude));
         return crude::set_up(setup).await;

@@ -26,7 +26,10 @@ pub async fn set_up(setup: &mut Setup) -> Prepared {
             pruner = Some(builder.build(false, &mut setup.findings).await?);
         }
     }
-    Ok(Some(Estimator::new(setup.system.clone(), Scheme::Crude(pruner), setup.first_runs.work_per_run / 8.0)))
+    let mut estimator =
+        Estimator::new(setup.system.clone(), Scheme::Crude(pruner), setup.first_runs.work_per_run / 8.0);
+    estimator.safeguards.unseen = setup.longest_outage;
+    Ok(Some(estimator))
 }
 
 pub struct Sampler<'a> {
@@ -38,7 +41,10 @@ pub struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     pub fn new(system: &'a System, pruner: Option<&'a NamedFunction>, rng: Rng) -> Self {
         let run = LevelRun::new(system, pruner.map_or(&Function::Flat, |it| &it.function), rng);
-        Self { run, plain: pruner.is_none().then(|| PlainLoop::new(system)).flatten() }
+        Self {
+            run,
+            plain: (pruner.is_none() && !system.query.is_ratio()).then(|| PlainLoop::new(system)).flatten(),
+        }
     }
 }
 
@@ -64,8 +70,8 @@ impl Replicate for Sampler<'_> {
                 let start = run.start()?;
                 if run.until(start, f64::INFINITY).await? == Exit::Hit {
                     run.score(1.0);
-                    run.settle(indices.start, tally);
                 }
+                run.settle(indices.start, tally);
                 indices.start += 1;
             }
             Ok(())

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::batch::{deadlock, reward};
 use crate::dist::Rng;
 use crate::importance::{Evaluator, Function, PRUNED};
 use crate::sim::{RunError, Simulator, State, Step, System};
@@ -19,6 +20,8 @@ pub enum Exit {
 pub struct LevelRun<'a> {
     pub simulator: Simulator<'a>,
     pub state: State,
+    /// Of the rewards that it collects under a ratio.
+    pub weight: f64,
     evaluator: Evaluator<'a>,
     /// The weight of the current replication's hits in each period, if it has any.
     hits: Option<[f64; PERIODS]>,
@@ -29,6 +32,7 @@ impl<'a> LevelRun<'a> {
         Self {
             simulator: Simulator::new(system, rng),
             state: State::default(),
+            weight: 1.0,
             evaluator: Evaluator::new(system, importance),
             hits: None,
         }
@@ -42,8 +46,11 @@ impl<'a> LevelRun<'a> {
 
     /// Counts the current run as a hit of the current replication.
     pub fn score(&mut self, weight: f64) {
-        self.hits.get_or_insert([0.0; PERIODS])[period(self.state.now, self.simulator.system.horizon)] +=
-            weight;
+        let (system, hits) = (self.simulator.system, self.hits.get_or_insert([0.0; PERIODS]));
+        match system.query.is_ratio() {
+            true => reward::add_entry(system, hits, self.state.now, weight),
+            false => hits[period(self.state.now, system.horizon)] += weight,
+        }
         if let Some(history) = &mut self.simulator.history {
             history.hit(&self.state, weight);
         }
@@ -82,13 +89,33 @@ impl<'a> LevelRun<'a> {
 
     /// The synchronous inner loop of [`Self::within`], which also ends when a pause is due.
     fn steps(&mut self, range: &Range<f64>) -> Result<Exit, RunError> {
+        let is_ratio = self.simulator.system.query.is_ratio();
         loop {
-            let step = self.simulator.step(&mut self.state)?;
+            let step = if is_ratio { self.step_of_batch()? } else { self.simulator.step(&mut self.state)? };
             match self.classify(step) {
                 Exit::At(importance) if range.contains(&importance) && !self.simulator.counter.is_due() => {}
                 exit => return Ok(exit),
             }
         }
+    }
+
+    #[inline(never)]
+    fn step_of_batch(&mut self) -> Result<Step, RunError> {
+        let (system, was_down) = (self.simulator.system, self.state.is_target);
+        let end = system.end_of_batch(&self.state);
+        let next = self.state.next_until(end);
+        if was_down {
+            let stay = (self.state.now, next.map_or(end, |(time, _)| time));
+            reward::add_stay(system, self.hits.get_or_insert([0.0; PERIODS]), stay, self.weight);
+        }
+        if next.is_none() {
+            return if end.is_finite() { Ok(Step::Miss) } else { Err(deadlock()) };
+        }
+        let step = self.simulator.step(&mut self.state)?;
+        if step == Step::Moved && self.state.is_target && !was_down {
+            self.score(self.weight);
+        }
+        Ok(step)
     }
 
     #[inline(always)]

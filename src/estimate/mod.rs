@@ -1,6 +1,7 @@
 //! Estimators, each with its set-up, and the choice among them.
 
 mod auto;
+mod batch;
 mod branching;
 mod crude;
 mod guided;
@@ -60,12 +61,13 @@ pub enum Scheme {
 impl Estimator {
     pub fn sampler(&self, streams: Streams) -> Box<dyn Replicate + '_> {
         let (system, rng) = (&self.system, streams.get(0));
-        match &self.scheme {
+        let sampler: Box<dyn Replicate> = match &self.scheme {
             Scheme::Crude(pruner) => Box::new(crude::Sampler::new(system, pruner.as_ref(), rng)),
             Scheme::Splitting(splitter) => Box::new(splitting::Sampler::new(system, splitter, rng)),
             Scheme::Guided(proposal) => Box::new(guided::Sampler::new(system, proposal, rng)),
             Scheme::Branching(window) => Box::new(branching::Sampler::new(system, window, rng)),
-        }
+        };
+        if system.query.is_ratio() { Box::new(batch::Timed::new(sampler, system, streams)) } else { sampler }
     }
 
     pub fn choice(&self) -> Choice {

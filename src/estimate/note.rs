@@ -11,6 +11,7 @@ use crate::syntax::text::{count, quote};
 pub enum Note {
     NoPath,
     NoPathInTime,
+    NoPathInTheEnd,
     SolvedZero,
     Bracket,
     NotSolved { reason: String },
@@ -18,6 +19,11 @@ pub enum Note {
     DiagramTooLarge,
     Modules { unlike: usize, simulated: usize },
     Checking { exact: f64 },
+    InModule { name: String, note: Box<Note> },
+    ModulesTied,
+    Cycles { length: f64 },
+    BatchMeans { warm_up: f64, length: f64 },
+    WholeLives,
     SplittingAsked,
     NotRare { hits: u64, runs: u64 },
     FasterThanBranching(Method),
@@ -58,6 +64,7 @@ pub enum Warning {
         warning: Box<Warning>,
     },
     Underflow,
+    RecurrenceAssumed,
     NoPilotHit(Method),
     GuidedMayMiss {
         at_least: f64,
@@ -107,10 +114,11 @@ fn name(method: Method) -> &'static str {
 
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let zero = |cause: &str| format!("{cause}, so the probability is exactly 0");
+        let zero = |cause: &str| format!("{cause}, so the answer is exactly 0");
         let sentence = match *self {
             Note::NoPath => zero("No sequence of events leads to the target"),
             Note::NoPathInTime => zero("The timers' bounds leave no way to reach the target in time"),
+            Note::NoPathInTheEnd => zero("In the long run that no longer happens"),
             Note::SolvedZero => zero("Nothing can bring about the target in time"),
             Note::Bracket => "A solver left out the least likely cases, so the result is a bracket \
                 that allows for them"
@@ -118,7 +126,7 @@ impl fmt::Display for Note {
             Note::NotSolved { ref reason } => format!("The model is simulated, since {reason}"),
             Note::BracketTooWide { lower, upper } => format!(
                 "The model is simulated whole: within their budgets, the exact solvers only bound the \
-                probability by {lower:.3e} and {upper:.3e}"
+                answer by {lower:.3e} and {upper:.3e}"
             ),
             Note::DiagramTooLarge => "The model is simulated whole, since the decision diagram over its \
                 modules is too large"
@@ -129,6 +137,21 @@ impl fmt::Display for Note {
                 if simulated == 1 { "is" } else { "are each" },
             ),
             Note::Checking { exact } => format!("This simulation checks the exact answer, {exact:.6e}"),
+            Note::InModule { ref name, ref note } => return write!(f, "In {}: {note}", quote(name)),
+            Note::ModulesTied => "The model is simulated whole, since in the long run its modules' own \
+                estimates do not tell the top's"
+                .into(),
+            Note::Cycles { length } => format!(
+                "Each replication runs for {length:.1e}, and on until the model is back at its start, where it \
+                regenerates. The interval is that of a ratio"
+            ),
+            Note::BatchMeans { warm_up, length } => format!(
+                "The model does not regenerate at its start, so the interval rests on batch means: each \
+                replication counts a time of {length:.1e}, after a warm-up of {warm_up:.1e}"
+            ),
+            Note::WholeLives => {
+                "Each replication is a Monte Carlo run that goes on until the model fails".into()
+            }
             Note::SplittingAsked => "The settings concern splitting, so runs are split".into(),
             Note::NotRare { hits, runs } => {
                 format!("{hits} of {runs} pilot runs reached the target, so Monte Carlo will do")
@@ -206,6 +229,10 @@ impl fmt::Display for Warning {
             Self::InModule { name, warning } => write!(f, "In {}: {warning}", quote(name)),
             Self::Underflow => f.write_str(
                 "The probability is too small for a floating-point number, so it only has an upper bound.",
+            ),
+            Self::RecurrenceAssumed => f.write_str(
+                "The model is too large to check that it keeps coming back to its start. If it can change for \
+                good, however seldom, this is not its long-run value.",
             ),
             Self::NoPilotHit(Method::FixedEffort | Method::Restart) => {
                 f.write_str("The pilot never reached the target, so the upper levels are guesses.")

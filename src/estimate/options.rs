@@ -46,6 +46,10 @@ impl Options {
             || self.thresholds != Thresholds::ExpectedSuccess
     }
 
+    pub fn for_monte_carlo(self) -> Self {
+        Self { method: Method::Crude, prune: None, ..self }
+    }
+
     pub fn concerns_runs(&self) -> bool {
         self.runs.is_some() || self.resample.is_some() || self.prune.is_some() || self.concerns_splitting()
     }
@@ -58,7 +62,7 @@ impl Options {
 
 impl Method {
     pub(crate) fn statistic(self, measure: Measure, confidence: f64) -> Statistic {
-        Statistic { measure, is_weighted: self != Method::Crude, confidence }
+        Statistic { measure, is_weighted: self != Method::Crude || measure.is_ratio(), confidence }
     }
 }
 
@@ -66,8 +70,8 @@ impl Method {
 pub fn age(query: Query) -> Age {
     match query.measure {
         _ if !query.is_bounded() => Age::Ignored,
-        Measure::Reachability => Age::Within,
         Measure::Instantaneous => Age::Exact,
+        _ => Age::Within,
     }
 }
 

@@ -8,7 +8,7 @@ use super::tuning::{BLOCK_WORK, GRAPH_LIMITS};
 use super::{Estimator, Findings, Note, Options, Scheme};
 use crate::graph::{Graph, Limits};
 use crate::sim::{RunError, System};
-use crate::stats::{Safeguards, runs_needed};
+use crate::stats::{Safeguards, runs_needed, runs_to_rule_out};
 use crate::work::{WorkCounter, lock};
 
 /// What set-up is doing, and the share of it that lies behind.
@@ -36,6 +36,8 @@ pub struct Setup {
     pub findings: Findings,
     /// A few Monte Carlo runs, made before anything is known of the model.
     pub first_runs: PilotRuns,
+    /// What one of them may collect that none has yet.
+    pub longest_outage: f64,
     /// Whether the graph has been explored, or found too large.
     is_explored: bool,
 }
@@ -44,13 +46,28 @@ impl Setup {
     pub async fn new(system: System, options: Options, progress: Progress) -> Result<Self, RunError> {
         progress.announce("Trying Monte Carlo", 0.0);
         let first_runs = PilotRuns::first(&system, options.seed).await?;
-        Ok(Self { system, options, progress, findings: Findings::default(), first_runs, is_explored: false })
+        Ok(Self {
+            system,
+            options,
+            progress,
+            findings: Findings::default(),
+            first_runs,
+            longest_outage: 0.0,
+            is_explored: false,
+        })
+    }
+
+    /// A forecast of the runs that Monte Carlo would take.
+    pub fn crude_runs(&self, confidence: f64, precision: f64) -> f64 {
+        let sample = &self.first_runs.sample;
+        let by_unseen = runs_to_rule_out(self.longest_outage / sample.mean(), confidence, precision);
+        runs_needed(sample.relative_variance(), confidence, precision).max(by_unseen)
     }
 
     /// A forecast of the work that the job would take by Monte Carlo.
     pub fn crude_work(&self) -> f64 {
         let (Options { goal, runs, confidence, .. }, first) = (&self.options, self.first_runs);
-        let by_precision = goal.map(|goal| runs_needed(first.sample.relative_variance(), *confidence, goal));
+        let by_precision = goal.map(|goal| self.crude_runs(*confidence, goal));
         let limits = by_precision.into_iter().chain(runs.map(|runs| runs as f64));
         first.work_per_run * limits.fold(f64::INFINITY, f64::min)
     }

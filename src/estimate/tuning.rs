@@ -52,6 +52,9 @@ pub const LEAST_CHAIN_WORK: Work = 5 * MILLISECOND;
 /// What one chain may cost when an exact answer is demanded. More solves more, and refuses later.
 pub const DEMANDED_CHAIN_WORK: Work = 30_000 * MILLISECOND;
 
+/// For the integral of a survival function. More solves larger trees, and delays the simulation of others.
+pub const SURVIVAL_WORK: Work = 3000 * MILLISECOND;
+
 /// The share of the precision that a truncated module may use up. Less needs larger chains.
 pub const MODULE_SHARE: f64 = 0.1;
 

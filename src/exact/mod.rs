@@ -1,14 +1,20 @@
 //! Answers without simulation: decision diagrams, Markov chains and integrals.
 
 mod bdd;
+mod calendar;
 mod combination;
+mod enclosure;
 pub mod integral;
 pub mod markov;
 mod module;
 mod probability;
 pub mod renewal;
+mod survival;
 
 pub use bdd::{Bdd, MonotoneBdd};
+pub use calendar::{Calendar, common_period, test_periods};
 pub use combination::Combination;
-pub use module::{Answer, Solver, solve};
+pub use enclosure::Enclosure;
+pub use module::{Answer, Solver, Times, solve};
 pub use probability::{Bracket, Probability};
+pub use survival::Survival;

@@ -2,6 +2,8 @@
 
 use libm::{exp, expm1};
 
+use super::Enclosure;
+
 /// A probability and its complement. Neither is found by subtraction from 1 where that would lose digits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Probability {
@@ -48,9 +50,13 @@ impl Bracket {
     pub const UNDERFLOW: Self =
         Self { lower: Probability::ZERO, upper: Probability { value: 1e-280, complement: 1.0 } };
 
-    /// Whether it is so small that products lose digits. Simulation would do no better.
-    pub fn underflows(self) -> bool {
-        self.upper.value < 1e-270
+    /// From bounds on a probability and on its complement.
+    pub fn of(value: Enclosure, complement: Enclosure) -> Self {
+        let end = |value: f64, complement: f64| Probability {
+            value: value.min(1.0),
+            complement: complement.min(1.0),
+        };
+        Self { lower: end(value.lower, complement.upper), upper: end(value.upper, complement.lower) }
     }
 
     /// For a probability that has no error.
@@ -75,14 +81,8 @@ impl Bracket {
         Probability::new(0.5).select(self.lower, self.upper)
     }
 
-    /// The value to report: 0 where only an upper bound is known.
-    pub fn estimate(self) -> f64 {
-        if self.lower.value > 0.0 { self.middle().value } else { 0.0 }
-    }
-
     /// Half the width, relative to the middle; 0 for a value that is exactly 0.
     pub fn precision(self) -> f64 {
-        let (lower, upper) = (self.lower.value, self.upper.value);
-        if upper > lower { (upper - lower) / (upper + lower) } else { 0.0 }
+        Enclosure::from(self).precision()
     }
 }

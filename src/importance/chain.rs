@@ -76,13 +76,29 @@ impl JumpChain {
     /// Replaces each location's value by its expectation `time` later, as finely as `budget` allows.
     /// This solves Kolmogorov's backward equation, dh/dt = Σ rate · (h(next) − h).
     pub async fn look_ahead(&self, values: &mut [f64], time: f64, budget: Work, counter: &mut WorkCounter) {
+        self.collect(values, &[], time, budget, counter).await;
+    }
+
+    /// The same, and adds what a run collects meanwhile at each location's rate in `rewards`, if there are any.
+    pub async fn collect(
+        &self,
+        values: &mut [f64],
+        rewards: &[f64],
+        time: f64,
+        budget: Work,
+        counter: &mut WorkCounter,
+    ) {
         let sweeps =
             (4.0 * self.fastest * time).max(16.0).min((budget / self.sweep_work()).max(3) as f64) as u32;
         let leaving: Vec<f64> =
             self.rows.iter().map(|row| -expm1(-row.1 * time / f64::from(sweeps))).collect();
         counter.tick(15 * self.rows.len() as Work).await;
+        let stay = |at: usize| {
+            if self.rows[at].1 > 0.0 { leaving[at] / self.rows[at].1 } else { time / f64::from(sweeps) }
+        };
+        let gains: Vec<f64> = rewards.iter().enumerate().map(|(at, reward)| reward * stay(at)).collect();
         for _ in 0..sweeps {
-            self.sweep(&leaving, values);
+            self.sweep(&leaving, &gains, values);
             counter.tick(self.sweep_work()).await;
         }
     }
@@ -91,7 +107,7 @@ impl JumpChain {
     pub async fn settle(&self, values: &mut [f64], budget: Work, counter: &mut WorkCounter) {
         let leaving = vec![1.0; self.rows.len()];
         for _ in 0..(budget / self.sweep_work()).max(3) {
-            let change = self.sweep(&leaving, values);
+            let change = self.sweep(&leaving, &[], values);
             counter.tick(self.sweep_work()).await;
             if change < 1e-5 {
                 break;
@@ -102,12 +118,13 @@ impl JumpChain {
     /// One step back in time, in which each location is left with the chance in `leaving`. That is
     /// stable however stiff the chain. Going in place from the far end, one sweep carries the
     /// target's influence all the way to the start. It returns the relative change there.
-    fn sweep(&self, leaving: &[f64], values: &mut [f64]) -> f64 {
+    fn sweep(&self, leaving: &[f64], rewards: &[f64], values: &mut [f64]) -> f64 {
         let before = values[0];
         for location in (0..self.rows.len()).rev() {
             let here = values[location];
             let gain = self.mean(location, |to| values[to] - here);
-            values[location] = (here + leaving[location] * gain).max(0.0);
+            values[location] =
+                (here + leaving[location] * gain).max(0.0) + rewards.get(location).unwrap_or(&0.0);
         }
         (values[0] - before).abs() / values[0]
     }

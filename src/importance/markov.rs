@@ -5,6 +5,7 @@ use libm::log2;
 
 use super::chain::JumpChain;
 use crate::graph::{Graph, Location};
+use crate::query::Measure;
 use crate::sim::System;
 use crate::work::{MILLISECOND, Work, WorkCounter};
 
@@ -50,7 +51,7 @@ impl Periods {
     pub(super) fn halving(system: &System, most: u32, is_brief: impl Fn(f64) -> bool) -> Self {
         let horizon = system.horizon;
         let mut ends = Vec::new();
-        if horizon > 0.0 && horizon.is_finite() {
+        if horizon > 0.0 && system.query.is_bounded() {
             ends.extend(
                 (1..EVEN_PERIODS).map(|period| horizon * f64::from(period) / f64::from(EVEN_PERIODS)),
             );
@@ -92,10 +93,12 @@ pub struct MarkovApproximation {
 impl MarkovApproximation {
     pub async fn new(system: &System, graph: &Graph, counter: &mut WorkCounter) -> Self {
         let chain = JumpChain::new(system, &*system.model, graph, counter).await;
-        Self::of_chain(&chain, graph, Periods::new(system, chain.fastest), SOLVING, counter).await
+        Self::of_chain(system, &chain, graph, Periods::new(system, chain.fastest), SOLVING, counter).await
     }
 
+    /// Under a share of time or a frequency, the chance is the reward to expect of a batch.
     pub(super) async fn of_chain(
+        system: &System,
         chain: &JumpChain,
         graph: &Graph,
         periods: Periods,
@@ -104,13 +107,21 @@ impl MarkovApproximation {
     ) -> Self {
         let mut chance: Vec<f64> =
             graph.locations().map(|location| f64::from(graph.is_target(location))).collect();
+        let rewards: Vec<f64> = match system.query.measure {
+            Measure::TimeShare => chance.iter().map(|is_target| is_target / system.horizon).collect(),
+            Measure::Frequency => chain.outflow(&chance.iter().map(|it| 1.0 - it).collect::<Vec<_>>()),
+            _ => Vec::new(),
+        };
+        if !rewards.is_empty() {
+            chance.fill(0.0);
+        }
         let (mut chances, mut solved) = (vec![Vec::new(); periods.len()], 0.0);
         for period in (0..periods.len()).rev() {
             let left = periods.time_left(period);
             if left.is_finite() {
                 // A small chain needs few sweeps unless it is stiff, and then no number is enough.
                 let budget = (work / periods.len() as Work).min(20_000 * graph.len() as Work);
-                chain.look_ahead(&mut chance, left - solved, budget, counter).await;
+                chain.collect(&mut chance, &rewards, left - solved, budget, counter).await;
             } else {
                 chain.settle(&mut chance, 5 * work, counter).await;
             }

@@ -58,8 +58,9 @@ impl Estimation {
             && safeguards.allows_stop(&sample)
             && (self.statistic.of_moments(&sample, safeguards).interval)
                 .is_ok_and(|it| it.half_width() <= goal * sample.mean());
-        match is_within.then(|| self.statistic.of(&self.sums))?.interval {
-            Ok(_) => Some(Stop::Precision),
+        let estimate = is_within.then(|| self.statistic.of(&self.sums))?;
+        match estimate.interval {
+            Ok(interval) => (interval.half_width() <= goal * estimate.value).then_some(Stop::Precision),
             Err(doubt) => doubt.is_lasting().then_some(Stop::Runs),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{Snapshot, Stop};
 use crate::model::Bound;
-use crate::query::Query;
+use crate::query::{Query, Unit};
 use crate::stats::{Estimate, Statistic, Sums};
 
 /// The results of one run's shards, put together in their order.
@@ -29,7 +29,8 @@ impl Merger {
 
     /// A bound in the model's own text is not known here.
     pub(crate) fn query(&self) -> Query {
-        self.result.settings.query(Bound::Unbounded).unwrap_or(Query::UNBOUNDED)
+        let own = if self.result.unit == Unit::ShareOfTime { Bound::LongRun } else { Bound::Unbounded };
+        self.result.settings.query(own).unwrap_or(Query::UNBOUNDED)
     }
 
     /// False, and nothing is added, if the shard's set-up came to another estimator.

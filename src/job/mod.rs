@@ -21,7 +21,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::estimate::{
     self, Estimator, Findings, Importance, Method, ModuleResult, Note, Outcome, Plan, Progress, Warning,
 };
-use crate::exact::{Bracket, Combination, Probability};
+use crate::exact::{Combination, Enclosure};
 use crate::importance::Expression;
 use crate::sim::{RunError, System};
 use crate::stats::{Estimate, Sums};
@@ -55,7 +55,7 @@ enum Stage {
     Estimating(Box<Estimation>),
     /// Some modules are simulated, each alone.
     Combining(Box<Modular>),
-    Solved(Box<Combination>, Bracket),
+    Solved(Option<Box<Combination>>, Enclosure),
     Unreachable,
     /// It ended during set-up.
     Abandoned,
@@ -90,8 +90,13 @@ impl Job {
         let settings = settings.with_time_for(loaded.bound);
         let query = settings.query(loaded.bound).ok_or_else(|| {
             Diagnostic::error("a fault tree needs a time bound")
-                .hint("ask for its unreliability `within` a time, or its unavailability `at` a time")
+                .hint("ask for its unreliability `within` a time, its unavailability `at` a time, or a long-run value")
         })?;
+        if query.is_ratio() && matches!(settings.method, Method::Guided | Method::FixedEffort) {
+            let error =
+                Diagnostic::error(format!("the method `{}` only estimates probabilities", settings.method));
+            return Err(error.hint("leave it out, or choose `branching`, `restart` or `crude`").into());
+        }
         if let Importance::Expression(text) = &settings.importance {
             Expression::compile(text, &*loaded.model)?;
         }
@@ -180,8 +185,8 @@ impl Job {
                 sums.reopen();
                 **estimation = Estimation::new(estimation.estimator.clone(), &settings, 0..u64::MAX, sums);
             }
-            Stage::Solved(_, bracket) => {
-                self.findings.notes = vec![Note::Checking { exact: bracket.estimate() }];
+            Stage::Solved(_, value) => {
+                self.findings.notes = vec![Note::Checking { exact: Estimate::from(*value).value }];
                 (settings.method, self.modules, self.setup_seconds) = (Method::Auto, Vec::new(), None);
                 self.progress = Progress::default();
                 let setup =
@@ -199,7 +204,9 @@ impl Job {
         match &self.stage {
             Stage::Estimating(estimation) => estimation.statistic.over_time(&estimation.sums),
             Stage::Combining(modular) => modular.over_time(),
-            Stage::Solved(combination, last) => combination.over_time(*last).map(Estimate::from).collect(),
+            Stage::Solved(Some(combination), last) => {
+                combination.over_time(*last).map(Estimate::from).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -244,9 +251,7 @@ impl Job {
         self.modules = outcome.modules;
         (self.stage, self.stop) = match outcome.plan {
             Plan::Unreachable => (Stage::Unreachable, Some(Stop::Unreachable)),
-            Plan::Exact(combination, bracket) => {
-                (Stage::Solved(combination.into(), bracket), Some(Stop::Precision))
-            }
+            Plan::Exact(curve, value) => (Stage::Solved(curve, value), Some(Stop::Precision)),
             Plan::Modular(combination, modules) => {
                 (Stage::Combining(Modular::new(combination, modules, self.settings.confidence).into()), None)
             }
@@ -276,6 +281,7 @@ impl Job {
             format: 1,
             release: env!("CARGO_PKG_VERSION").into(),
             estimate: 0.0,
+            unit: self.system.query.measure.unit(),
             exact: matches!(self.stage, Stage::Solved(..) | Stage::Unreachable),
             lower: None,
             upper: None,
@@ -303,12 +309,12 @@ impl Job {
                 snapshot.count(&estimation.sums, estimation.statistic);
             }
             Stage::Combining(modular) => modular.report(&mut snapshot),
-            Stage::Solved(_, bracket) => {
-                snapshot.show((*bracket).into());
+            Stage::Solved(_, value) => {
+                snapshot.show((*value).into());
                 let (progress, remaining_seconds) = (Some(1.0), Some(0.0));
                 snapshot.phase = Phase { label: "Solved".into(), setup: false, progress, remaining_seconds };
             }
-            Stage::Unreachable => snapshot.show(Bracket::point(Probability::ZERO).into()),
+            Stage::Unreachable => snapshot.show(Enclosure::point(0.0).into()),
             Stage::SettingUp(..) | Stage::Abandoned => snapshot.show(Estimate::NONE),
         }
         snapshot

@@ -1,13 +1,14 @@
 //! The one description of a run, shared by flags, JSON and the page.
 
 use std::collections::BTreeMap;
+use std::ops::Not;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::estimate::{Choice, Importance, Method, Options, Thresholds};
 use crate::model::{self, Bound, Choices, Loaded};
-use crate::query::Query;
+use crate::query::{Measure, Query};
 
 /// What to estimate and how. Whatever is left unset is chosen automatically.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,6 +53,15 @@ pub struct Settings {
     pub seed: u64,
     /// The gate or basic event of a fault tree to take as its top event.
     pub top: Option<String>,
+    /// Asks for the share of time that the top event holds in the long run.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub long_run: bool,
+    /// Asks how often the top event occurs in the long run, for each unit of time.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub frequency: bool,
+    /// Asks for the mean time until the top event first occurs.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub mttf: bool,
 }
 
 impl Default for Settings {
@@ -74,6 +84,9 @@ impl Default for Settings {
             max_seconds: None,
             seed: 1,
             top: None,
+            long_run: false,
+            frequency: false,
+            mttf: false,
         }
     }
 }
@@ -87,7 +100,27 @@ impl Settings {
     const MAX_THRESHOLDS: usize = 1_000;
 
     pub(crate) fn choices(&self) -> Choices<'_> {
-        Choices { property: self.property.as_deref(), top: self.top.as_deref(), constants: &self.constants }
+        let (property, top) = (self.property.as_deref(), self.top.as_deref());
+        Choices {
+            property,
+            top,
+            constants: &self.constants,
+            is_long_run: self.long_run_measures().next().is_some(),
+        }
+    }
+
+    fn long_run_measures(&self) -> impl Iterator<Item = Measure> {
+        let all = [
+            (self.long_run, Measure::TimeShare),
+            (self.frequency, Measure::Frequency),
+            (self.mttf, Measure::MeanTime),
+        ];
+        all.into_iter().filter_map(|(is_asked, measure)| is_asked.then_some(measure))
+    }
+
+    fn queries(&self) -> impl Iterator<Item = Query> {
+        let timed = self.within.map(Query::within).into_iter().chain(self.at.map(Query::at));
+        timed.chain(self.long_run_measures().map(Query::long_run))
     }
 
     /// Reads the model that these settings are for.
@@ -99,17 +132,19 @@ impl Settings {
 
     /// States the time that is taken for a timeless tree, so that its result shows it.
     pub(crate) fn with_time_for(self, own: Bound) -> Self {
-        let needs_time = own == Bound::Timeless && self.within.is_none();
+        let needs_time = own == Bound::Timeless && self.queries().next().is_none();
         Self { at: self.at.or(needs_time.then_some(0.0)), ..self }
     }
 
-    /// A time given here replaces the model's own.
+    /// A question given here replaces the model's own.
     pub(crate) fn query(&self, own: Bound) -> Option<Query> {
-        self.within.map(Query::within).or(self.at.map(Query::at)).or(match own {
+        self.queries().next().or(match own {
             Bound::Missing => None,
             Bound::Timeless => Some(Query::at(0.0)),
             Bound::Unbounded => Some(Query::UNBOUNDED),
             Bound::Time(time) => Some(Query::within(time)),
+            Bound::LongRun => Some(Query::long_run(Measure::TimeShare)),
+            Bound::Stretch { from, to } => Some(Query { measure: Measure::TimeShare, from, bound: to }),
         })
     }
 
@@ -164,6 +199,11 @@ impl Settings {
             self.within.is_none() || self.at.is_none(),
             "`within` and `at` are two different questions",
             "give one of them",
+        );
+        require(
+            self.long_run_measures().next().is_none() || self.queries().count() == 1,
+            "`long_run`, `frequency` and `mttf` are each a question of their own, and take no time",
+            "give one of them, or `within`, or `at`",
         );
         require(
             self.within.or(self.at).is_none_or(|time| time.is_finite() && time >= 0.0),

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Settings;
 use crate::estimate::{ModuleResult, Warning};
+use crate::query::Unit;
 use crate::stats::{Estimate, Statistic, Sums};
 
 /// The state of a job, and the JSON that `zonesplit run --json` prints.
@@ -15,8 +16,11 @@ pub struct Snapshot {
     pub format: u32,
     /// The release of zonesplit that computed it.
     pub release: String,
-    /// The probability. Under simulation, the mean of the replications so far; 0 before the first.
+    /// The answer. Under simulation, that of the replications so far; 0 before the first.
     pub estimate: f64,
+    /// What the estimate is a number of.
+    #[cfg_attr(not(target_arch = "wasm32"), serde(default))]
+    pub unit: Unit,
     /// Whether no simulation entered the estimate. `lower` and `upper` then bound its numerical error.
     // Only the command reads stored results. In TypeScript, a default would make the field optional.
     #[cfg_attr(not(target_arch = "wasm32"), serde(default))]

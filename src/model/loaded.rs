@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::Model;
 use crate::diagnostic::Diagnostic;
@@ -13,10 +13,13 @@ pub struct Choices<'a> {
     pub property: Option<&'a str>,
     pub top: Option<&'a str>,
     pub constants: &'a BTreeMap<String, f64>,
+    /// Whether a long-run value is asked for, of which a property gives only the goal.
+    pub is_long_run: bool,
 }
 
 impl Choices<'_> {
-    pub const NONE: Choices<'static> = Choices { property: None, top: None, constants: &BTreeMap::new() };
+    pub const NONE: Choices<'static> =
+        Choices { property: None, top: None, constants: &BTreeMap::new(), is_long_run: false };
 }
 
 /// The time bound that a model's own property sets.
@@ -32,9 +35,24 @@ pub enum Bound {
     Timeless,
     /// Its property asks about all time.
     Unbounded,
+    /// Its property asks for a share of all time.
+    #[serde(rename = "unbounded")]
+    LongRun,
     /// Its property asks about the time up to this one.
     #[serde(untagged)]
     Time(f64),
+    /// Its property asks for a share of the time between these two.
+    #[serde(untagged, serialize_with = "end_of_stretch")]
+    Stretch {
+        /// When that time begins.
+        from: f64,
+        /// When it ends.
+        to: f64,
+    },
+}
+
+fn end_of_stretch<S: Serializer>(_from: &f64, to: &f64, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_f64(*to)
 }
 
 /// A constant of a model, which a setting may override.

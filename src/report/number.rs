@@ -37,7 +37,8 @@ impl Rounded {
 pub fn significant(value: f64, digits: usize) -> String {
     match magnitude(value) {
         _ if value == 0.0 => "0".to_owned(),
-        ..-3 => format!("{value:.*e}", digits - 1),
+        ..-3 | 7.. => format!("{value:.*e}", digits - 1),
+        magnitude if magnitude > 2 && magnitude >= digits as i32 => format!("{value:.*e}", digits - 1),
         magnitude => format!("{value:.*}", (digits as i32 - 1 - magnitude).max(0) as usize),
     }
 }

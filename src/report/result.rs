@@ -5,6 +5,7 @@ use super::number::{Rounded, count, percent, significant};
 use crate::estimate::{Importance, Method, ModuleResult};
 use crate::exact::Solver;
 use crate::job::{Settings, Snapshot, Stop};
+use crate::query::Unit;
 
 const MOST_MODULES: usize = 12;
 
@@ -16,8 +17,7 @@ pub fn top_event(text: &str, settings: &Settings) -> Option<String> {
 
 /// The final result, as labelled rows. `shards` says which of them it holds.
 pub fn text(snapshot: &Snapshot, top_event: Option<&str>, shards: Option<String>) -> String {
-    let mut rows =
-        vec![("query", query(&snapshot.settings, top_event)), ("probability", probability(snapshot))];
+    let mut rows = vec![("query", query(snapshot, top_event)), (label(snapshot.unit), probability(snapshot))];
     if snapshot.exact && snapshot.stop != Some(Stop::Unreachable) {
         rows.push(("bounds", interval(snapshot)));
     } else if !snapshot.exact {
@@ -41,8 +41,22 @@ pub fn so_far(snapshot: &Snapshot) -> String {
     format!("{}, {} runs", probability(snapshot), count(snapshot.runs))
 }
 
-fn query(settings: &Settings, top_event: Option<&str>) -> String {
+fn label(unit: Unit) -> &'static str {
+    match unit {
+        Unit::Probability => "probability",
+        Unit::ShareOfTime => "share",
+        Unit::PerTime => "frequency",
+        Unit::Time => "mean time",
+    }
+}
+
+fn query(Snapshot { settings, unit, .. }: &Snapshot, top_event: Option<&str>) -> String {
+    let subject = top_event.map_or("the target".to_owned(), |top| format!("the top event {top}"));
     match (settings.within, settings.at, top_event) {
+        _ if settings.long_run => format!("long-run unavailability: the share of time that {subject} holds"),
+        _ if settings.frequency => format!("failure frequency: how often {subject} occurs in a unit of time"),
+        _ if settings.mttf => format!("mean time to failure: the time until {subject} first occurs"),
+        _ if *unit == Unit::ShareOfTime => "the model's own property, a share of time".to_owned(),
         (Some(time), _, Some(top)) => format!("unreliability: the top event {top} occurs within {time}"),
         (Some(time), _, None) => format!("unreliability: the target is reached within {time}"),
         (_, Some(time), Some(top)) => format!("unavailability: the top event {top} is down at {time}"),

@@ -18,7 +18,7 @@ pub use watchdog::Watchdog;
 
 use crate::diagnostic::Diagnostic;
 use crate::dist::{Law, Sampler, snapped};
-use crate::graph::{Graph, Targets};
+use crate::graph::{Graph, Location, Targets};
 use crate::model::{Cell, Model, Slot, Status, TimerId};
 pub use crate::query::Query;
 
@@ -45,6 +45,10 @@ pub struct System {
     pub ticks: f64,
     /// The time bound, in ticks.
     pub horizon: f64,
+    /// The ticks before anything counts.
+    pub warm_up: f64,
+    /// For a ratio: the location at time 0, if a run goes on past the horizon until it is back there.
+    pub regeneration: Option<Arc<[Cell]>>,
     /// For each timer, its distribution in ticks.
     pub samplers: Arc<[Sampler]>,
     /// For each timer, the first with the same distribution. The parts of a large model tend to be
@@ -61,7 +65,24 @@ impl System {
         let mut firsts = FxHashMap::default();
         let first = |(timer, law): (_, Law)| *firsts.entry(format!("{law:?}")).or_insert(TimerId(timer));
         let alike = (0..).zip(laws()).map(first).collect();
-        Self { model, graph: None, query, ticks, horizon, samplers, alike }
+        let warm_up = snapped(query.from * ticks);
+        Self { model, graph: None, query, ticks, horizon, warm_up, regeneration: None, samplers, alike }
+    }
+
+    /// A long-run query as batches, whose times are given in ticks.
+    pub fn in_batches(&self, warm_up: f64, horizon: f64) -> Self {
+        let query = Query { from: warm_up / self.ticks, bound: horizon / self.ticks, ..self.query };
+        Self { query, warm_up, horizon, ..self.clone() }
+    }
+
+    /// When a batch ends if it stays in this state.
+    #[inline]
+    pub fn end_of_batch(&self, state: &State) -> f64 {
+        let is_back = |start: &Arc<[Cell]>| match self.graph {
+            Some(_) => state.location == Location(0),
+            None => state.cells[..] == start[..],
+        };
+        if self.regeneration.as_ref().is_none_or(is_back) { self.horizon } else { f64::INFINITY }
     }
 
     /// Whether a run that enters this location has succeeded.

@@ -54,7 +54,8 @@ impl<'a> Simulator<'a> {
             stepper: system.model.stepper(),
             changes: Vec::new(),
             slots,
-            last: Deadline::latest(system.horizon),
+            // A batch is ended by its caller.
+            last: Deadline::latest(if system.query.is_ratio() { f64::INFINITY } else { system.horizon }),
             step_work: slots.min(64) as Work + if system.graph.is_some() { 25 } else { 120 },
         }
     }

@@ -22,7 +22,8 @@ impl Watchdog {
     pub fn check(&mut self, system: &System, is_instantaneous: bool) -> Result<(), RunError> {
         self.steps = self.steps.wrapping_add(1);
         self.instantaneous = (self.instantaneous + 1) * u32::from(is_instantaneous);
-        if self.is_stalled() || self.steps == MOST_UNBOUNDED && !system.query.is_bounded() {
+        let may_never_end = || system.horizon.is_infinite() || system.regeneration.is_some();
+        if self.is_stalled() || self.steps == MOST_UNBOUNDED && may_never_end() {
             return Err(self.error());
         }
         Ok(())

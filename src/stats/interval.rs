@@ -30,12 +30,13 @@ pub enum Withheld {
     HeavyTail { shape: f64 },
     Contradicted { at_least: f64 },
     Unchecked,
+    Unsettled,
 }
 
 impl Withheld {
     /// Whether more runs would not lift the doubt.
     pub fn is_lasting(self) -> bool {
-        matches!(self, Withheld::Contradicted { .. } | Withheld::Unchecked)
+        matches!(self, Withheld::Contradicted { .. } | Withheld::Unchecked | Withheld::Unsettled)
     }
 }
 
@@ -59,6 +60,9 @@ impl fmt::Display for Withheld {
             ),
             Withheld::Unchecked => f.write_str(
                 "guided sampling can miss one of this model's several ways of failing, and a pilot of forced branching could not check it",
+            ),
+            Withheld::Unsettled => f.write_str(
+                "the first and the second half of the batches disagree, so the model had not settled after its warm-up",
             ),
             Withheld::Lopsided { effective, largest_share } => write!(
                 f,

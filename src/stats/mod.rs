@@ -2,6 +2,7 @@
 
 mod binomial;
 mod interval;
+mod ratio;
 mod safeguards;
 mod statistic;
 mod sums;
@@ -12,3 +13,8 @@ pub use safeguards::{FEWEST_TO_STOP, Safeguards};
 pub use statistic::{Estimate, Statistic};
 pub use sums::Sums;
 pub use tally::{Moments, PERIODS, Tally, period};
+
+/// What only ratios need is left out of the stored sums of probabilities.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Estimate, Interval, Moments, Withheld};
+use super::{Estimate, Interval, Moments, Tally, Withheld, is_default};
 
 /// The weights' tail is heavy where the shape of a Pareto fit is above this (Vehtari et al., 2024).
 const HEAVY: f64 = 0.7;
@@ -20,6 +20,9 @@ pub const FEWEST_TO_STOP: f64 = 200.0;
 /// Splitting is doubted once forced branching has found this many times its upper end.
 const CLEARLY_MORE: f64 = 1.25;
 
+/// The halves of the batches disagree beyond so many standard errors, and this share of their sum.
+const UNSETTLED: (f64, f64) = (4.5, 0.02);
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Safeguards {
@@ -31,6 +34,12 @@ pub struct Safeguards {
     pub at_least: Option<f64>,
     /// Whether the estimator needs that pilot's word, since it may miss one of several ways of failing.
     pub needs_check: bool,
+    /// As `unseen`, for the length of a batch.
+    #[serde(skip_serializing_if = "is_default")]
+    pub unseen_length: f64,
+    /// Whether the two halves of the batches must agree, to show that their warm-up was long enough.
+    #[serde(skip_serializing_if = "is_default")]
+    pub has_warm_up: bool,
 }
 
 impl Safeguards {
@@ -44,6 +53,19 @@ impl Safeguards {
         let shape = largest[..count].iter().map(|value| libm::log(value / largest[count])).sum::<f64>()
             / count as f64;
         if shape > HEAVY { Err(Withheld::HeavyTail { shape }) } else { Ok(()) }
+    }
+
+    pub fn compare_halves(&self, tally: &Tally) -> Result<(), Withheld> {
+        let Some(first) = tally.over_time().next().filter(|_| self.has_warm_up) else { return Ok(()) };
+        let (total, share) = (&tally.total, first.mean() / tally.total.mean());
+        // Were the halves alike and not negatively related, their difference would vary no more than their sum.
+        let variance = total.relative_variance().max(if share > 0.0 {
+            2.0 * share * share * first.relative_variance()
+        } else {
+            0.0
+        });
+        let limit = (UNSETTLED.0 * (variance / total.runs as f64).sqrt()).max(UNSETTLED.1);
+        if (1.0 - 2.0 * share).abs() > limit { Err(Withheld::Unsettled) } else { Ok(()) }
     }
 
     /// Whether an estimator that is steered by one proposal has what the pilot of branching found.
@@ -72,7 +94,6 @@ impl Safeguards {
 mod tests {
     use super::*;
     use crate::dist::{Purpose, Streams, exponential};
-    use crate::stats::Tally;
 
     fn diagnosis(seed: u64, value: impl Fn(f64) -> f64) -> Result<(), Withheld> {
         let (mut tally, mut rng) = (Tally::new(0), Streams::new(seed, Purpose::Estimate).get(0));

@@ -1,5 +1,6 @@
 //! From sums over replications to an estimate.
 
+use super::ratio::ratio;
 use super::{Interval, Moments, Safeguards, Sums, Withheld};
 use crate::query::Measure;
 
@@ -18,6 +19,12 @@ impl Estimate {
         let (lower, upper) = self.interval.ok().map(|it| (it.lower, it.upper)).unzip();
         (self.value, lower, upper)
     }
+
+    fn at_most_one(self) -> Self {
+        let interval =
+            self.interval.map(|it| Interval { lower: it.lower.min(1.0), upper: it.upper.min(1.0) });
+        Self { value: self.value.min(1.0), interval }
+    }
 }
 
 /// The only code that knows how a measure follows from replications.
@@ -30,7 +37,7 @@ pub struct Statistic {
 }
 
 impl Statistic {
-    /// Without the diagnoses of [`Self::of`], and for far less work.
+    /// The mean of the replications: without the diagnoses and the division of [`Self::of`], for far less work.
     pub fn of_moments(self, sample: &Moments, safeguards: &Safeguards) -> Estimate {
         let interval = match self.is_weighted {
             true => Interval::of_weights(sample, safeguards.unseen, self.confidence),
@@ -45,16 +52,19 @@ impl Statistic {
         let interval = estimate.interval.and_then(|interval| {
             safeguards.confirm(interval)?;
             safeguards.diagnose(&tally.total, tally.largest())?;
+            safeguards.compare_halves(&tally)?;
             Ok(interval)
         });
-        Estimate { interval, ..estimate }
+        self.per_length(Estimate { interval, ..estimate }, sums)
     }
 
     /// As [`Self::of`], but with a bound from the safeguards in place of too few hits.
     pub fn or_bound(self, sums: &Sums) -> Estimate {
         let (estimate, sample, unseen) = (self.of(sums), sums.moments(), sums.safeguards.unseen);
         match (estimate.interval, Interval::of_few(&sample, unseen, self.confidence)) {
-            (Err(Withheld::FewHits(_)), Some(bound)) => self.estimate(&sample, Ok(bound)),
+            (Err(Withheld::FewHits(_)), Some(bound)) if self.measure != Measure::MeanTime => {
+                self.per_length(self.estimate(&sample, Ok(bound)), sums)
+            }
             _ => estimate,
         }
     }
@@ -70,11 +80,27 @@ impl Statistic {
     }
 
     fn estimate(self, sample: &Moments, interval: Result<Interval, Withheld>) -> Estimate {
+        let estimate = Estimate { value: sample.mean(), interval };
+        if self.measure.is_ratio() { estimate } else { estimate.at_most_one() }
+    }
+
+    fn per_length(self, rewards: Estimate, sums: &Sums) -> Estimate {
+        let length = || {
+            let (sample, unseen) = (sums.tally().lengths, sums.safeguards.unseen_length);
+            let interval = match unseen == 0.0 && self.measure != Measure::MeanTime {
+                true => Ok(Interval { lower: sample.mean(), upper: sample.mean() }),
+                false => Interval::of_weights(&sample, unseen, self.confidence),
+            };
+            Estimate { value: sample.mean(), interval }
+        };
         match self.measure {
-            Measure::Reachability | Measure::Instantaneous => Estimate {
-                value: sample.mean().min(1.0),
-                interval: interval.map(|it| Interval { lower: it.lower.min(1.0), upper: it.upper.min(1.0) }),
-            },
+            Measure::Reachability | Measure::Instantaneous => rewards,
+            Measure::TimeShare => ratio(rewards, length()).at_most_one(),
+            Measure::Frequency => ratio(rewards, length()),
+            Measure::MeanTime => {
+                let Estimate { value, interval } = ratio(length(), rewards);
+                Estimate { value, interval: rewards.interval.and(interval) }
+            }
         }
     }
 }

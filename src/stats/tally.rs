@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::is_default;
 use crate::dist::{Purpose, Streams, exponential};
 
 /// Hits are told apart by the equal period of the time bound in which they fall.
@@ -41,6 +42,9 @@ pub struct Tally {
     /// The largest values, in falling order.
     #[serde(default)]
     tail: Vec<f64>,
+    /// For a ratio: how long the replications were.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lengths: Moments,
 }
 
 /// The period that holds `time`. A hit on the boundary belongs to the earlier one.
@@ -57,6 +61,7 @@ impl Tally {
             periods: vec![Moments::default(); PERIODS],
             picks: Vec::new(),
             tail: Vec::new(),
+            lengths: Moments::default(),
         }
     }
 
@@ -115,6 +120,7 @@ impl Tally {
     /// Adds the replications of `later`. Floats round, so the order of merging matters.
     pub fn merge(&mut self, later: &Tally) {
         self.total.merge(&later.total);
+        self.lengths.merge(&later.lengths);
         for (level, more) in self.levels.iter_mut().zip(&later.levels) {
             level.started = level.started.saturating_add(more.started);
             level.passed = level.passed.saturating_add(more.passed);
@@ -132,6 +138,8 @@ impl Tally {
         let first_hits: u128 = self.periods.iter().map(|period| u128::from(period.nonzero)).sum();
         self.total.runs == runs
             && is_sound(&self.total)
+            && is_sound(&self.lengths)
+            && [0, runs].contains(&self.lengths.runs)
             && self.total.powers.iter().all(|&sum| (sum > 0.0) == (self.total.nonzero > 0))
             && self.periods.len() == PERIODS
             && first_hits == u128::from(self.total.nonzero)

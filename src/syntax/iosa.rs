@@ -68,6 +68,8 @@ pub struct Property<'a> {
     /// The left side of `U`; none in a steady-state property.
     pub safe: Option<Expression<'a>>,
     pub goal: Expression<'a>,
+    /// The two times of `S[from:to]`.
+    pub stretch: Option<[Expression<'a>; 2]>,
     pub span: Span,
 }
 
@@ -236,13 +238,13 @@ impl<'a> Parser<'a> {
         if !is_transient && !self.0.eat("S") {
             return Err(self.0.expected("`P(… U …)`, `S(…)` or `endproperties`"));
         }
-        if !is_transient && self.0.eat("[") {
-            self.expression_then(":")?;
-            self.expression_then("]")?;
-        }
+        let stretch = match !is_transient && self.0.eat("[") {
+            true => Some([self.expression_then(":")?, self.expression_then("]")?]),
+            false => None,
+        };
         self.0.expect("(")?;
         let safe = is_transient.then(|| self.expression_then("U")).transpose()?;
         let goal = self.expression_then(")")?;
-        Ok(Property { safe, goal, span: start.to(self.0.last()) })
+        Ok(Property { safe, goal, stretch, span: start.to(self.0.last()) })
     }
 }

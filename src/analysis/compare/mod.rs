@@ -31,10 +31,25 @@ impl Comparison {
     /// configuration's `processor_seconds`.
     pub fn new(text: &str, settings: Settings, only: &str, processor_seconds: f64) -> Result<Self, Error> {
         let threads = rayon::current_num_threads();
-        let Settings { within, at, property, top, constants, confidence, seed, .. } = settings;
+        let Settings {
+            within,
+            at,
+            long_run,
+            frequency,
+            mttf,
+            property,
+            top,
+            constants,
+            confidence,
+            seed,
+            ..
+        } = settings;
         let common = Settings {
             within,
             at,
+            long_run,
+            frequency,
+            mttf,
             property,
             top,
             constants,
@@ -49,7 +64,10 @@ impl Comparison {
             let error = Diagnostic::error("the seconds per configuration must be a finite number above 0");
             return Err(error.into());
         }
-        Job::new(text, common.clone())?;
+        if Job::new(text, common.clone())?.system.query.is_ratio() {
+            let error = Diagnostic::error("the comparison is of estimators of a probability");
+            return Err(error.hint("ask `within` a time or `at` one, or for a `P` property").into());
+        }
         let rows = configuration::select(configuration::all(&common), only)?;
         Ok(Self {
             text: text.into(),

@@ -1,6 +1,7 @@
 //! Set-up by modules: exact answers where there are any, and an estimator for each of the others.
 
 mod combine;
+mod mean_time;
 mod result;
 
 use std::sync::Arc;
@@ -13,11 +14,14 @@ use super::{Estimator, Findings, Method, Note, Options, Progress, Warning, auto}
 use crate::decompose::{Decomposition, Leaf, Module};
 use crate::diagnostic::Diagnostic;
 use crate::dist::{Purpose, Streams};
-use crate::exact::{self, Answer, Bracket, Combination, Probability, Solver};
+use crate::exact::{self, Answer, Bracket, Calendar, Combination, Enclosure, Probability, Solver, Times};
+use crate::query::Measure;
 use crate::sim::{RunError, System};
 use crate::stats::PERIODS;
 use crate::syntax::text::quote;
 use crate::work::WorkCounter;
+
+const SIMULATE: &str = "leave out the method, to simulate what cannot be solved";
 
 /// All that set-up has to tell.
 pub struct Outcome {
@@ -29,7 +33,8 @@ pub struct Outcome {
 
 pub enum Plan {
     Unreachable,
-    Exact(Combination, Bracket),
+    /// With the means to its curve, if it has one.
+    Exact(Option<Box<Combination>>, Enclosure),
     Whole(Box<Estimator>),
     Modular(Combination, Vec<Simulated>),
 }
@@ -51,22 +56,41 @@ pub async fn simulate(system: System, options: Options, progress: Progress) -> R
 
 /// Solves what can be solved.
 pub async fn solve(system: System, options: Options, progress: Progress) -> Result<Outcome, RunError> {
-    let (goal, counter) = (options.goal.unwrap_or(1.0), &mut WorkCounter::default());
+    let (query, goal, counter) = (system.query, options.goal.unwrap_or(1.0), &mut WorkCounter::default());
+    if query.measure == Measure::MeanTime {
+        return mean_time::solve(system, options, progress).await;
+    } else if query.is_ratio() && !query.is_long_run() {
+        let reason = "no solver takes a share of a stretch of time".to_owned();
+        return instead(system, options, progress, Note::NotSolved { reason }, Findings::default()).await;
+    }
     progress.announce("Finding modules", 0.0);
     let mut decomposition = Decomposition::of(&system.model, system.query, counter).await;
     let (is_trivial, mut findings) = (decomposition.is_trivial(), Findings::default());
-    let points = if system.query.has_curve() { PERIODS } else { 1 };
+    let times = match query.is_long_run() {
+        true => Times::long_run(Calendar::of(&*system.model)),
+        false => Times::even(query.bound, if query.has_curve() { PERIODS } else { 1 }),
+    };
+    // Modules that keep to dates are not independent over the long run, but only at each time of their period.
+    let has_tests = query.is_long_run() && !exact::test_periods(&*system.model).is_empty();
+    if query.is_long_run() && decomposition.scheduled_events() + usize::from(has_tests) > 1 {
+        let reason = "events fail and are repaired at fixed times, in step with others".to_owned();
+        return instead(system, options, progress, Note::NotSolved { reason }, findings).await;
+    }
     let modules = std::mem::take(&mut decomposition.modules);
-    let outcomes = solve_modules(&modules, points, &options, &progress, counter).await?;
+    let outcomes = solve_modules(&modules, &times, &options, &progress, counter).await?;
     if let ([Err(reason)], true) = (&outcomes[..], is_trivial) {
-        findings.notes.push(Note::NotSolved { reason: reason.clone() });
-        return Ok(simulate(system, options, progress).await?.after(findings));
+        return instead(system, options, progress, Note::NotSolved { reason: reason.clone() }, findings)
+            .await;
+    } else if outcomes.iter().any(Result::is_err) && (has_tests || query.measure == Measure::Frequency) {
+        return instead(system, options, progress, Note::ModulesTied, findings).await;
     }
 
-    let top = system.model.outline().map_or("the model", |outline| &outline.nodes[outline.top].name);
     let events = decomposition.leaves.iter().filter(|leaf| matches!(leaf, Leaf::Broken(_))).count();
-    let mut results = vec![ModuleResult::new(top, events, 1, Solver::DecisionDiagram)];
-    results.extend(modules.iter().zip(&outcomes).map(|(module, outcome)| ModuleResult::of(module, outcome)));
+    let mut results = vec![ModuleResult::of_top(&*system.model, Solver::DecisionDiagram)];
+    results[0].events = events;
+    results.extend(
+        modules.iter().zip(&outcomes).map(|(module, outcome)| ModuleResult::of(module, outcome, &times)),
+    );
     let mut answers: Vec<Option<Answer>> = outcomes.into_iter().map(Result::ok).collect();
     let mut simulated = Vec::new();
     for (index, (module, answer)) in modules.iter().zip(&mut answers).enumerate() {
@@ -81,51 +105,76 @@ pub async fn solve(system: System, options: Options, progress: Progress) -> Resu
             auto::set_up(part, Options { seed, ..options.clone() }, Progress::default()).await?;
         let placed = |warning| Warning::InModule { name: module.name.clone(), warning: Box::new(warning) };
         findings.warnings.extend(own.warnings.into_iter().map(placed));
+        let placed = |note| Note::InModule { name: module.name.clone(), note: Box::new(note) };
+        findings
+            .notes
+            .extend(own.notes.into_iter().filter(|it| matches!(it, Note::BatchMeans { .. })).map(placed));
         if let Some(estimator) = estimator {
             results[index + 1].method = Some(estimator.choice().method);
             simulated.push(Simulated { index, estimator: Arc::new(estimator), seed });
         } else {
-            let brackets = vec![Bracket::point(Probability::ZERO); points];
-            results[index + 1].show(brackets[0].into());
-            *answer =
-                Some(Answer { solver: Solver::Simulation, brackets, states: None, is_truncated: false });
+            let zero = Bracket::point(Probability::ZERO);
+            results[index + 1].show(zero.into());
+            *answer = Some(Answer::new(Solver::Simulation, vec![zero]));
         }
     }
 
     progress.announce("Building a decision diagram", 0.9);
-    let tolerance = if simulated.is_empty() { goal } else { 0.0 };
+    let needs_all = !simulated.is_empty() || query.measure == Measure::Frequency;
     let combination =
-        Combination::new(decomposition, answers, (system.query.bound, points), tolerance, counter).await;
+        Combination::new(decomposition, answers, times, if needs_all { 0.0 } else { goal }, counter).await;
     let diagram = &combination.diagram;
     (results[0].size, results[0].truncated) = (Some(diagram.size()), !diagram.is_complete());
-    if !simulated.is_empty() {
-        if !diagram.is_complete() || diagram.size() > MOST_DECISIONS {
-            findings.notes.push(Note::DiagramTooLarge);
-            return Ok(simulate(system, options, progress).await?.after(findings));
-        }
+    if needs_all && !diagram.is_complete() || !simulated.is_empty() && diagram.size() > MOST_DECISIONS {
+        return instead(system, options, progress, Note::DiagramTooLarge, findings).await;
+    } else if !simulated.is_empty() {
         findings.notes.push(Note::Modules { unlike: modules.len(), simulated: simulated.len() });
         return Ok(Outcome { plan: Plan::Modular(combination, simulated), findings, modules: results });
     }
 
-    let bracket = diagram.bracket(&combination.leaves_at(points - 1, counter).await, counter).await;
-    let (lower, upper) = (bracket.lower.value, bracket.upper.value);
-    if bracket.precision() > goal && bracket.underflows() {
+    let value @ Enclosure { lower, upper } = match query.measure {
+        Measure::TimeShare => combination.share(counter).await,
+        Measure::Frequency => combination.frequency(counter).await,
+        _ => combination.top_at(combination.points() - 1, counter).await.into(),
+    };
+    if value.precision() > goal && value.underflows() {
         findings.warnings.push(Warning::Underflow);
-    } else if bracket.precision() > goal && options.method == Method::Exact {
-        let reason = format!(
-            "within their budgets, the exact solvers only bound the probability by {lower:.3e} and {upper:.3e}"
-        );
-        let hint = "ask for less `precision`, or leave out the method to simulate";
-        return Err(Diagnostic::error(reason).hint(hint).into());
-    } else if bracket.precision() > goal {
-        findings.notes.push(Note::BracketTooWide { lower, upper });
-        return Ok(simulate(system, options, progress).await?.after(findings));
+    } else if value.precision() > goal {
+        return instead(system, options, progress, Note::BracketTooWide { lower, upper }, findings).await;
     }
     findings.notes.extend(results.iter().any(|result| result.truncated).then_some(Note::Bracket));
-    findings.notes.extend((upper == 0.0).then_some(Note::SolvedZero));
-    results[0].show(bracket.into());
-    let plan = if upper == 0.0 { Plan::Unreachable } else { Plan::Exact(combination, bracket) };
-    Ok(Outcome { plan, findings, modules: results.split_off(usize::from(is_trivial)) })
+    let zero = if query.is_long_run() { Note::NoPathInTheEnd } else { Note::SolvedZero };
+    findings.notes.extend((upper == 0.0).then_some(zero));
+    let mut modules = results.split_off(usize::from(is_trivial));
+    modules[0].show(value.into());
+    let curve = query.has_curve().then(|| combination.into());
+    let plan = if upper == 0.0 { Plan::Unreachable } else { Plan::Exact(curve, value) };
+    Ok(Outcome { plan, findings, modules })
+}
+
+/// Simulates the whole model for the reason in `note`, unless an exact answer is demanded.
+async fn instead(
+    system: System,
+    options: Options,
+    progress: Progress,
+    note: Note,
+    mut findings: Findings,
+) -> Result<Outcome, RunError> {
+    if options.method != Method::Exact {
+        findings.notes.push(note);
+        return Ok(simulate(system, options, progress).await?.after(findings));
+    }
+    let (reason, hint) = match note {
+        Note::BracketTooWide { lower, upper } => (
+            format!(
+                "within their budgets, the exact solvers only bound the answer by {lower:.3e} and {upper:.3e}"
+            ),
+            "ask for less `precision`, or leave out the method to simulate",
+        ),
+        Note::NotSolved { reason } => (format!("there is no exact answer, since {reason}"), SIMULATE),
+        _ => ("there is no exact answer, since the decision diagram is too large".into(), SIMULATE),
+    };
+    Err(Diagnostic::error(reason).hint(hint).into())
 }
 
 impl Outcome {
@@ -144,7 +193,7 @@ impl Outcome {
 /// For each module, its exact answer or why it has none.
 async fn solve_modules(
     modules: &[Module],
-    points: usize,
+    times: &Times,
     asked: &Options,
     progress: &Progress,
     counter: &mut WorkCounter,
@@ -154,13 +203,13 @@ async fn solve_modules(
     for (index, module) in modules.iter().enumerate() {
         progress.announce("Solving modules", 0.3 * index as f64 / modules.len() as f64);
         let before = counter.spent();
-        let mut outcome = exact::solve(module, points, tolerance, left.max(LEAST_CHAIN_WORK), counter).await;
+        let mut outcome = exact::solve(module, times, tolerance, left.max(LEAST_CHAIN_WORK), counter).await;
         if outcome.is_err() {
             left = left.saturating_sub(counter.spent() - before);
         }
         // A second try, so that what `auto` solves has the same digits when it is demanded.
         if outcome.is_err() && asked.method == Method::Exact {
-            outcome = exact::solve(module, points, tolerance, DEMANDED_CHAIN_WORK, counter).await;
+            outcome = exact::solve(module, times, tolerance, DEMANDED_CHAIN_WORK, counter).await;
             if let Err(reason) = &outcome {
                 let subject = if module.events == 0 {
                     module.name.clone()
@@ -168,7 +217,7 @@ async fn solve_modules(
                     format!("the module {}", quote(&module.name))
                 };
                 let error = Diagnostic::error(format!("{subject} has no exact answer, since {reason}"));
-                return Err(error.hint("leave out the method, to simulate what cannot be solved").into());
+                return Err(error.hint(SIMULATE).into());
             }
         }
         outcomes.push(outcome);

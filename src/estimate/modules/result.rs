@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::decompose::Module;
 use crate::estimate::Method;
-use crate::exact::{Answer, Bracket, Solver};
+use crate::exact::{Answer, Bracket, Enclosure, Solver, Times};
+use crate::model::{Model, Role};
 use crate::stats::{Estimate, Interval};
 
 /// An independent part of a model, and its answer.
@@ -30,7 +31,7 @@ pub struct ModuleResult {
     pub method: Option<Method>,
     /// Its replications.
     pub runs: u64,
-    /// Its own probability.
+    /// Its own probability, or in the long run its share of down time. The first module has the answer.
     pub estimate: f64,
     /// The lower end of its bounds or its interval.
     pub lower: Option<f64>,
@@ -56,13 +57,24 @@ impl ModuleResult {
         }
     }
 
-    pub(super) fn of(module: &Module, outcome: &Result<Answer, String>) -> Self {
+    /// For a solver that takes the whole model.
+    pub(super) fn of_top(model: &dyn Model, solver: Solver) -> Self {
+        let Some(outline) = model.outline() else { return Self::new("the model", 0, 1, solver) };
+        let events = outline.nodes.iter().filter(|node| node.role == Role::BasicEvent).count();
+        Self::new(&outline.nodes[outline.top].name, events, 1, solver)
+    }
+
+    pub(super) fn of(module: &Module, outcome: &Result<Answer, String>, times: &Times) -> Self {
         let mut result = Self::new(&module.name, module.events, module.copies, Solver::Simulation);
         match outcome {
             Ok(answer) => {
                 (result.solver, result.size, result.truncated) =
                     (answer.solver, answer.states, answer.is_truncated);
-                result.show(answer.last().into());
+                let all: Vec<Enclosure> = answer.brackets.iter().map(|&bracket| bracket.into()).collect();
+                result.show(
+                    if module.query.is_ratio() { times.calendar.average(&all) } else { answer.last().into() }
+                        .into(),
+                );
             }
             Err(reason) => result.reason = Some(reason.clone()),
         }
@@ -74,9 +86,18 @@ impl ModuleResult {
     }
 }
 
+impl From<Enclosure> for Estimate {
+    /// The value is 0 where only an upper bound is known.
+    fn from(enclosure @ Enclosure { lower, upper }: Enclosure) -> Self {
+        Self {
+            value: if lower > 0.0 { enclosure.middle() } else { 0.0 },
+            interval: Ok(Interval { lower, upper }),
+        }
+    }
+}
+
 impl From<Bracket> for Estimate {
     fn from(bracket: Bracket) -> Self {
-        let interval = Interval { lower: bracket.lower.value, upper: bracket.upper.value };
-        Self { value: bracket.estimate(), interval: Ok(interval) }
+        Enclosure::from(bracket).into()
     }
 }

@@ -115,7 +115,7 @@ impl FunctionBuilder {
             _ if is_tree && !resample && self.asked.resample.is_some() => {
                 (Importance::OrderAge, Reason::NoResampling)
             }
-            _ if system.graph.is_some() && is_complete && !system.query.is_absorbing() => {
+            _ if system.graph.is_some() && is_complete && system.query.is_instant() => {
                 (Importance::Markov, Reason::LateFailures)
             }
             _ => (Importance::Location, Reason::BoundsDoNotLengthen),

@@ -2,7 +2,7 @@
 //! below the threshold where it was made.
 //!
 //! A step over several thresholds splits at each in turn. A hit counts with the weight of the level
-//! that the run was on before it. Copies go first and the original last, so the stack holds at
+//! that the run was on before it, and so does a stay. Copies go first and the original last, so the stack holds at
 //! most one state per level.
 
 use super::Splitter;
@@ -36,7 +36,14 @@ pub async fn replicate(
     let (mut depth, mut level, mut floor) = (0, 0, 0);
     let mut exit = run.start()?;
     tally.levels[0].started += 1;
+    let weight = |level: usize| {
+        levels.efforts[..=level].iter().fold(1.0, |weight, &factor| weight / f64::from(factor))
+    };
+    let is_ratio = run.simulator.system.query.is_ratio();
     loop {
+        if is_ratio {
+            run.weight = weight(level);
+        }
         exit = run.within(exit, levels.bottom_of(level)..levels.top_of(level)).await?;
         match exit {
             Exit::At(importance) if importance >= levels.top_of(level) => {
@@ -59,9 +66,7 @@ pub async fn replicate(
             }
             Exit::Hit => {
                 tally.levels[level].passed += 1;
-                run.score(
-                    levels.efforts[..=level].iter().fold(1.0, |weight, &factor| weight / f64::from(factor)),
-                );
+                run.score(weight(level));
             }
             Exit::At(_) | Exit::Miss => {}
         }

@@ -10,7 +10,8 @@ use crate::estimate::setup::{Prepared, Setup};
 use crate::estimate::tuning::FIRST_HITS;
 use crate::estimate::{Estimator, Findings, Method, Scheme, Thresholds, Warning};
 use crate::importance::Function;
-use crate::sim::{RunError, Simulator};
+use crate::query::{Measure, Query};
+use crate::sim::{RunError, Simulator, System};
 
 impl From<Splitting> for Method {
     fn from(method: Splitting) -> Method {
@@ -36,7 +37,7 @@ pub async fn candidate(setup: &Setup, builder: FunctionBuilder) -> Result<(Estim
     let method = match setup.options.method {
         Method::Restart => Splitting::Restart,
         // Under `at`, runs reach the target too early and leave it again. RESTART splits them anew.
-        Method::Auto if !setup.system.query.is_absorbing() => Splitting::Restart,
+        Method::Auto if setup.system.query.measure != Measure::Reachability => Splitting::Restart,
         _ => Splitting::FixedEffort,
     };
     let levels = levels(setup, &importance.function, method, resample, &mut findings.warnings).await?;
@@ -65,6 +66,9 @@ async fn levels(
 
     progress.announce("Placing thresholds", 0.7);
     let start = if is_smc && importance.sees_drawn_values() { Start::Lowest } else { Start::Any };
+    // Thresholds for a ratio are those for reaching the target within a batch.
+    let query = if system.query.is_ratio() { Query::within(system.query.bound) } else { system.query };
+    let system = &System { query, ..system.clone() };
     let pilot = ThresholdPilot::climb(system, importance, resample, start, streams, PILOT_WORK).await?;
     if pilot.estimate.is_none() {
         warnings.push(Warning::NoPilotHit(method.into()));

@@ -1,29 +1,17 @@
 //! The probability of ever reaching the target.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::chain::{Chain, FAILED, FIRST, ROUNDING, UNEXPLORED, sum};
 use super::distribution::{Error, NEGLIGIBLE, Totals, flushed};
+use super::embedded::{ENTRY_BYTES, Embedded, STATE_BYTES};
 use super::{AIM, Allowance};
 use crate::exact::Bracket;
 use crate::work::{Work, WorkCounter};
-
-/// What an entry takes in its row and among the sources of its column, with room to grow.
-const ENTRY_BYTES: usize = 40;
-/// What a state takes besides.
-const STATE_BYTES: usize = 200;
-
-/// Elimination stops when it has added this many entries for each, and iteration takes over. More lets
-/// it finish on denser chains, and makes each sweep dearer where it does not.
-const MOST_FILL: usize = 8;
 
 /// None if the allowance does not do.
 pub async fn solve(chain: &Chain, allowance: Allowance, counter: &mut WorkCounter) -> Option<Bracket> {
     let room = allowance.bytes.checked_sub(least_bytes(chain))? / ENTRY_BYTES;
     let mut embedded = Embedded::new(chain, counter).await;
-    let end = counter.spent() + allowance.left(counter) / 2;
-    embedded.eliminate(room.min(MOST_FILL * embedded.entries), end, counter).await;
+    embedded.eliminate(FIRST as usize..embedded.never(), room, allowance, counter).await;
     Some(embedded.iterate(allowance, counter).await)
 }
 
@@ -32,28 +20,12 @@ pub fn least_bytes(chain: &Chain) -> usize {
     STATE_BYTES * chain.len() + ENTRY_BYTES * chain.rates.entries()
 }
 
-/// The chain of jumps. After the chain's states come one for "never" and one for the start.
-struct Embedded {
-    /// Weights by ascending column, without the diagonal. Empty for a state that is absorbing or gone.
-    rows: Vec<Vec<(u32, f64)>>,
-    /// By column: the rows that have or had an entry there.
-    sources: Vec<Vec<u32>>,
-    in_degrees: Vec<u32>,
-    entries: usize,
-    /// By the matrix-tree theorem, a relative change of ε in one row changes the answer by 2ε at most.
-    error: f64,
-}
-
 impl Embedded {
+    /// After the chain's states come one for "never" and one for the start.
     async fn new(chain: &Chain, counter: &mut WorkCounter) -> Self {
         let count = chain.len() + 2;
-        let mut this = Self {
-            rows: vec![Vec::new(); count],
-            sources: vec![Vec::new(); count],
-            in_degrees: vec![0; count],
-            entries: 0,
-            error: 2.0 * (chain.initial_error + chain.len() as f64 * chain.entry_error),
-        };
+        let mut this =
+            Self::empty(count, 0, 2.0 * (chain.initial_error + chain.len() as f64 * chain.entry_error));
         for state in 0..chain.len() {
             this.set_row(state, chain.rates.row(state).map(|(to, rate)| (to as u32, rate)).collect());
             counter.tick(50 + 30 * this.rows[state].len() as Work).await;
@@ -79,90 +51,6 @@ impl Embedded {
         self.rows.len() - 2
     }
 
-    fn set_row(&mut self, state: usize, row: Vec<(u32, f64)>) {
-        row.iter().for_each(|&(to, _)| self.link(state, to));
-        self.rows[state] = row;
-    }
-
-    fn link(&mut self, from: usize, to: u32) {
-        self.sources[to as usize].push(from as u32);
-        self.in_degrees[to as usize] += 1;
-        self.entries += 1;
-    }
-
-    fn take_row(&mut self, state: usize) -> Vec<(u32, f64)> {
-        let row = std::mem::take(&mut self.rows[state]);
-        row.iter().for_each(|&(to, _)| self.in_degrees[to as usize] -= 1);
-        row
-    }
-
-    /// Markowitz's count: a bound on the entries that eliminating `state` adds.
-    fn fill(&self, state: usize) -> u64 {
-        u64::from(self.in_degrees[state]) * self.rows[state].len() as u64
-    }
-
-    /// Bypasses one state after another, as Grassmann, Taksar and Heyman (1985) do: a row is divided by
-    /// its sum, never by 1 less its diagonal.
-    async fn eliminate(&mut self, room: usize, end: Work, counter: &mut WorkCounter) {
-        let most_entries = self.entries + room;
-        let states = FIRST as usize..self.never();
-        let mut queue: BinaryHeap<_> =
-            states.map(|state| Reverse((self.fill(state), state as u32))).collect();
-        while let Some(Reverse((fill, state))) = queue.pop() {
-            counter.tick(100).await;
-            let state = state as usize;
-            if self.fill(state) > fill {
-                queue.push(Reverse((self.fill(state), state as u32)));
-                continue;
-            }
-            if room == 0 || self.entries as u64 + fill > most_entries as u64 || counter.spent() > end {
-                return;
-            }
-            let mut row = self.take_row(state);
-            normalise(&mut row);
-            self.entries -= row.len();
-            for source in std::mem::take(&mut self.sources[state]) {
-                self.bypass(source as usize, state as u32, &row);
-                counter.tick(60 + 8 * self.rows[source as usize].len() as Work).await;
-            }
-        }
-    }
-
-    /// Replaces the entry of `source` for `state` by the ways on from there.
-    fn bypass(&mut self, source: usize, state: u32, onward: &[(u32, f64)]) {
-        let Ok(at) = self.rows[source].binary_search_by_key(&state, |&(to, _)| to) else { return };
-        let mut old = std::mem::take(&mut self.rows[source]);
-        let (_, weight) = old.remove(at);
-        let mut row = Vec::with_capacity(old.len() + onward.len());
-        let (mut old, mut underflows) = (old.into_iter().peekable(), false);
-        for &(to, chance) in onward.iter().filter(|&&(to, _)| to as usize != source) {
-            row.extend(std::iter::from_fn(|| old.next_if(|&(other, _)| other < to)));
-            match (old.next_if(|&(other, _)| other == to), weight * chance) {
-                (Some((_, known)), added) => row.push((to, known + added)),
-                (None, added) if added < TINY => underflows = true,
-                (None, added) => {
-                    self.link(source, to);
-                    row.push((to, added));
-                }
-            }
-        }
-        row.extend(old);
-        if underflows {
-            // To send more to the unexplored state, in place of less to others, only widens the bracket.
-            let added = TINY * onward.len() as f64;
-            match row.binary_search_by_key(&UNEXPLORED, |&(to, _)| to) {
-                Ok(at) => row[at].1 += added,
-                Err(at) => {
-                    self.link(source, UNEXPLORED);
-                    row.insert(at, (UNEXPLORED, added));
-                }
-            }
-        }
-        self.rows[source] = row;
-        self.entries -= 1;
-        self.error += 12.0 * ROUNDING;
-    }
-
     /// Pushes the probability of the start through the states that are left, in Gauss–Seidel sweeps.
     /// What has not been absorbed when they stop is unknown.
     async fn iterate(mut self, allowance: Allowance, counter: &mut WorkCounter) -> Bracket {
@@ -170,7 +58,7 @@ impl Embedded {
         let left: Vec<usize> =
             [start].into_iter().chain(0..never).filter(|&it| !self.rows[it].is_empty()).collect();
         for &state in &left {
-            normalise(&mut self.rows[state]);
+            self.normalise(state);
             counter.tick(5 * self.rows[state].len() as Work).await;
         }
         let mut masses = vec![0.0; self.rows.len()];
@@ -204,12 +92,4 @@ impl Embedded {
             }
         }
     }
-}
-
-/// The least weight that an entry may have, well above those that lose precision.
-const TINY: f64 = 1e-280;
-
-fn normalise(row: &mut [(u32, f64)]) {
-    let total = sum(row.iter().map(|&(_, weight)| weight));
-    row.iter_mut().for_each(|(_, weight)| *weight /= total);
 }

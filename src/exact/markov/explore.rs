@@ -33,7 +33,7 @@ struct Found {
 const NEW: Found = Found { initial: 0.0, weight: 0.0, depth: u32::MAX, number: UNEXPLORED };
 
 pub struct Explorer<'a> {
-    steps: Steps<'a>,
+    pub steps: Steps<'a>,
     bound: f64,
     /// By state, as `steps` numbers them. So do the columns of the matrices, but not their rows.
     found: Vec<Found>,
@@ -86,7 +86,7 @@ impl<'a> Explorer<'a> {
         2 * (states + self.starts.bytes()) + 3 * matrices + VECTOR_BYTES * self.labels.len()
     }
 
-    fn is_complete(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         self.starts.peek().is_none() && self.labels.len() == self.found.len()
     }
 

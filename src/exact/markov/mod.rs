@@ -10,8 +10,12 @@ mod absorption;
 mod chain;
 mod clocks;
 mod distribution;
+mod embedded;
 mod explore;
+mod limit;
+mod long_run;
 mod outcomes;
+mod periodic;
 mod poisson;
 mod schedule;
 mod squaring;
@@ -29,6 +33,7 @@ use crate::model::{Model, TimerId};
 use crate::query::Query;
 use crate::work::{Work, WorkCounter};
 use explore::Explorer;
+pub use long_run::{long_run, mean_time};
 use steps::Steps;
 
 /// The relative precision beyond which no more work is spent.
@@ -64,6 +69,12 @@ pub struct Budget {
     pub tolerance: f64,
 }
 
+impl Budget {
+    pub fn new(work: Work, tolerance: f64) -> Self {
+        Self { limits: Limits { work, bytes: 256 << 20 }, tolerance }
+    }
+}
+
 /// Why a model has no solution as a Markov chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Obstacle {
@@ -73,6 +84,8 @@ pub enum Obstacle {
     TooLarge,
     /// A step is in error. It is left to the run that takes it to say how.
     StepError,
+    /// A tree goes down on the date of a test, which its frequency at other times does not tell.
+    FailsOnDates,
 }
 
 impl Obstacle {
@@ -84,6 +97,7 @@ impl Obstacle {
                 format!("`{}` is {}, which a Markov chain cannot express here", timer.name, timer.law)
             }
             Obstacle::TooLarge => "its Markov chain is too large for the budget".into(),
+            Obstacle::FailsOnDates => "an inspection can bring it down".into(),
             Obstacle::StepError => "one of its steps is in error".into(),
         }
     }
@@ -147,7 +161,7 @@ async fn refine(
         let Some(brackets) = brackets else { return best.map(|(it, _)| it).ok_or(Obstacle::TooLarge) };
         let round = Round::new(&brackets, counter.spent() - start);
         let (states, is_truncated) = (Some(chain.explored()), chain.is_truncated);
-        let solution = Answer { solver: Solver::MarkovChain, brackets, states, is_truncated };
+        let solution = Answer { states, is_truncated, ..Answer::new(Solver::MarkovChain, brackets) };
 
         // Solving is taken to grow as exploring does, so that much of the budget is kept back for it.
         let solving = (counter.spent() - explored_at) as f64;

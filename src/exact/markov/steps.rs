@@ -15,7 +15,7 @@ use crate::work::{Work, WorkCounter};
 #[derive(Clone, Copy)]
 pub struct Periodic {
     pub slot: Slot,
-    timer: TimerId,
+    pub timer: TimerId,
     pub period: f64,
 }
 
@@ -44,7 +44,7 @@ impl<'a> Steps<'a> {
     /// Takes no step but one start, and that only if the model has fixed delays.
     pub fn new(model: &'a dyn Model, query: Query) -> Result<Self, Obstacle> {
         let clock = |(timer, law)| {
-            let clock = Clock::new(law).filter(|it| !it.is_periodic() || query.is_bounded());
+            let clock = Clock::new(law).filter(|it| !it.is_periodic() || query != Query::UNBOUNDED);
             clock.ok_or(Obstacle::NotMarkovian { timer: TimerId(timer) })
         };
         let clocks: Vec<Clock> =

@@ -57,7 +57,9 @@ impl GraphCommittor {
             for rates in [&usual].into_iter().chain((tails != usual).then_some(&tails)) {
                 let (chain, periods) =
                     (chain(system, rates, &graph, counter).await, Periods { ends: ends.clone() });
-                solutions.push(MarkovApproximation::of_chain(&chain, &graph, periods, work, counter).await);
+                solutions.push(
+                    MarkovApproximation::of_chain(system, &chain, &graph, periods, work, counter).await,
+                );
             }
             let mut rest = vec![0; model.cells().len()];
             graph.cells(Location(0), &mut rest);

@@ -58,6 +58,16 @@ impl Grid {
         self.delays.len() + 1
     }
 
+    /// The share of the time left that lies between a delay and the next.
+    pub fn share(&self, delay: usize, left: f64) -> f64 {
+        let start = |delay: usize| if delay == 0 { 0.0 } else { self.delays[delay] };
+        match delay + 1 {
+            next if next < self.delays.len() => (self.delays[next] - start(delay)) / left,
+            next if next == self.delays.len() => self.delays[delay] / left,
+            _ => 1.0,
+        }
+    }
+
     /// The delays and the time left, each with the least time that can have passed by then.
     fn times(&self, period: Period) -> impl Iterator<Item = (f64, f64)> {
         let last = (period.left(), if self.is_instant { period.horizon - period.end } else { period.left() });

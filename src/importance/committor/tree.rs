@@ -15,6 +15,7 @@ use super::tuning::*;
 use super::{CommittorValue, periods};
 use crate::exact::{Bdd, Probability};
 use crate::model::{BasicEvent, CouplingKind, Dynamics, Model, Outline, Role, TimerId};
+use crate::query::Measure;
 use crate::sim::System;
 use crate::work::{Work, WorkCounter};
 
@@ -26,6 +27,8 @@ pub struct TreeCommittor {
     pub may_need_haste: bool,
     /// Whether it has a negation, a restriction or a priority gate.
     is_ordered: bool,
+    /// Whether it is the share of a batch that the top will be down, so that a long outage counts for more.
+    is_time_share: bool,
     diagram: Bdd,
     grid: Grid,
     /// The shortest outage that ends.
@@ -44,7 +47,7 @@ impl TreeCommittor {
     /// With the ends of its periods. None if the diagram is too large.
     pub async fn new(system: &System, counter: &mut WorkCounter) -> Option<(Self, Vec<f64>)> {
         let (outline, dynamics) = (system.model.outline()?, system.model.dynamics()?.scaled(system.ticks));
-        let is_instant = !system.query.is_absorbing();
+        let is_instant = system.query.is_instant();
         let reading = reading::read(
             outline,
             &dynamics,
@@ -76,7 +79,7 @@ impl TreeCommittor {
     }
 
     fn assemble(system: &System, outline: &Outline, leaves: Leaves, diagram: Bdd, depth: f64) -> Self {
-        let (horizon, is_instant) = (system.horizon, !system.query.is_absorbing());
+        let (horizon, is_instant) = (system.horizon, system.query.is_instant());
         let details = &leaves.dynamics.nodes;
         let events = || {
             leaves.reading.leaves.iter().filter_map(|leaf| match *leaf {
@@ -111,7 +114,7 @@ impl TreeCommittor {
             Leaf::Event { turn, .. } => turn.map(|turn| turn.deadline).filter(|&it| 0.0 < it && it < horizon),
             _ => None,
         });
-        ends.extend(deadlines.take(MOST_DEADLINES));
+        ends.extend(deadlines.take(MOST_DEADLINES).filter(|_| !system.query.is_ratio()));
         ends.sort_by(f64::total_cmp);
         ends.dedup();
         let starts = [0.0].into_iter().chain(ends.iter().copied());
@@ -129,6 +132,7 @@ impl TreeCommittor {
             may_need_survival,
             is_ordered,
             may_need_haste,
+            is_time_share: system.query.measure == Measure::TimeShare,
             diagram,
             grid: Grid { periods, delays, is_instant },
             briefest,
@@ -192,14 +196,17 @@ impl TreeCommittor {
         for delay in (0..=last).filter(|&delay| delay == last || self.grid.delays[delay] < left) {
             let top = self.gradient(scratch, 0, |profile| profile[delay].down, counter);
             // The more events an outage needs, the sooner it ends, and the more a probability stands for.
-            let outages = if delay < last {
+            let outages = if self.is_time_share {
+                self.grid.share(delay, left)
+            } else if delay < last {
                 self.recovering(scratch, top).map(|it| it.1 / 2.0).sum::<f64>().max(1.0)
             } else {
                 1.0
             };
             value.chance += outages * top;
             // How each slope grows with the failures until then is a second derivative: a difference here.
-            let recurs = scratch.profiles.now.chunks(width).any(|profile| profile[delay].over > 0.0);
+            let recurs = !self.is_time_share
+                && scratch.profiles.now.chunks(width).any(|profile| profile[delay].over > 0.0);
             let step = DIFFERENCE * (self.briefest / self.grid.delays.get(delay).unwrap_or(&left)).min(1.0);
             if recurs {
                 let raised = |profile: &[Entry]| (profile[delay].down + step * profile[delay].over).min(1.0);

@@ -118,6 +118,11 @@ impl<'a> Parser<'a> {
             self.tokens.advance();
             self.tokens.advance();
             self.probability()?
+        } else if ["Smax", "Smin", "S"].contains(&first.text) && self.tokens.ahead(1).text == "(" {
+            self.tokens.advance();
+            self.tokens.advance();
+            let goal = self.expression()?;
+            self.last_of(Question::Share(goal))?
         } else {
             unsupported(&format!("a property that starts with {}", quote(first.text)), self)
         };
@@ -145,12 +150,17 @@ impl<'a> Parser<'a> {
             }
         }
         let goal = self.expression()?;
+        self.last_of(Question::Until { hold, goal, bound })
+    }
+
+    /// Reads the bracket that ends a property.
+    fn last_of(&mut self, question: Question<'a>) -> Result<Question<'a>, Diagnostic> {
         self.tokens.expect(")")?;
         let next = self.tokens.peek();
         if next.kind == Kind::Symbol && next.text != ";" {
             return Ok(unsupported(&format!("{} after a probability", quote(next.text)), self));
         }
-        Ok(Question::Until { hold, goal, bound })
+        Ok(question)
     }
 
     fn time_bound(&mut self) -> Result<Option<Expression<'a>>, Diagnostic> {
@@ -163,6 +173,6 @@ impl<'a> Parser<'a> {
 }
 
 fn unsupported<'a>(what: &str, parser: &Parser) -> Question<'a> {
-    let hint = "ask for `Pmax(<>[T<=bound] goal)`, `Pmax(<> goal)` or `Pmax(condition U goal)`";
+    let hint = "ask for `Pmax(<>[T<=bound] goal)`, `Pmax(<> goal)`, `Pmax(condition U goal)` or `Smax(goal)`";
     Question::Unsupported(outside(what, parser.tokens.peek().span).hint(hint))
 }

@@ -76,6 +76,8 @@ pub enum Question<'a> {
         goal: Expression<'a>,
         bound: Option<Expression<'a>>,
     },
+    /// The long-run share of time in which this holds.
+    Share(Expression<'a>),
     Importance(Expression<'a>),
     /// Only an error for whoever asks for it.
     Unsupported(Diagnostic),

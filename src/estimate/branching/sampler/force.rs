@@ -10,9 +10,9 @@ use crate::sim::Simulator;
 use crate::work::{Work, WorkCounter};
 
 impl Sampler<'_> {
-    /// Lists a run's branches, and tells whether its own step, by `next`, is forced.
+    /// Lists a run's branches, and tells whether its own step, by `next` and before `until`, is forced.
     /// None if it loses at roulette.
-    pub(super) fn force(&mut self, run: &mut Run, next: Option<Slot>) -> Option<bool> {
+    pub(super) fn force(&mut self, run: &mut Run, next: Option<Slot>, until: f64) -> Option<bool> {
         let (Window { committor, level }, Simulator { rng, counter, .. }) =
             (&self.window, &mut self.simulator);
         let here = self.cache.at(&run.state.cells, run.hash, run.period, counter);
@@ -27,8 +27,7 @@ impl Sampler<'_> {
         }
         let scale = run.weight / level;
         let value = |slot: Slot| scale * (boost * here.gains[slot.index()]).min(1.0);
-        let (is_instant, is_last) =
-            (!self.system.query.is_absorbing(), run.period + 1 == committor.ends.len());
+        let (is_instant, is_last) = (self.system.query.is_instant(), run.period + 1 == committor.ends.len());
         let may_need_survival = committor.tree().is_none_or(|tree| tree.may_need_survival);
         let may_last = is_instant || !is_last && (may_need_survival || scale * best > 1.0);
         counter.spend(3 * here.gains.len() as Work);
@@ -36,7 +35,7 @@ impl Sampler<'_> {
             run.is_racing = false;
             return Some(false);
         }
-        self.sojourn.load(self.system, &self.traits, &run.state, committor.ends[run.period], value, counter);
+        self.sojourn.load(self.system, &self.traits, &run.state, until, value, counter);
         let (cells, changes) = (&mut self.cells, &mut self.changes);
         let stops = |slot, stopped| {
             cells.copy_from_slice(&run.state.cells);

@@ -14,6 +14,7 @@ use super::sojourn::{Branch, Sojourn};
 use super::timer::TimerTraits;
 use super::tuning::{MOST_ORIGINS, ROULETTE};
 use crate::dist::{Rng, Streams, unit};
+use crate::estimate::batch::{deadlock, reward};
 use crate::model::{Cell, Change, Slot, Stepper};
 use crate::sim::{RunError, Simulator, State, System};
 use crate::stats::{PERIODS, Tally, period};
@@ -133,12 +134,15 @@ impl<'a> Sampler<'a> {
 
     /// Decides what a run's stay forces, then begins one of its branches at a time, and last lets it move.
     fn go_on(&mut self, mut run: Run) -> Result<(), RunError> {
-        let end = self.window.committor.ends[run.period];
+        let end = match self.system.query.is_ratio() {
+            true => self.system.end_of_batch(&run.state).max(run.state.now),
+            false => self.window.committor.ends[run.period],
+        };
         let next = run.state.next_until(end);
         let is_forced = match run.is_forced {
             Some(is_forced) => is_forced,
             None if run.muted.is_some() => false,
-            None => match self.force(&mut run, next.map(|(_, slot)| slot)) {
+            None => match self.force(&mut run, next.map(|(_, slot)| slot), end) {
                 Some(is_forced) => is_forced,
                 None => {
                     self.spare.push(run);
@@ -158,6 +162,15 @@ impl<'a> Sampler<'a> {
             return self.advance(branch, slot);
         }
         run.is_forced = None;
+        // Its own stay stands for all the ways in which that can end, so its branches collect none of it.
+        if self.system.query.is_ratio() {
+            let stay = (run.state.now, next.map_or(end, |(time, _)| time));
+            if stay.1.is_infinite() {
+                return Err(deadlock());
+            } else if run.state.is_target && run.muted.is_none() {
+                reward::add_stay(self.system, &mut self.hits, stay, run.weight);
+            }
+        }
         if is_forced {
             run.muted = origin.filter(|_| next.is_some());
             if run.muted.is_none() {
@@ -199,7 +212,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn finish(&mut self, run: Run) {
-        if run.state.is_target && run.muted.is_none() {
+        if run.state.is_target && run.muted.is_none() && !self.system.query.is_ratio() {
             self.hits[period(run.state.now, self.system.horizon)] += run.weight;
             self.simulator.history.iter_mut().for_each(|history| history.hit(&run.state, run.weight));
         }

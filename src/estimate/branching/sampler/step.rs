@@ -2,6 +2,7 @@
 
 use super::{Run, Sampler};
 use crate::dist::{pick, unit};
+use crate::estimate::batch::reward;
 use crate::estimate::branching::cache::LocationHash;
 use crate::estimate::branching::choices::{Answers, ScriptedChooser};
 use crate::estimate::branching::tuning::MOST_OUTCOMES;
@@ -24,7 +25,7 @@ impl Sampler<'_> {
         let is_plain = run.muted.is_some() || self.runs.len() >= self.most_runs;
         let mut tried = self.try_step(&run.state.cells, slot, Answers::new(), 1.0, is_plain, &mut untried)?;
         if untried.is_empty() {
-            self.arrive(run);
+            self.arrive(run, slot);
             return Ok(());
         }
         loop {
@@ -50,14 +51,14 @@ impl Sampler<'_> {
             if unit(&mut self.simulator.rng) < copies {
                 let branch = self.copy(&run, run.weight * outcome.chance / copies);
                 self.try_step(&run.state.cells, slot, outcome.answers, 1.0, true, &mut untried)?;
-                self.arrive(branch);
+                self.arrive(branch, slot);
             }
         }
         let chances: Vec<f64> = outcomes.iter().map(|outcome| outcome.chance).collect();
         let answers = outcomes.swap_remove(pick(&chances, &mut self.simulator.rng)).answers;
         run.weight *= chances.iter().sum::<f64>();
         self.try_step(&run.state.cells, slot, answers, 1.0, true, &mut untried)?;
-        self.arrive(run);
+        self.arrive(run, slot);
         Ok(())
     }
 
@@ -87,13 +88,19 @@ impl Sampler<'_> {
     }
 
     /// Lets a run take the step that was tried last.
-    fn arrive(&mut self, mut run: Run) {
+    fn arrive(&mut self, mut run: Run, slot: Option<Slot>) {
         run.hash = LocationHash::of(&self.cells);
         if run.origins.contains(&run.hash) {
             return self.spare.push(run);
         }
         run.muted = run.muted.filter(|&origin| origin != run.hash);
-        match self.simulator.enter(&mut run.state, &self.cells, &self.changes) {
+        let was_up = slot.is_some() && !run.state.is_target;
+        let step = self.simulator.enter(&mut run.state, &self.cells, &self.changes);
+        let has_entered = step == Step::Hit || was_up && run.state.is_target;
+        if has_entered && run.muted.is_none() && self.system.query.is_ratio() {
+            reward::add_entry(self.system, &mut self.hits, run.state.now, run.weight);
+        }
+        match step {
             Step::Hit => self.finish(run),
             _ => self.runs.push(run),
         }

@@ -14,7 +14,7 @@ use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::dist::Law;
 use crate::model::formula::typed::{self, Symbol};
 use crate::model::{Bound, Choices, Declared, Loaded, Timer, TimerId};
-use crate::syntax::expression::Type;
+use crate::syntax::expression::{Expression, Type};
 use crate::syntax::iosa::{self as syntax, File, Name};
 use crate::syntax::text::{about, did_you_mean, quote};
 use crate::syntax::{MAX_NODES, Report, too_many_nodes};
@@ -39,11 +39,12 @@ pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Lo
     }
     let timers = reader.timers(&file);
     let mut properties: Vec<_> = file.properties.iter().map(|property| reader.property(property)).collect();
-    let chosen = choose(&file, &declared.properties, choices.property, text);
+    let chosen = choose(&file, &declared.properties, choices, text);
     let chosen = reader.note(chosen).and_then(|index| Some((index, properties.swap_remove(index)?)));
-    let Some((index, property)) = chosen.filter(|_| reader.errors.is_empty()) else {
+    let Some((index, (mut property, bound))) = chosen.filter(|_| reader.errors.is_empty()) else {
         return Err(Error { diagnostics: reader.errors.finish() });
     };
+    property.safe.take_if(|_| choices.is_long_run);
 
     let mut warnings = reader.unheard_inputs();
     let network = Network {
@@ -61,20 +62,24 @@ pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Lo
     let model = Automata::new(network);
     overlap::warn(&model, &mut warnings);
     let summary = model.summary(&declared.properties[index]);
-    Ok(Loaded { model: Box::new(model), bound: Bound::Unbounded, warnings: warnings.finish(), summary })
+    Ok(Loaded { model: Box::new(model), bound, warnings: warnings.finish(), summary })
 }
 
 /// The index of the property that is asked for, by its number or its text.
-fn choose(file: &File, names: &[String], wanted: Option<&str>, text: &str) -> Result<usize, Diagnostic> {
+fn choose(file: &File, names: &[String], choices: &Choices, text: &str) -> Result<usize, Diagnostic> {
     let squeezed = |name: &str| name.split_whitespace().collect::<String>();
-    let index = match wanted {
+    Ok(match choices.property {
         _ if names.is_empty() => {
             let end = text.trim_end().len();
             return Err(Diagnostic::error("the model has no property")
                 .at(Span { start: end, end })
                 .hint("add one, as in `properties P( true U lost ) endproperties`"));
         }
-        None => file.properties.iter().position(|property| property.safe.is_some()).unwrap_or(0),
+        None => file
+            .properties
+            .iter()
+            .position(|property| property.safe.is_none() == choices.is_long_run)
+            .unwrap_or(0),
         Some(wanted) => {
             let numbered = wanted.trim().parse::<usize>().ok().filter(|it| (1..=names.len()).contains(it));
             let named = || names.iter().position(|name| squeezed(name) == squeezed(wanted));
@@ -84,13 +89,7 @@ fn choose(file: &File, names: &[String], wanted: Option<&str>, text: &str) -> Re
                     .hint(hint.unwrap_or_else(|| format!("give its number, from 1 to {}", names.len())))
             })?
         }
-    };
-    match &file.properties[index] {
-        syntax::Property { safe: Some(_), .. } => Ok(index),
-        steady => Err(Diagnostic::error("steady-state properties are not supported")
-            .at(steady.span)
-            .hint("ask for a property of the form `P( a U b )`")),
-    }
+    })
 }
 
 #[derive(Default)]
@@ -183,14 +182,32 @@ impl Reader<'_> {
         }
     }
 
-    fn property(&mut self, property: &syntax::Property) -> Option<Property> {
+    fn property(&mut self, property: &syntax::Property) -> Option<(Property, Bound)> {
         let mut condition = |expression| {
             let formula = typed::compile(expression, Type::Bool, &self.scope(None));
             self.note(formula)
         };
         let safe = property.safe.as_deref().map(&mut condition);
         let goal = condition(&property.goal)?;
-        Some(Property { safe: Some(safe??), goal, span: property.span })
+        let (safe, bound) = match (safe, &property.stretch) {
+            (Some(safe), _) => (Some(safe?), Bound::Unbounded),
+            (None, None) => (None, Bound::LongRun),
+            (None, Some(times)) => {
+                let stretch = self.stretch(times, property.span);
+                (None, self.note(stretch)?)
+            }
+        };
+        Some((Property { safe, goal, span: property.span }, bound))
+    }
+
+    fn stretch(&self, [from, to]: &[Expression; 2], span: Span) -> Result<Bound, Diagnostic> {
+        let time = |expression| typed::constant(expression, Type::Real, &self.scope(None));
+        match (time(from)?, time(to)?) {
+            (from, to) if 0.0 <= from && from < to && to.is_finite() => Ok(Bound::Stretch { from, to }),
+            (from, to) => Err(Diagnostic::error(format!("from {from} to {to} is no stretch of time"))
+                .at(span)
+                .hint("write `S[from:to]` with 0 <= from < to")),
+        }
     }
 
     /// With its module's name in front, if another module declares the same.

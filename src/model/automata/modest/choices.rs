@@ -15,7 +15,7 @@ pub fn questions<'f, 'a>(file: &'f File<'a>) -> Vec<&'f Property<'a>> {
     file.properties.iter().filter(|it| !matches!(it.question, Question::Importance(_))).collect()
 }
 
-pub fn choose<'f, 'a>(file: &'f File<'a>, wanted: Option<&str>) -> Result<&'f Property<'a>, Diagnostic> {
+pub fn choose<'f, 'a>(file: &'f File<'a>, choices: &Choices) -> Result<&'f Property<'a>, Diagnostic> {
     let questions = questions(file);
     let Some(first) = questions.first() else {
         let start = file.behaviours[file.main].span.start;
@@ -23,11 +23,10 @@ pub fn choose<'f, 'a>(file: &'f File<'a>, wanted: Option<&str>) -> Result<&'f Pr
             .at(Span { start, end: start })
             .hint("add one, as in `property Lost = Pmax(<>[T<=10] lost);`"));
     };
-    let Some(wanted) = wanted.map(str::trim) else {
-        return Ok(questions
-            .iter()
-            .find(|it| matches!(it.question, Question::Until { .. }))
-            .unwrap_or(first));
+    let Some(wanted) = choices.property.map(str::trim) else {
+        let until = questions.iter().find(|it| matches!(it.question, Question::Until { .. }));
+        let share = questions.iter().find(|it| matches!(it.question, Question::Share(_)));
+        return Ok(if choices.is_long_run { share.or(until) } else { until.or(share) }.unwrap_or(first));
     };
     let numbered = wanted.parse::<usize>().ok().and_then(|number| questions.get(number.checked_sub(1)?));
     numbered.copied().or_else(|| file.properties.iter().find(|it| it.name.value == wanted)).ok_or_else(|| {

@@ -41,7 +41,7 @@ pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Lo
     let mut compile = |stand_in| {
         let mut compiler = Compiler::new(&file)?;
         compiler.constants(choices, stand_in, &mut declared.constants)?;
-        let asked = choices::choose(&file, choices.property)?;
+        let asked = choices::choose(&file, choices)?;
         let constants = declared.constants.iter().filter_map(|it| Some((it.name.clone(), it.value?)));
         compiler.network(constants.collect(), asked).map(|(network, bound)| (network, bound, asked.name))
     };
@@ -57,10 +57,11 @@ pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Lo
         return Err(Error { diagnostics: errors.finish() });
     }
     let placed = |error: Diagnostic| match error.span {
-        None if choices::choose(&file, choices.property).is_ok() => error.at(file.behaviours[file.main].span),
+        None if choices::choose(&file, choices).is_ok() => error.at(file.behaviours[file.main].span),
         _ => error,
     };
-    let (network, bound, property) = compile(0.0).map_err(placed)?;
+    let (mut network, bound, property) = compile(0.0).map_err(placed)?;
+    network.property.safe.take_if(|_| choices.is_long_run);
     let model = Automata::new(network);
     let summary = model.summary(property.value);
     Ok(Loaded { model: Box::new(model), bound, warnings: Vec::new(), summary })
@@ -154,6 +155,11 @@ impl<'a> Compiler<'a> {
                     let bound = bound.as_deref().map_or(Ok(Bound::Unbounded), |it| self.bound(it))?;
                     chosen = chosen
                         .or(is_asked.then_some((Property { safe, goal, span: asked.name.span }, bound)));
+                }
+                Question::Share(goal) => {
+                    let goal = self.formula(goal, Type::Bool, GLOBAL)?;
+                    let property = Property { safe: None, goal, span: asked.name.span };
+                    chosen = chosen.or(is_asked.then_some((property, Bound::LongRun)));
                 }
                 Question::Unsupported(refusal) if is_asked => return Err(refusal.clone()),
                 Question::Unsupported(_) => {}

@@ -116,7 +116,7 @@ fn a_crew_starts_by_its_policy_on_what_is_broken_at_time_zero() {
 fn a_parameter_stands_for_a_number_anywhere() {
     let text = "toplevel T; T fail~uniform(x, 4) repair=x; I inspx T; F pdep=y T T; param y; PARAM \"x\";";
     let constants = BTreeMap::from([("x".to_owned(), 2.0), ("y".to_owned(), 0.5)]);
-    let model = read_with(text, &Choices { property: None, top: None, constants: &constants }).unwrap().model;
+    let model = read_with(text, &Choices { constants: &constants, ..Choices::NONE }).unwrap().model;
     let laws: Vec<_> = model.timers().iter().map(|timer| timer.law).collect();
     assert_eq!(
         laws,
@@ -124,7 +124,7 @@ fn a_parameter_stands_for_a_number_anywhere() {
     );
 
     let constants = BTreeMap::from([("x".to_owned(), 2.0), ("z".to_owned(), 0.5)]);
-    let check = Check::new(text, &Choices { property: None, top: None, constants: &constants });
+    let check = Check::new(text, &Choices { constants: &constants, ..Choices::NONE });
     let listed: Vec<_> = check.constants.iter().map(|it| (&*it.name, it.value)).collect();
     assert_eq!((listed, check.diagnostics.len()), (vec![("y", None), ("x", Some(2.0))], 2));
 }

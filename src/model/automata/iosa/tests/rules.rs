@@ -145,13 +145,13 @@ fn constants_and_properties_can_be_chosen() {
         ("4", "from 1 to 3"),
     ] {
         let loaded =
-            read_with(QUEUE, &Choices { property: Some(property), top: None, constants: &constants });
+            read_with(QUEUE, &Choices { property: Some(property), constants: &constants, ..Choices::NONE });
         assert!(loaded.map_or_else(|error| error.to_string(), |it| it.summary).contains(words), "{property}");
     }
     for (name, value, words) in [("sise", 1.0, "did you mean `size`"), ("size", 1.5, "cannot be set to 1.5")]
     {
         let constants = &BTreeMap::from([(name.into(), value)]);
-        let error = read_with(QUEUE, &Choices { property: None, top: None, constants }).err().unwrap();
+        let error = read_with(QUEUE, &Choices { constants, ..Choices::NONE }).err().unwrap();
         assert!(error.to_string().contains(words), "{error}");
     }
 }
