@@ -59,6 +59,7 @@ test-packages: package
 
 calibrate: setup
 	cargo bench --bench calibrate
+	cargo bench --bench calibrate -- --long-run --count 600
 
 bench: setup
 	cargo bench

@@ -6,7 +6,7 @@ export default defineConfig({
   workers: 2,
   // These limits only catch a hang: speed is the benchmark's business.
   timeout: 300_000,
-  expect: { timeout: 120_000 },
+  expect: { timeout: 60_000 },
   forbidOnly: true,
   reporter: "list",
   use: {

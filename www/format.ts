@@ -40,9 +40,13 @@ export function typeset(number: string): string {
 export function odds(probability: number): string {
   if (probability >= 0.995) return "close to certain";
   if (probability >= 0.1) return `about ${count(probability * 100)} in 100`;
-  const cases = 1 / probability;
-  if (cases >= 1e15) return `about 1 in ${typeset(cases.toExponential(1))}`;
-  return `about 1 in ${(cases < 995_000 ? rough : spoken).format(cases)}`;
+  return `about 1 in ${amount(1 / probability)}`;
+}
+
+/** Two digits of any amount, such as "0.37", "4,200" or "31 million". */
+export function amount(value: number): string {
+  if (value >= 1e15 || value < 1e-3) return typeset(value.toExponential(1));
+  return (value < 995_000 ? rough : spoken).format(value);
 }
 
 export function json(value: object): string {

@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::{fs, io};
 
+use zonesplit::Settings;
+
 use crate::common::generator::Case;
 
 /// The model, after comments on how to run it and what to expect.
@@ -29,6 +31,12 @@ pub fn write(directory: &Path, cases: &[(u64, Case)]) -> io::Result<()> {
 
 /// The query as the command line takes it.
 fn flags(case: &Case) -> String {
-    let within = case.settings.within.map(|time| format!("--within {time}"));
-    within.or(case.settings.at.map(|time| format!("--at {time}"))).unwrap_or_default()
+    match case.settings {
+        Settings { within: Some(time), .. } => format!("--within {time}"),
+        Settings { at: Some(time), .. } => format!("--at {time}"),
+        Settings { long_run: true, .. } => "--long-run".into(),
+        Settings { frequency: true, .. } => "--frequency".into(),
+        Settings { mttf: true, .. } => "--mttf".into(),
+        _ => String::new(),
+    }
 }

@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use common::generator::generate;
+use common::generator::{self, long_run};
 use zonesplit::Method;
 
 /// Compares estimates with the known values of generated rare models.
@@ -29,6 +29,9 @@ struct Arguments {
     /// The number of cases
     #[arg(long, default_value_t = 2000)]
     count: u64,
+    /// Takes the cases of long-run unavailability, frequency and mean time, in place of probabilities
+    #[arg(long)]
+    long_run: bool,
     /// Keeps to those of the cases that have this label
     #[arg(long)]
     kind: Option<String>,
@@ -68,6 +71,7 @@ fn main() -> ExitCode {
 
 /// Whether every method keeps within the limits.
 fn calibrate(arguments: &Arguments) -> Result<bool, Box<dyn std::error::Error>> {
+    let generate = if arguments.long_run { long_run::generate } else { generator::generate };
     if let Some(index) = arguments.show {
         print!("{}", export::annotated(index, &generate(index)));
         return Ok(true);

@@ -26,6 +26,6 @@ const TREE: &str = "toplevel Flooded; Flooded or NoPumping NoOutfall;
 pub fn measure() {
     let other =
         std::env::var_os("PLANT").map(|path| std::fs::read_to_string(path).expect("the tree can be read"));
-    let result = median(other.as_deref().unwrap_or(TREE), 8760.0);
+    let result = median(other.as_deref().unwrap_or(TREE), |settings| settings.within = Some(8760.0));
     println!("  {:<13.1e}{:.3} s", result.estimate, result.seconds);
 }

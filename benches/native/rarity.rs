@@ -15,9 +15,10 @@ fn tree(rate: f64) -> String {
     )
 }
 
-fn run(text: &str, within: f64, seed: u64) -> Snapshot {
+fn run(text: &str, ask: fn(&mut Settings), seed: u64) -> Snapshot {
     let mut settings = Settings::default();
-    (settings.within, settings.seed) = (Some(within), seed);
+    settings.seed = seed;
+    ask(&mut settings);
     let began = Instant::now();
     let mut job = Job::new(text, settings).expect("the tree is valid");
     loop {
@@ -29,18 +30,24 @@ fn run(text: &str, within: f64, seed: u64) -> Snapshot {
 }
 
 /// The run of median time over a few seeds, on one thread.
-pub fn median(text: &str, within: f64) -> Snapshot {
+pub fn median(text: &str, ask: fn(&mut Settings)) -> Snapshot {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts");
-    let mut results: Vec<Snapshot> =
-        (1..=SEEDS).map(|seed| pool.install(|| run(text, within, seed))).collect();
+    let mut results: Vec<Snapshot> = (1..=SEEDS).map(|seed| pool.install(|| run(text, ask, seed))).collect();
     results.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     results.swap_remove(results.len() / 2)
 }
 
 pub fn measure() {
+    println!("  unreliability within 1000");
+    series(&[1.5e-3, 1.5e-4, 1.5e-5, 1.5e-6], |settings| settings.within = Some(1000.0));
+    println!("  long-run unavailability");
+    series(&[6e-3, 1.8e-3, 1.8e-4, 1.7e-5], |settings| settings.long_run = true);
+}
+
+fn series(rates: &[f64], ask: fn(&mut Settings)) {
     let mut first = None;
-    for rate in [1.5e-3, 1.5e-4, 1.5e-5, 1.5e-6] {
-        let Snapshot { estimate, seconds, .. } = median(&tree(rate), 1000.0);
+    for &rate in rates {
+        let Snapshot { estimate, seconds, .. } = median(&tree(rate), ask);
         println!("  {estimate:<13.1e}{seconds:.3} s  ratio {:.2}", seconds / *first.get_or_insert(seconds));
     }
 }

@@ -62,10 +62,11 @@ async fn by_method(mut setup: Setup) -> Result<(Option<Estimator>, Findings), Ru
 
 /// Forced branching, unless Monte Carlo is cheaper, or another estimator is both safe and far cheaper.
 async fn choose(setup: &mut Setup) -> Prepared {
-    let has_one_way = setup.system.model.has_one_way() && !setup.system.query.is_ratio();
+    let has_one_way = setup.system.model.has_one_way();
     let branching = Branching::new(setup).await;
     let has_heavy_tail = setup.system.model.timers().iter().any(|timer| timer.law.has_heavy_tail());
-    let is_brief = has_one_way && !has_heavy_tail;
+    let may_guide = has_one_way && !setup.system.query.is_ratio();
+    let is_brief = may_guide && !has_heavy_tail;
     let mut pilot = branching.pilot(if is_brief { branching.first_look() } else { FULL_PILOT }).await?;
 
     let PilotRuns { sample, work_per_run } = setup.first_runs;
@@ -74,7 +75,7 @@ async fn choose(setup: &mut Setup) -> Prepared {
         setup.findings.notes.push(Note::FasterThanBranching(Method::Crude));
         return crude::set_up(setup).await;
     }
-    if has_one_way && pilot.work_needed() > if has_heavy_tail { SLOW } else { QUICK } {
+    if may_guide && pilot.work_needed() > if has_heavy_tail { SLOW } else { QUICK } {
         setup.explore(GRAPH_LIMITS).await;
         if pilot.sample.nonzero == 0 && setup.if_reachable().await.is_none() {
             return Ok(None);
@@ -100,6 +101,7 @@ async fn try_splitting(
     branching: &Branching,
     rival: &Pilot,
 ) -> Result<Option<Estimator>, RunError> {
+    setup.explore(GRAPH_LIMITS).await;
     let mut builder = FunctionBuilder::new(&setup.system, &setup.options, &setup.progress);
     if builder.rule_out_target().await {
         return Ok(None);

@@ -73,11 +73,21 @@ pub fn common_period(periods: &[f64]) -> Option<(u64, f64)> {
     Some((periods.iter().try_fold(1, multiple)?, scale))
 }
 
+fn briefest(model: &dyn Model) -> f64 {
+    let random = model.timers().iter().filter(|timer| !matches!(timer.law, Law::Dirac { .. }));
+    random.map(|timer| timer.law.at_hazard(0.5)).fold(f64::INFINITY, f64::min)
+}
+
 impl Calendar {
     pub fn of(model: &dyn Model) -> Self {
-        let others = model.timers().iter().filter(|timer| !matches!(timer.law, Law::Dirac { .. }));
-        let briefest = others.map(|timer| timer.law.at_hazard(0.5)).fold(f64::INFINITY, f64::min);
-        Self::new(test_periods(model), briefest).unwrap_or_default()
+        Self::new(test_periods(model), briefest(model)).unwrap_or_default()
+    }
+
+    /// One piece, and no tests.
+    pub fn stretch(model: &dyn Model, length: f64) -> Self {
+        let mut calendar = Self { period: length, ..Self::default() };
+        calendar.push(length, 1, briefest(model));
+        calendar
     }
 
     fn new(tests: Vec<f64>, briefest: f64) -> Option<Self> {
@@ -87,29 +97,28 @@ impl Calendar {
         while date < end {
             let dates = calendar.tests.iter().map(|&period| calendar.dates(period));
             let next = dates.map(|dates| (date / dates + 1) * dates).min()?;
-            let length = (next - date) as f64 / scale;
-            let mut ends = vec![length];
-            while ends[0] > briefest && ends.len() < 40 {
-                ends.insert(0, ends[0] / GRADING);
-            }
-            let mut nodes = Vec::new();
-            for (from, to) in [0.0].iter().chain(&ends).zip(&ends) {
-                let (half, left) =
-                    ((to - from) / 2.0, KRONROD.iter().map(|&[x, fine, coarse]| [-x, fine, coarse]));
-                for [x, fine, coarse] in left.chain(KRONROD.into_iter().rev().skip(1)) {
-                    nodes.push(from + half * (1.0 + x));
-                    calendar
-                        .weights
-                        .push((fine * half / calendar.period, (fine - coarse) * half / calendar.period));
-                }
-            }
-            calendar.pieces.push(Piece { length, end: next, nodes });
+            calendar.push((next - date) as f64 / scale, next, briefest);
             date = next;
             if calendar.len() > MOST_NODES {
                 return None;
             }
         }
         Some(calendar)
+    }
+
+    fn push(&mut self, length: f64, end: u64, briefest: f64) {
+        let (mut ends, mut nodes) = (vec![length], Vec::new());
+        while ends[0] > briefest && ends.len() < 40 {
+            ends.insert(0, ends[0] / GRADING);
+        }
+        for (from, to) in [0.0].iter().chain(&ends).zip(&ends) {
+            let (half, left) = ((to - from) / 2.0, KRONROD.map(|[x, fine, coarse]| [-x, fine, coarse]));
+            for [x, fine, coarse] in left.into_iter().chain(KRONROD.into_iter().rev().skip(1)) {
+                nodes.push(from + half * (1.0 + x));
+                self.weights.push((fine * half / self.period, (fine - coarse) * half / self.period));
+            }
+        }
+        self.pieces.push(Piece { length, end, nodes });
     }
 
     fn dates(&self, period: f64) -> u64 {

@@ -142,6 +142,7 @@ async fn chain(
     counter: &mut WorkCounter,
 ) -> Result<Answer, String> {
     let answer = match query.is_ratio() {
+        true if !query.is_long_run() => markov::stretch(&**model, *query, budget, counter).await,
         true => markov::long_run(&**model, *query, &times.calendar, budget, counter).await,
         false => {
             let points = if query.is_bounded() { times.points } else { 1 };

@@ -40,6 +40,23 @@ fn four_shards_merge_to_the_digits_of_one_run() {
 }
 
 #[test]
+fn shards_of_a_long_run_value_merge_to_the_digits_of_one_run() {
+    let folder = Folder::new("long-run-shards");
+    let pair = "toplevel T; T and A B; A lambda=1e-3 repair~dirac(2); B lambda=1e-3 repair~dirac(2); C rbox fcfs A B;";
+    for (model, flag, unit) in
+        [(pair, "long-run", "share-of-time"), (pair, "mttf", "time"), (PUMPS, "frequency", "per-time")]
+    {
+        std::fs::write(folder.0.join("pumps.dft"), model).unwrap();
+        let study = format!("run pumps.dft --{flag} --seed 5 --runs 301 --method branching");
+        let whole = folder.run(&format!("{study} --json")).json();
+        assert!(whole["unit"] == unit && whole["upper"].is_f64(), "{whole}");
+        let files = shards(&folder, &study, 3);
+        assert_eq!(digits(folder.run(&format!("merge {} --json", files.join(" "))).json()), digits(whole));
+        files.iter().for_each(|file| std::fs::remove_file(folder.0.join(file)).unwrap());
+    }
+}
+
+#[test]
 fn a_repeated_shard_counts_once_and_missing_ones_are_named() {
     let folder = Folder::new("gaps");
     let files = shards(&folder, STUDY, 6);

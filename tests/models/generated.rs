@@ -2,7 +2,7 @@
 
 use zonesplit::{Job, Method, Snapshot};
 
-use crate::common::generator::{Case, formulas, generate};
+use crate::common::generator::{Case, formulas, generate, long_run};
 use crate::common::{TOLERANCE, standard_error, with};
 
 /// The slices of work after which a job is stopped: about a second on one thread.
@@ -27,18 +27,25 @@ fn assert_agrees(case: &Case, result: &Snapshot) {
     assert!(miss <= TOLERANCE, "{miss:.1} standard errors from {value:e} ({labels})\n{text}\n{result:#?}");
 }
 
-#[test]
-fn branching_finds_every_way_of_failing() {
-    let mut narrow = 0;
-    for index in 0..32 {
+/// How many of the cases get a narrow interval.
+fn count_narrow(generate: fn(u64) -> Case, count: u64) -> usize {
+    let is_narrow = |&index: &u64| {
         let case = generate(index);
         let result = run_briefly(&case, Method::Branching, index, 0.1);
-        if result.upper.is_some() {
-            assert_agrees(&case, &result);
-            narrow += usize::from(standard_error(&result) < 0.1 * case.value);
-        }
-    }
-    assert!(narrow >= 22, "only {narrow} cases had a narrow interval");
+        result.upper.inspect(|_| assert_agrees(&case, &result)).is_some()
+            && standard_error(&result) < 0.1 * case.value
+    };
+    (0..count).filter(is_narrow).count()
+}
+
+#[test]
+fn branching_finds_every_way_of_failing() {
+    assert!(count_narrow(generate, 32) >= 22);
+}
+
+#[test]
+fn branching_finds_long_run_values() {
+    assert!(count_narrow(long_run::generate, 12) >= 8);
 }
 
 #[test]

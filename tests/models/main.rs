@@ -18,6 +18,7 @@ mod guided;
 mod intervals;
 mod jobs;
 mod limits;
+mod long_run;
 mod modest;
 mod printing;
 mod random_trees;

@@ -58,6 +58,7 @@ test("drafts of format 1 open, and other records are left alone", async ({ app, 
   const records = { ...sample, "zonesplit.draft.2": { format: 2 }, "zonesplit.draft.3": null };
   await page.addInitScript((all) => {
     for (const [key, record] of Object.entries(all)) localStorage.setItem(key, JSON.stringify(record));
+    sessionStorage.clear();
   }, records);
   await page.reload();
   await expect(page.locator("#precision")).toHaveValue("7");

@@ -6,6 +6,7 @@ import { showSentences, withCode } from "../problems";
 import { state } from "../state";
 import { isCurrent, measure, wording } from "../wording";
 import { showLevels } from "./levels";
+import { meaning, timeUnit } from "./meaning";
 import { showModules } from "./modules";
 
 const panel = byId("result", HTMLElement);
@@ -41,9 +42,9 @@ function showEstimate(result: Progress): void {
   estimate.textContent = known ? format.typeset(rounded.estimate) : "–";
   margin.textContent = rounded.margin === null ? "" : rounded.sharp ? "exact" : `±${rounded.margin}`;
   odds.textContent =
-    value > 0 ? `${rounded.interval ? "That is" : "A first guess:"} ${format.odds(value)}.` : "";
+    value > 0 ? `${rounded.interval ? "That is" : "A first guess:"} ${meaning(snapshot)}.` : "";
   if (snapshot.stop === "unreachable") {
-    interval.textContent = `Exactly 0. ${wording(result).cannot}`;
+    interval.textContent = `Exactly 0. ${snapshot.unit === "probability" ? wording(result).cannot : "In the long run it does not happen."}`;
   } else if (rounded.sharp) {
     interval.textContent = "Solved without simulation. The numerical error is below the last digit.";
   } else if (rounded.interval) {
@@ -89,7 +90,7 @@ function show(result: Progress): void {
   else showStatus(snapshot.exact && stop !== "unreachable" ? "Done: solved exactly" : STOPS[stop], 1, null);
   panel.dataset.state = stop ?? "running";
   figures.hidden = false;
-  question.textContent = measure(snapshot.settings, result.figures.top_event);
+  question.textContent = measure(snapshot, result.figures.top_event);
   showEstimate(result);
   showFacts(result);
   showLevels(snapshot);
@@ -115,6 +116,9 @@ state.run.subscribe((run) => {
   if (run?.snapshot) show(run);
   else if (run) clear("running", "Starting");
   markStale();
+});
+timeUnit.addEventListener("input", () => {
+  if (state.run.value?.snapshot) showEstimate(state.run.value);
 });
 state.text.subscribe(markStale);
 state.settings.subscribe(markStale);

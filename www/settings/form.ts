@@ -3,7 +3,7 @@ import { byId, element } from "../dom";
 import type { Problem, Review, Settings } from "../engine/protocol";
 import { refusal, showProblems } from "../problems";
 import { state } from "../state";
-import { isTree, wording } from "../wording";
+import { isTree, LONG_RUN, wording } from "../wording";
 import * as choices from "./choices";
 import {
   ADVANCED,
@@ -24,6 +24,7 @@ const form = byId("settings", HTMLFormElement);
 const kind = byId("kind", HTMLSelectElement);
 const ownQuery = byId("own-query", HTMLOptionElement);
 const time = byId("time", HTMLInputElement);
+const timeUnit = byId("time-unit", HTMLSelectElement);
 const precision = byId("precision", HTMLInputElement);
 const changed = byId("changed", HTMLElement);
 const problemList = byId("run-problems", HTMLElement);
@@ -68,7 +69,11 @@ export function read(): { settings: Settings; problems: Problem[] } {
     if (value !== undefined && value !== usual) Object.assign(settings, { [key]: value });
   }
 
-  time.disabled = kind.value === "own";
+  const longRun = LONG_RUN.find((key) => key === kind.value);
+  if (longRun) settings[longRun] = true;
+  time.disabled = kind.value === "own" || longRun !== undefined;
+  time.closest("label")?.toggleAttribute("hidden", longRun !== undefined);
+  timeUnit.closest("label")?.toggleAttribute("hidden", longRun === undefined);
   take(kind.value, time, TIME);
   if (time.required && !time.disabled && time.value.trim() === "") {
     problems.push(refusal("the time is missing", "give it in the model's unit"));
@@ -103,7 +108,8 @@ export function write(settings: Settings): void {
   const text = (value: Settings[Field["key"]], notation: Notation): string =>
     value == null ? "" : notation.write(value);
   writtenFor = state.text.value;
-  kind.value = settings.at != null ? "at" : settings.within != null ? "within" : "own";
+  const timed = settings.at != null ? "at" : settings.within != null ? "within" : "own";
+  kind.value = LONG_RUN.find((key) => settings[key]) ?? timed;
   choices.write(settings);
   time.value = text(settings.at ?? settings.within, TIME);
   precision.value = text(settings.precision, PRECISION);
@@ -148,6 +154,6 @@ export function refuse(problems: Problem[]): void {
 
 form.addEventListener("input", publish);
 state.language.subscribe(() => {
-  for (const key of ["question", "within", "at"] as const)
+  for (const key of ["question", "within", "at", ...LONG_RUN] as const)
     byId(`kind-${key}`, HTMLElement).textContent = wording()[key];
 });

@@ -40,13 +40,16 @@ const isSwitch: Check = (value) => typeof value === "boolean";
 const isAmount: Check = (value) => Number.isFinite(value) && (value as number) >= 0;
 const isCount: Check = (value) => Number.isSafeInteger(value) && isAmount(value);
 const isShare: Check = (value) => isAmount(value) && (value as number) <= 1;
-const isEnd: Check = (value) => value === null || isShare(value);
+const isEnd: Check = (value) => value === null || isAmount(value);
 const isConstants: Check = (value) => Object.values(record(value, "constants")).every(Number.isFinite);
 
 /** Types only: the core judges ranges and combinations when Run is pressed. */
 const SETTINGS: Record<keyof Settings, Check> = {
   within: isAmount,
   at: isAmount,
+  long_run: isSwitch,
+  frequency: isSwitch,
+  mttf: isSwitch,
   top: isText,
   property: isText,
   constants: isConstants,
@@ -66,7 +69,7 @@ const SETTINGS: Record<keyof Settings, Check> = {
 
 const CLAIM: Record<keyof Claim, Check> = {
   release: (value) => typeof value === "string" && /^[\w.+-]{1,40}$/.test(value),
-  estimate: isShare,
+  estimate: isAmount,
   lower: isEnd,
   upper: isEnd,
   confidence: isShare,
@@ -138,7 +141,8 @@ function read(bytes: Uint8Array): OpenedLink {
   // The name ends up in downloads and commands, where it must not point into a folder.
   const name = head.name.replace(/[/\\\p{Cc}]/gu, "_").slice(-200) || "model.dft";
   const link: OpenedLink = { name, text: utf8.decode(model), ...readSettings(head.settings) };
-  return head.result === undefined ? link : { ...link, claim: readClaim(head.result) };
+  const isProbability = !link.settings.frequency && !link.settings.mttf;
+  return head.result === undefined ? link : { ...link, claim: readClaim(head.result, isProbability) };
 }
 
 function readSettings(found: unknown): Pick<OpenedLink, "settings" | "unknown"> {
@@ -154,11 +158,13 @@ function readSettings(found: unknown): Pick<OpenedLink, "settings" | "unknown"> 
   return { settings, unknown };
 }
 
-function readClaim(found: unknown): Claim {
+function readClaim(found: unknown, isProbability: boolean): Claim {
   const result = record(found, "result");
   for (const [name, holds] of Object.entries(CLAIM)) if (!holds(result[name])) throw invalid(name);
   const claim = claimOf(result as Claim);
   const { lower, upper } = claim;
+  const beyond = (["estimate", "lower", "upper"] as const).find((name) => (claim[name] ?? 0) > 1);
+  if (isProbability && beyond) throw invalid(beyond);
   if (lower === null || upper === null ? lower !== upper : lower > upper) throw invalid("interval");
   return claim;
 }

@@ -2,6 +2,7 @@
 import files from "example-files";
 import type { Settings } from "../engine/protocol";
 import type { Work } from "../state";
+import { LONG_RUN } from "../wording";
 
 export interface Example extends Work {
   title: string;
@@ -10,9 +11,10 @@ export interface Example extends Work {
 
 function settingsOf(flags: string): Settings {
   const settings: Settings = {};
-  for (const [, flag, value = ""] of flags.matchAll(/--(\w+) +(\S+)/g)) {
+  for (const [, flag, value = ""] of flags.matchAll(/--([\w-]+)(?: +([^-\s]\S*))?/g)) {
     const [name = "", number] = value.split("=");
     if (flag === "within" || flag === "at") settings[flag] = Number(value);
+    for (const key of LONG_RUN) if (flag === key.replace("_", "-")) settings[key] = true;
     if (flag === "property") settings.property = value;
     if (flag === "const") settings.constants = { ...settings.constants, [name]: Number(number) };
   }

@@ -59,9 +59,6 @@ pub async fn solve(system: System, options: Options, progress: Progress) -> Resu
     let (query, goal, counter) = (system.query, options.goal.unwrap_or(1.0), &mut WorkCounter::default());
     if query.measure == Measure::MeanTime {
         return mean_time::solve(system, options, progress).await;
-    } else if query.is_ratio() && !query.is_long_run() {
-        let reason = "no solver takes a share of a stretch of time".to_owned();
-        return instead(system, options, progress, Note::NotSolved { reason }, Findings::default()).await;
     }
     progress.announce("Finding modules", 0.0);
     let mut decomposition = Decomposition::of(&system.model, system.query, counter).await;

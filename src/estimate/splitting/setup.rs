@@ -1,7 +1,7 @@
 //! Set-up of Fixed Effort and RESTART.
 
 use super::fixed_effort::pool_capacity;
-use super::tuning::{PASS_RATE, PILOT_WORK};
+use super::tuning::{BATCH_WORK, PASS_RATE, PILOT_WORK};
 use super::{FunctionBuilder, Levels, Splitter, Splitting, Start, ThresholdPilot};
 use crate::dist::{Purpose, Streams};
 use crate::estimate::branching::setup::Branching;
@@ -47,7 +47,7 @@ pub async fn candidate(setup: &Setup, builder: FunctionBuilder) -> Result<(Estim
 }
 
 async fn levels(
-    Setup { system, options, progress, .. }: &Setup,
+    Setup { system, options, progress, first_runs, .. }: &Setup,
     importance: &Function,
     method: Splitting,
     resample: bool,
@@ -66,9 +66,10 @@ async fn levels(
 
     progress.announce("Placing thresholds", 0.7);
     let start = if is_smc && importance.sees_drawn_values() { Start::Lowest } else { Start::Any };
-    // Thresholds for a ratio are those for reaching the target within a batch.
-    let query = if system.query.is_ratio() { Query::within(system.query.bound) } else { system.query };
-    let system = &System { query, ..system.clone() };
+    // Thresholds for a ratio are those for reaching the target within a batch, or the start of a long one.
+    let horizon = system.horizon * (BATCH_WORK / first_runs.work_per_run).min(1.0);
+    let part = System { query: Query::within(horizon / system.ticks), horizon, ..system.clone() };
+    let system = if system.query.is_ratio() { &part } else { system };
     let pilot = ThresholdPilot::climb(system, importance, resample, start, streams, PILOT_WORK).await?;
     if pilot.estimate.is_none() {
         warnings.push(Warning::NoPilotHit(method.into()));

@@ -58,3 +58,6 @@ pub const MOST_LOCATIONS: usize = 5000;
 
 /// With more timers, `auto` follows the structure, since distances on subtrees would slow every step.
 pub const MOST_SLOTS: usize = 200;
+
+/// Under a ratio, about one copy reaches the target for so much of a batch's work. More splits less.
+pub const BATCH_WORK: f64 = 40_000.0;

@@ -8,7 +8,7 @@ use super::explore::Explorer;
 use super::limit::RewardChain;
 use super::periodic::{Period, Sight};
 use super::steps::Steps;
-use super::{Allowance, Budget, Obstacle};
+use super::{Allowance, Budget, Obstacle, transient};
 use crate::exact::{Answer, Bracket, Calendar, Enclosure, Solver};
 use crate::model::Model;
 use crate::query::{Measure, Query};
@@ -38,6 +38,26 @@ pub async fn long_run(
     }
     .ok_or(Obstacle::TooLarge)?;
     Ok(Answer { frequencies, states: Some(chain.explored()), ..Answer::new(Solver::MarkovChain, brackets) })
+}
+
+/// The share of the time between a query's two ends that is spent in the target.
+pub async fn stretch(
+    model: &dyn Model,
+    query: Query,
+    budget: Budget,
+    counter: &mut WorkCounter,
+) -> Result<Answer, Obstacle> {
+    let calendar = Calendar::stretch(model, query.bound - query.from);
+    let (chain, allowance) = explore(model, query, &calendar, budget, counter).await?;
+    let (mut down, mut up) = (Vec::new(), Vec::new());
+    for node in calendar.pieces.iter().flat_map(|piece| &piece.nodes) {
+        let found = transient::solve(&chain, query.from + node, 1, allowance, counter).await;
+        let bracket = found.filter(|_| allowance.left(counter) > 0).ok_or(Obstacle::TooLarge)?[0];
+        down.push(bracket.into());
+        up.push(bracket.negated().into());
+    }
+    let brackets = vec![Bracket::of(calendar.average(&down), calendar.average(&up))];
+    Ok(Answer { states: Some(chain.explored()), ..Answer::new(Solver::MarkovChain, brackets) })
 }
 
 /// The mean time until the target, none if that is infinite; and the number of states.

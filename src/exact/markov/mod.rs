@@ -33,7 +33,7 @@ use crate::model::{Model, TimerId};
 use crate::query::Query;
 use crate::work::{Work, WorkCounter};
 use explore::Explorer;
-pub use long_run::{long_run, mean_time};
+pub use long_run::{long_run, mean_time, stretch};
 use steps::Steps;
 
 /// The relative precision beyond which no more work is spent.

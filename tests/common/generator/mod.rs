@@ -8,6 +8,7 @@ mod automata;
 mod draw;
 mod free_form;
 mod law;
+pub mod long_run;
 mod markovian;
 mod part;
 mod quadrature;

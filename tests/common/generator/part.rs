@@ -67,13 +67,19 @@ impl Part {
 
     pub fn tuned_within(self, target: f64, relative_error: f64) -> Option<Self> {
         let written = |strength| {
-            let mut part = Self { strength, ..self.clone() };
-            let formula = (self.write)(&mut part);
+            let (mut part, formula) = self.written(strength);
             part.reference = formula.or_else(|| part.solved())?;
             let value = part.reference.value;
             Some((part, value))
         };
         tune(target, written).filter(|it| it.reference.error < relative_error * it.reference.value)
+    }
+
+    /// With its value under its query, if that has a formula.
+    pub fn written(&self, strength: f64) -> (Self, Option<Reference>) {
+        let mut part = Self { strength, ..self.clone() };
+        let formula = (self.write)(&mut part);
+        (part, formula)
     }
 
     fn solved(&self) -> Option<Reference> {

@@ -25,7 +25,11 @@ pub struct Reference {
 impl Reference {
     /// None if the exact solver refuses the model, or is slow.
     pub fn solved(text: &str, query: Option<Query>) -> Option<Self> {
-        let mut settings = settings(query);
+        Self::of_settings(text, &settings(query))
+    }
+
+    pub fn of_settings(text: &str, settings: &Settings) -> Option<Self> {
+        let mut settings = settings.clone();
         (settings.method, settings.precision) = (Method::Exact, Some(1e-4));
         let mut job = Job::new(text, settings).ok()?;
         let result = (0..SLICES).map_while(|_| job.advance(0.0).ok()).find(|it| it.exact)?;
