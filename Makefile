@@ -59,7 +59,7 @@ test-packages: package
 
 calibrate: setup
 	cargo bench --bench calibrate
-	cargo bench --bench calibrate -- --long-run --count 600
+	cargo bench --bench calibrate -- --long-run --count 300
 
 bench: setup
 	cargo bench

@@ -97,7 +97,7 @@ fn calibrate(arguments: &Arguments) -> Result<bool, Box<dyn std::error::Error>> 
             }
             outcome
         });
-        is_sound &= score::report(&outcomes);
+        is_sound &= score::report(&outcomes, arguments.long_run);
     }
     Ok(is_sound)
 }

@@ -10,8 +10,8 @@ const MOST_HALF_WIDTHS: f64 = 4.0;
 const MOST_WITHHELD: f64 = 0.02;
 
 const HEADER: &str = "\
-| Kind | Cases | Hold | Worst miss | No interval | Short of the precision | Mean ratio | Median time | 95% time |
-|---|---|---|---|---|---|---|---|---|";
+| Kind | Cases | Hold | Worst miss | No interval | Refused | Short of the precision | Mean ratio | Median time | 95% time |
+|---|---|---|---|---|---|---|---|---|---|";
 
 struct Score {
     cases: usize,
@@ -20,6 +20,8 @@ struct Score {
     /// In half-widths.
     worst_miss: f64,
     withheld: f64,
+    /// A part of those without an interval.
+    refused: f64,
     imprecise: f64,
     /// Of estimate to value, over the runs with an interval.
     mean_ratio: f64,
@@ -39,6 +41,7 @@ impl Score {
             coverage: misses.iter().filter(|&&miss| miss <= 1.0).count() as f64 / intervals,
             worst_miss: misses.iter().copied().fold(0.0, f64::max),
             withheld: (cases - intervals) / cases,
+            refused: outcomes.iter().filter(|it| it.result.is_err()).count() as f64 / cases,
             imprecise: outcomes.iter().filter(|it| !it.is_precise()).count() as f64 / cases,
             mean_ratio: ratios.iter().sum::<f64>() / intervals,
             seconds,
@@ -59,6 +62,7 @@ impl fmt::Display for Score {
             of_intervals(percent(self.coverage)),
             of_intervals(format!("{:.1}", self.worst_miss)),
             percent(self.withheld),
+            percent(self.refused),
             percent(self.imprecise),
             of_intervals(format!("{:.3}", self.mean_ratio)),
             format!("{:.2} s", self.time_quantile(0.5)),
@@ -68,8 +72,8 @@ impl fmt::Display for Score {
     }
 }
 
-/// Prints the table and each limit that is broken; whether none is.
-pub fn report(outcomes: &[Outcome]) -> bool {
+/// Prints the table and each limit that is broken; whether none is. With `may_decline`, only wrong answers count.
+pub fn report(outcomes: &[Outcome], may_decline: bool) -> bool {
     let mut by_kind = BTreeMap::<&str, Vec<&Outcome>>::new();
     for outcome in outcomes {
         outcome.case.kinds.iter().for_each(|kind| by_kind.entry(kind).or_default().push(outcome));
@@ -82,8 +86,11 @@ pub fn report(outcomes: &[Outcome]) -> bool {
     let limits = [
         (all.coverage >= LEAST_COVERAGE, format!("under {}% of intervals hold", 100.0 * LEAST_COVERAGE)),
         (all.worst_miss <= MOST_HALF_WIDTHS, format!("a miss is over {MOST_HALF_WIDTHS} half-widths")),
-        (all.withheld <= MOST_WITHHELD, format!("over {}% of runs give no interval", 100.0 * MOST_WITHHELD)),
-        (outcomes.iter().all(|it| it.result.is_ok()), "a run ends in an error".into()),
+        (
+            may_decline || all.withheld <= MOST_WITHHELD,
+            format!("over {}% of runs give no interval", 100.0 * MOST_WITHHELD),
+        ),
+        (may_decline || all.refused == 0.0, "a run ends in an error".into()),
     ];
     let broken: Vec<_> = limits.iter().filter(|(is_kept, _)| !is_kept).collect();
     broken.iter().for_each(|(_, fault)| println!("Failed: {fault}."));

@@ -158,9 +158,11 @@ fn what_is_never_repaired_or_tossed_once_counts_as_it_ends_up() {
     let late = run(ordered, &asking(|s| s.at = Some(60.0))).estimate;
     assert_solves(ordered, &long_run, late);
     assert_eq!(run("toplevel A; A fail~weibull(2, 5);", &frequency).stop, Some(Stop::Unreachable));
-    assert_solves("toplevel T; T pand A B; A fail~weibull(2, 1); B fail~weibull(2, 2);", &long_run, 0.8);
-
     let unrepaired = "toplevel T; T pand A B; A fail~weibull(2, 1); B fail~weibull(2, 2);";
+    assert_solves(unrepaired, &long_run, 0.8);
+    let cold = "toplevel T; T pand S C; S csp A B; A lambda=1; B lambda=1; C lambda=3;";
+    assert_estimates(cold, &measures(Method::Branching)[0], 1.0 / 16.0);
+
     for model in [model, unrepaired, "toplevel A; A lambda=0;"] {
         for method in [Method::Auto, Method::Branching] {
             assert!(refusal(model, &with(&mttf, |s| s.method = method)).contains("is infinite"), "{model}");
@@ -236,8 +238,10 @@ fn a_deadlock_holds_its_run_for_ever() {
 
 #[test]
 fn modest_has_smax_and_smin() {
-    let model = "bool up = true; property Down = Smax(!up); property Up = Smin(up);
-        do { delay(Exp(0.01)) {= up = false =}; delay(Exp(1)) {= up = true =} }";
+    let model =
+        "bool up = true; timer t = Exponential(0.01); property Down = Smax(!up); property Up = Smin(up);
+        do { when(t <= 0) invariant(t >= 0) {= up = false, t = Exponential(1) =};
+             when(t <= 0) invariant(t >= 0) {= up = true, t = Exponential(0.01) =} }";
     assert_solves(model, &Settings::default(), 1.0 / 101.0);
     assert_solves(model, &asking(|s| s.property = Some("Up".into())), 100.0 / 101.0);
 }

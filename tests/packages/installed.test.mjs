@@ -100,3 +100,8 @@ test("errors in a model or a setting are refused with their cause", async () => 
   await assert.rejects(estimate(model, { within: 1, runs: 2n ** 60n }), /`runs` is too large/);
   await assert.rejects(estimate(Buffer.from(model), settings), TypeError);
 });
+
+test("it answers the long-run measures", async () => {
+  const result = await estimate("toplevel A; A lambda=0.25;", { mttf: true });
+  assert.ok(result.unit === "time" && Math.abs(result.estimate - 4) < 1e-9, JSON.stringify(result));
+});

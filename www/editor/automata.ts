@@ -69,6 +69,8 @@ export const modest = define(
     urgent: "lets no time pass",
     Pmax: "the probability",
     Pmin: "the probability",
+    Smax: "the long-run share of time",
+    Smin: "the long-run share of time",
   },
   {
     ...Object.fromEntries(
@@ -95,6 +97,7 @@ export const iosa = define(
     properties: "begins the questions",
     endproperties: "",
     P: "the probability",
+    S: "the long-run share of time",
     U: "until",
   },
   { ...DISTRIBUTIONS, min: ["a", "b"], max: ["a", "b"] },

@@ -12,7 +12,8 @@ function content(invitation: string, draw: Draw, width: number, height: number):
   const run = state.run.value;
   if (!run) return invitation;
   if (!run.snapshot?.stop) return "This is drawn when the run has ended.";
-  if (run.snapshot.unit !== "probability") return "This is drawn for a question about a mission, with a time.";
+  if (run.snapshot.unit !== "probability")
+    return "This is drawn for a question about a mission, with a time.";
   if (run.snapshot.stop === "unreachable") return wording(run).cannot;
   if (!run.snapshot.exact && run.snapshot.nonzero_runs === 0)
     return `No run has ${wording(run).arrived}, so there is nothing to draw.`;

@@ -84,7 +84,7 @@ function run<T>(
   });
 }
 
-/** Estimates the probability that `settings` ask of `model`. Without a seed, a fresh one is drawn. */
+/** Estimates what `settings` ask of `model`. Without a seed, a fresh one is drawn. */
 export function estimate(model: string, settings: Settings = {}, options: Options = {}): Promise<Snapshot> {
   return run(model, settings, options, (result) => result);
 }

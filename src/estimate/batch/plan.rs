@@ -131,8 +131,7 @@ impl Planner<'_> {
 
     async fn after_warm_up(&mut self, recurrence: &Recurrence) -> Result<Option<Batches>, RunError> {
         let (Timescales { outage, ageing, rate, .. }, classes) = (&self.scales, recurrence.classes.as_ref());
-        let lasting = recurrence.lasting.iter().map(|life| life.at_hazard(OVER)).fold(0.0, f64::max);
-        let mut warm_up = 2.0 * outage + ageing + lasting;
+        let mut warm_up = 2.0 * outage + ageing + recurrence.settled;
         if self.system.model.outline().is_none() {
             let (factor, least, most) = WARM_UP_STEPS;
             let depth = classes.map_or(f64::INFINITY, |it| it.depth.into());

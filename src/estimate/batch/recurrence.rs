@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::tuning::OVER;
 use super::{infinite_mean_time, not_simulated};
 use crate::decompose::{single_points, surely_fails};
 use crate::dist::Law;
@@ -21,8 +22,8 @@ pub struct Recurrence {
     pub is_assumed: bool,
     /// Whether the target is proved to hold for no time in the long run.
     pub is_zero: bool,
-    /// The lives of a tree's events that are never repaired.
-    pub lasting: Vec<Law>,
+    /// By when a tree's events that are never repaired have failed, in ticks.
+    pub settled: f64,
     /// For automata.
     pub classes: Option<Classes>,
 }
@@ -46,7 +47,7 @@ impl Recurrence {
                 let unknown = || not_simulated("the tree may never fail, and is too large to tell");
                 Classes::of(system, counter).await.ok_or_else(unknown)?.must_fail(system)?;
             }
-            return Self::of_tree(outline, &dynamics.scaled(system.ticks), is_mean_time);
+            return Self::of_tree(outline, &dynamics.scaled(system.ticks), system.query.measure);
         }
         let Some(classes) = Classes::of(system, counter).await else {
             return Ok(Self { returns: true, is_assumed: true, ..Self::default() });
@@ -59,9 +60,11 @@ impl Recurrence {
         Ok(Self { returns: classes.is_connected, is_zero, classes: Some(classes), ..Self::default() })
     }
 
-    fn of_tree(outline: &Outline, dynamics: &Dynamics, is_mean_time: bool) -> Result<Self, RunError> {
-        let (is_single, mut this) =
-            (single_points(outline, dynamics), Self { returns: true, ..Self::default() });
+    fn of_tree(outline: &Outline, dynamics: &Dynamics, measure: Measure) -> Result<Self, RunError> {
+        let (is_single, is_mean_time) = (single_points(outline, dynamics), measure == Measure::MeanTime);
+        let recovers = dynamics.nodes.iter().filter_map(|node| node.event).any(|event| event.recovers());
+        let mut this =
+            Self { returns: true, is_zero: measure == Measure::Frequency && !recovers, ..Self::default() };
         for (at, node) in dynamics.nodes.iter().enumerate() {
             let Some(event) = node.event else { continue };
             let is_drawn = |chance: f64| 0.0 < chance && chance < 1.0;
@@ -69,14 +72,18 @@ impl Recurrence {
             let is_lasting = !event.recovers() && event.born_broken < 1.0 && !event.life.never_fires();
             let ends_all = is_mean_time && is_single[at] && matches!(event.life, Law::Exponential { .. });
             this.returns &= !is_drawn(event.prone) && (event.recovers() || !is_drawn(event.born_broken));
-            if is_held_up && (is_lasting || event.phases > 1) && !is_mean_time {
+            if is_held_up && (is_lasting || event.phases > 1) && recovers && !is_mean_time {
                 let name = quote(&outline.nodes[at].name);
                 return Err(not_simulated(&format!(
                     "{name} wears for good, and only at times: no warm-up would outlast it"
                 )));
             } else if is_lasting && !ends_all || is_held_up && event.phases > 1 {
                 this.returns = false;
-                this.lasting.push(event.life);
+                let lives = [event.life].into_iter().chain(event.dormant).filter(|law| !law.never_fires());
+                let end: f64 = lives.map(|law| law.at_hazard(OVER)).sum();
+                // A life that waits for others may begin after all of them.
+                this.settled =
+                    if is_held_up || !recovers { this.settled + end } else { this.settled.max(end) };
             }
         }
         Ok(this)

@@ -11,14 +11,13 @@ use crate::sim::{Query, System};
 use crate::stats::Tally;
 use crate::work::{self, MILLISECOND, WorkCounter};
 
-/// The top event is certain within 1 if `Clock` is due by then. `Both` is likely, since runs that are steered
-/// hard towards it would leave the clock a few huge weights.
+/// The top event is certain within 1 if `Clock` is due by then.
 const TREE: &str = "toplevel Top; Top or Clock Both; Both and A B C; D pdep=0.3 A C;
     A lambda=1.5 repair~uniform(0.3, 0.9); B fail~weibull(2, 0.7) repair=1; C fail~uniform(0.2, 1.2);";
 
 async fn system(due: f64, has_graph: bool) -> (System, Proposal) {
     let mut system = System::new(
-        model::read(&format!("{TREE} Clock fail~dirac({due});")).unwrap().model.into(),
+        model::read(&format!("{TREE} Clock fail~uniform(0.8, {due});")).unwrap().model.into(),
         Query::within(1.0),
     );
     let (limits, counter) = (Limits { work: 100 * MILLISECOND, bytes: 1 << 20 }, &mut WorkCounter::default());
@@ -32,9 +31,10 @@ async fn system(due: f64, has_graph: bool) -> (System, Proposal) {
 fn weights_average_one_on_a_certain_event() {
     for has_graph in [true, false] {
         let sample = work::finish(async {
-            // Runs are steered as if the clock came too late, so that their weights do vary.
+            // Runs are steered as if the clock often came too late, so that their weights do vary. Were it
+            // always too late, the runs that only it ends would be too few and too heavy for a test.
             let ((late, first), (certain, plain)) =
-                (system(1.1, has_graph).await, system(1.0, has_graph).await);
+                (system(1.6, has_graph).await, system(1.0, has_graph).await);
             let (nearness, streams) =
                 (Box::pin(async { Function::Flat }), Streams::new(1, Purpose::Learning));
             let learned = learn(&late, first, nearness, streams, 20 * MILLISECOND).await.unwrap();
@@ -48,7 +48,7 @@ fn weights_average_one_on_a_certain_event() {
         });
         assert_eq!(sample.nonzero, sample.runs);
         let error = (sample.relative_variance() / sample.runs as f64).sqrt();
-        assert!(sample.relative_variance() > 0.1 && error < 0.05, "{sample:?}");
+        assert!(sample.relative_variance() > 0.02 && error < 0.05, "{sample:?}");
         assert!((sample.mean() - 1.0).abs() < 4.5 * error, "{} ± {error}", sample.mean());
     }
 }

@@ -62,6 +62,8 @@ fn case(draw: &mut Draw, settings: &Settings) -> Option<Case> {
         text += &format!("Crew rbox fcfs {};\n", free.join(" "));
         kinds.insert("shared-crew");
     }
+    let ages = |kind: &&str| kind.starts_with("life:") && *kind != "life:exponential" || *kind == "phases";
+    kinds.insert(if kinds.iter().any(ages) { "lives:ageing" } else { "lives:memoryless" });
     let Reference { value, error } = Reference::of_settings(&text, settings)?;
     (error < MOST_RELATIVE_ERROR * value).then(|| Case {
         text,

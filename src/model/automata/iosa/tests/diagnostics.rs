@@ -79,7 +79,7 @@ fn errors_in_a_module() {
 fn errors_outside_modules() {
     for (text, words) in [
         ("module M endmodule^", "no property"),
-        ("module M endmodule properties ^S(true) endproperties", "not supported"),
+        ("module M endmodule properties ^S[2:1](true) endproperties", "no stretch of time"),
         ("module M endmodule properties P(true^) endproperties", "expected `U`"),
         ("module M endmodule module ^M endmodule properties P(true U true) endproperties", "twice"),
         (

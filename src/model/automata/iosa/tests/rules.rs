@@ -141,7 +141,7 @@ fn constants_and_properties_can_be_chosen() {
     for (property, words) in [
         ("3", "`P(true U n == 2)`"),
         ("P(true U n==2)", "`P(true U n == 2)`"),
-        ("1", "not supported"),
+        ("1", "`S[1:9](n > 0)`"),
         ("4", "from 1 to 3"),
     ] {
         let loaded =
