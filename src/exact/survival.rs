@@ -47,19 +47,20 @@ impl Survival {
         Ok(self.combination.top_at(0, counter).await)
     }
 
-    /// For a top event that is sure to occur. `scale` is any time of the model.
+    /// For a top event that is sure to occur. It is given the shortest and the longest times of the model.
     pub async fn integral(
         &mut self,
-        scale: f64,
+        (scale, longest): (f64, f64),
         end: Work,
         counter: &mut WorkCounter,
     ) -> Result<Enclosure, String> {
         let (mut total, mut bound) = (Enclosure::default(), scale);
         for doublings in 0.. {
-            let (part, _) = self.later_half(bound, counter).await?;
+            let (part, survives) = self.later_half(bound, counter).await?;
             total = total + part;
             // The survival function falls faster than any power in the end, so this part bounds the rest.
-            if part.lower <= NEGLIGIBLE * total.lower && doublings > 0 {
+            // Until then, a run that is unlikely to last so long may still be in for the longest life.
+            if part.lower.max(survives.lower * longest) <= NEGLIGIBLE * total.lower && doublings > 0 {
                 total.upper += part.upper;
                 break;
             } else if doublings == MOST_DOUBLINGS || counter.spent() > end {

@@ -117,6 +117,9 @@ fn the_mean_time_of_an_unrepaired_tree_is_its_survival_integral() {
     let time = mean * (2.0 - libm::pow(2.0, -1.0 / 0.6));
     assert_solves(pair, &mttf, time);
     assert_estimates(pair, &with(&mttf, |s| s.method = Method::Branching), time);
+    // One run in 1e13 has the long life, which then carries nine tenths of the mean.
+    let seldom = "toplevel T; T or Short Long; Short and A P; A fail~weibull(2, 1); P prob=0.9999999999999; Long lambda=1e-14;";
+    assert_solves(seldom, &mttf, tgamma(1.5) + (1.0 - 0.999_999_999_999_9) * 1e14);
     let result = run("toplevel T; T or A B; A fail~dirac(3.3); B lambda=0.1;", &mttf);
     assert!((result.lower.unwrap()..=result.upper.unwrap()).contains(&(-10.0 * expm1(-0.33))), "{result:#?}");
 }

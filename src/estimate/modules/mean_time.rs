@@ -71,11 +71,8 @@ async fn integral(System { model, .. }: &System, counter: &mut WorkCounter) -> A
             _ => {}
         }
     }
-    let times = model.timers().iter().map(|timer| timer.law.at_hazard(1.0));
-    let scale = times.filter(|time| time.is_normal()).reduce(f64::min).unwrap_or(1.0);
-    Ok((
-        Some(survival.integral(scale, counter.spent() + SURVIVAL_WORK, counter).await?),
-        Solver::Integral,
-        size,
-    ))
+    let times = || model.timers().iter().map(|timer| timer.law.mean()).filter(|time| time.is_normal());
+    let scales = (times().reduce(f64::min).unwrap_or(1.0), times().sum());
+    let time = survival.integral(scales, counter.spent() + SURVIVAL_WORK, counter).await?;
+    Ok((Some(time), Solver::Integral, size))
 }
