@@ -30,6 +30,9 @@ use crate::work::{self, Task};
 /// The quanta of work in one call of [`Job::advance`].
 const SLICE: u32 = 25;
 
+/// The same during set-up, where a solver's large tables make a quantum take several times as long.
+const SETUP_SLICE: u32 = 10;
+
 /// One estimation, advanced a slice at a time by its caller.
 ///
 /// The [crate's front page](crate) has an example.
@@ -230,7 +233,7 @@ impl Job {
     fn work(&mut self, seconds: f64) -> Result<(), RunError> {
         self.stop = match &mut self.stage {
             Stage::SettingUp(setup, done) => {
-                let Some(outcome) = work::resume(setup, SLICE) else { return Ok(()) };
+                let Some(outcome) = work::resume(setup, SETUP_SLICE) else { return Ok(()) };
                 let done = done.take();
                 return self.begin(outcome?, done);
             }

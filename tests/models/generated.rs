@@ -6,7 +6,7 @@ use crate::common::generator::{Case, formulas, generate, long_run};
 use crate::common::{TOLERANCE, standard_error, with};
 
 /// The slices of work after which a job is stopped: about a second on one thread.
-const SLICES: usize = 40;
+const SLICES: usize = 48;
 
 /// On one thread, so that the limit on work comes at the same replication everywhere.
 fn run_briefly(case: &Case, method: Method, seed: u64, precision: f64) -> Snapshot {

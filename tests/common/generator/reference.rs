@@ -6,7 +6,7 @@ use zonesplit::{Job, Method, Settings};
 use super::{Query, quadrature};
 
 /// What one exact solution may take. Slices are counted in work, so every machine draws the same cases.
-const SLICES: usize = 2;
+const SLICES: usize = 5;
 
 const TUNING_STEPS: usize = 6;
 
