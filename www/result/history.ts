@@ -39,7 +39,7 @@ function row(run: Run & Progress, edit: number, wasContinued: boolean): HTMLElem
   restore.title = "Bring back its model, settings and seed";
   return tableRow(
     `${run.id}. ${run.name}${edit > 0 ? `, edit ${edit}` : ""}`,
-    query(run.settings),
+    query(snapshot.settings),
     estimate > 0 || stop === "unreachable" ? figures.rounded.estimate : "–",
     !interval ? "none" : sharp ? "exact" : `${interval.join(" to ")} (${level})`,
     format.METHODS[method] + (format.splits(method) ? `, ${importance}` : ""),

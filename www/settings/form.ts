@@ -33,6 +33,8 @@ const problemList = byId("run-problems", HTMLElement);
 let writtenFor: string | undefined;
 let offered: { text: string; review: Review } | undefined;
 
+let isValid = true;
+
 function addField(field: Field): { field: Field; control: Control; help: HTMLElement } {
   const { key: id, choices: named, suggestions, placeholder, notation } = field;
   const options = (texts: Record<string, string>): Node[] =>
@@ -99,15 +101,20 @@ function publish(): void {
   precision.placeholder = settings.runs === undefined ? String(100 * DEFAULT_PRECISION) : "none";
   const count = ADVANCED.filter(({ key }) => key in settings).length;
   changed.textContent = count > 0 ? `(${count} set)` : "";
-  if (problems.length > 0) return;
-  showProblems(problemList, []);
-  if (JSON.stringify(settings) !== JSON.stringify(state.settings.value)) state.settings.set(settings);
+  const wasValid = isValid;
+  isValid = problems.length === 0;
+  if (!isValid) return;
+  const isNew = JSON.stringify(settings) !== JSON.stringify(state.settings.value);
+  // A late review of the text must not wipe what a quick run had to say.
+  if (isNew || !wasValid) showProblems(problemList, []);
+  if (isNew) state.settings.set(settings);
 }
 
 export function write(settings: Settings): void {
   const text = (value: Settings[Field["key"]], notation: Notation): string =>
     value == null ? "" : notation.write(value);
   writtenFor = state.text.value;
+  showProblems(problemList, []);
   const timed = settings.at != null ? "at" : settings.within != null ? "within" : "own";
   kind.value = LONG_RUN.find((key) => settings[key]) ?? timed;
   choices.write(settings);
@@ -153,6 +160,7 @@ export function refuse(problems: Problem[]): void {
 }
 
 form.addEventListener("input", publish);
+state.text.subscribe(() => showProblems(problemList, []));
 state.language.subscribe(() => {
   for (const key of ["question", "within", "at", ...LONG_RUN] as const)
     byId(`kind-${key}`, HTMLElement).textContent = wording()[key];
