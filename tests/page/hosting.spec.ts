@@ -6,6 +6,8 @@ import { serve } from "./host";
 import { AWKWARD, digits, test } from "./visitor";
 
 test.use({ isolated: false, serviceWorkers: "allow" });
+// On a busy machine, a new service worker now and then does not take over within the time limit.
+test.describe.configure({ retries: 2 });
 
 function cacheNames(page: Page): Promise<string[]> {
   return page.evaluate(() => caches.keys());
