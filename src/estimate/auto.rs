@@ -12,6 +12,7 @@ use super::{
 };
 use crate::query::Measure;
 use crate::sim::{RunError, System};
+use crate::stats::CHECK_CONFIDENCE;
 use crate::work::Work;
 
 /// The estimator that `options` name, or else the best; none if the target is proved out of reach.
@@ -128,8 +129,8 @@ async fn try_guided(
     };
     // The check may cost about what guided sampling takes for ±5%.
     let budget = (pilot.work_needed() as Work).clamp(branching.first_look(), SHORT_PILOT);
-    estimator.safeguards.at_least = branching.bound(rival, budget).await?;
-    if estimator.safeguards.confirm(interval).is_err() {
+    estimator.safeguards.at_least = branching.interval(rival, budget).await?.map(|it| it.lower);
+    if estimator.safeguards.confirm(interval, CHECK_CONFIDENCE).is_err() {
         setup.findings.notes.push(Note::GuidedFoundLess);
         return Ok(None);
     }

@@ -122,7 +122,7 @@ impl Interval {
     }
 }
 
-fn critical_value(confidence: f64) -> f64 {
+pub fn critical_value(confidence: f64) -> f64 {
     -normal_quantile((1.0 - confidence) / 2.0)
 }
 

@@ -9,7 +9,7 @@ mod sums;
 mod tally;
 
 pub use interval::{Interval, Withheld, rough_precision, runs_needed, runs_to_rule_out};
-pub use safeguards::{FEWEST_TO_STOP, Safeguards};
+pub use safeguards::{CHECK_CONFIDENCE, FEWEST_TO_STOP, Safeguards};
 pub use statistic::{Estimate, Statistic};
 pub use sums::Sums;
 pub use tally::{Moments, PERIODS, Tally, period};

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::interval::critical_value;
 use super::{Estimate, Interval, Moments, Tally, Withheld, is_default};
 
 /// The weights' tail is heavy where the shape of a Pareto fit is above this (Vehtari et al., 2024).
@@ -16,6 +17,13 @@ const HARMLESS: f64 = 1e-3;
 /// A sample that happens to lack its large weights is both low and narrow. Below this effective size,
 /// to stop as soon as it is narrow enough would favour such samples.
 pub const FEWEST_TO_STOP: f64 = 200.0;
+
+/// Of a check's interval. More contradicts a right answer less often, and lets a larger miss pass.
+pub const CHECK_CONFIDENCE: f64 = 0.999;
+
+/// On a model with several ways of failing, the standard errors by which an estimate may lie below the
+/// check's: the same trade.
+const MOST_SHORTFALL: f64 = 2.6;
 
 /// Splitting is doubted once forced branching has found this many times its upper end.
 const CLEARLY_MORE: f64 = 1.25;
@@ -32,6 +40,9 @@ pub struct Safeguards {
     pub heeds_tail: bool,
     /// What a pilot of forced branching found for sure, if it found enough to tell.
     pub at_least: Option<f64>,
+    /// The other end of that pilot's interval, where the estimator needs its word.
+    #[serde(skip_serializing_if = "is_default")]
+    pub at_most: Option<f64>,
     /// Whether the estimator needs that pilot's word, since it may miss one of several ways of failing.
     pub needs_check: bool,
     /// As `unseen`, for the length of a batch.
@@ -69,9 +80,19 @@ impl Safeguards {
     }
 
     /// Whether an estimator that is steered by one proposal has what the pilot of branching found.
-    pub fn confirm(&self, interval: Interval) -> Result<(), Withheld> {
+    pub fn confirm(&self, interval: Interval, confidence: f64) -> Result<(), Withheld> {
+        let falls_short = |check: Interval| {
+            let error = libm::hypot(
+                check.half_width() / critical_value(CHECK_CONFIDENCE),
+                interval.half_width() / critical_value(confidence),
+            );
+            (check.lower + check.upper - interval.lower - interval.upper) / 2.0 > MOST_SHORTFALL * error
+        };
+        let is_below = |lower| {
+            interval.upper < lower || self.at_most.is_some_and(|upper| falls_short(Interval { lower, upper }))
+        };
         match self.at_least {
-            Some(at_least) if self.heeds_tail && interval.upper < at_least => {
+            Some(at_least) if self.heeds_tail && is_below(at_least) => {
                 Err(Withheld::Contradicted { at_least })
             }
             None if self.needs_check => Err(Withheld::Unchecked),
@@ -102,6 +123,18 @@ mod tests {
             tally.total.runs += 1;
         }
         Safeguards { heeds_tail: true, ..Safeguards::default() }.diagnose(&tally.total, tally.largest())
+    }
+
+    #[test]
+    fn an_estimate_can_fall_short_of_a_check_that_it_overlaps() {
+        let checked = Safeguards {
+            heeds_tail: true,
+            at_least: Some(1.77),
+            at_most: Some(2.17),
+            ..Safeguards::default()
+        };
+        assert!(checked.confirm(Interval { lower: 1.52, upper: 1.83 }, 0.95).is_err());
+        assert_eq!(checked.confirm(Interval { lower: 1.7, upper: 2.0 }, 0.95), Ok(()));
     }
 
     #[test]

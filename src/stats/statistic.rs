@@ -50,7 +50,7 @@ impl Statistic {
         let (tally, safeguards) = (sums.tally(), &sums.safeguards);
         let estimate = self.of_moments(&tally.total, safeguards);
         let interval = estimate.interval.and_then(|interval| {
-            safeguards.confirm(interval)?;
+            safeguards.confirm(interval, self.confidence)?;
             safeguards.diagnose(&tally.total, tally.largest())?;
             safeguards.compare_halves(&tally)?;
             Ok(interval)

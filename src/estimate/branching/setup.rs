@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::tuning::{CHECK_CONFIDENCE, FEW_SLOTS, FIRST_LOOK, FULL_PILOT, LONG_PILOT, SHORT_PILOT};
+use super::tuning::{FEW_SLOTS, FIRST_LOOK, FULL_PILOT, LONG_PILOT, SHORT_PILOT};
 use super::{Pilot, Sampler, tune};
 use crate::dist::Streams;
 use crate::estimate::setup::{Prepared, Setup};
 use crate::estimate::{Estimator, GRAPH_LIMITS, Method, Note, Replicate, Running, Scheme, Warning};
 use crate::importance::Committor;
 use crate::sim::{History, RunError, System};
-use crate::stats::{Interval, Safeguards, Tally};
+use crate::stats::{CHECK_CONFIDENCE, Interval, Safeguards, Tally};
 use crate::work::{Work, WorkCounter};
 
 pub async fn set_up(setup: &mut Setup) -> Prepared {
@@ -49,16 +49,21 @@ impl Branching {
 
     /// What a pilot of up to twice `budget` shows the probability to be at least; none if it cannot tell.
     pub async fn at_least(&self, budget: Work) -> Result<Option<f64>, RunError> {
-        self.bound(&self.pilot(budget).await?, budget).await
+        Ok(self.check(budget).await?.map(|interval| interval.lower))
+    }
+
+    /// The same, with both ends.
+    pub async fn check(&self, budget: Work) -> Result<Option<Interval>, RunError> {
+        self.interval(&self.pilot(budget).await?, budget).await
     }
 
     /// The same, from more replications at a pilot's level.
-    pub async fn bound(&self, pilot: &Pilot, budget: Work) -> Result<Option<f64>, RunError> {
+    pub async fn interval(&self, pilot: &Pilot, budget: Work) -> Result<Option<Interval>, RunError> {
         if pilot.sample.nonzero == 0 {
             return Ok(None);
         }
         let sample = pilot.extend(&self.system, self.seed, budget).await?;
-        Ok(Interval::of_weights(&sample, 0.0, CHECK_CONFIDENCE).ok().map(|interval| interval.lower))
+        Ok(Interval::of_weights(&sample, 0.0, CHECK_CONFIDENCE).ok())
     }
 
     /// The estimator at the level of `pilot`, or of a longer one if that tells too little.

@@ -97,6 +97,3 @@ pub const FIRST_LOOK: Work = MILLISECOND;
 
 /// With no more timers than this, a proof that the target is out of reach is tried before a long pilot.
 pub const FEW_SLOTS: usize = 10;
-
-/// Of a check's lower end. More contradicts a right answer less often, and lets a larger miss pass.
-pub const CHECK_CONFIDENCE: f64 = 0.999;

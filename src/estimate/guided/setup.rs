@@ -27,15 +27,16 @@ pub async fn set_up(setup: &mut Setup) -> Prepared {
     let Candidate { mut estimator, findings, .. } = Candidate::best(setup).await?;
     setup.findings.append(findings);
     let (needs_check, branching) = (!setup.system.model.has_one_way(), Branching::new(setup).await);
-    let mut at_least =
-        branching.at_least(if needs_check { FULL_PILOT } else { branching.first_look() }).await?;
+    let mut found = branching.check(if needs_check { FULL_PILOT } else { branching.first_look() }).await?;
     if needs_check {
-        if at_least.is_none() {
-            at_least = branching.at_least(LONG_PILOT).await?;
+        if found.is_none() {
+            found = branching.check(LONG_PILOT).await?;
         }
-        setup.findings.warnings.extend(at_least.map(|at_least| Warning::GuidedMayMiss { at_least }));
+        setup.findings.warnings.extend(found.map(|it| Warning::GuidedMayMiss { at_least: it.lower }));
+        estimator.safeguards.at_most = found.map(|it| it.upper);
     }
-    (estimator.safeguards.at_least, estimator.safeguards.needs_check) = (at_least, needs_check);
+    (estimator.safeguards.at_least, estimator.safeguards.needs_check) =
+        (found.map(|it| it.lower), needs_check);
     Ok(Some(estimator))
 }
 
