@@ -55,7 +55,7 @@ impl Statistic {
             safeguards.compare_halves(&tally)?;
             Ok(interval)
         });
-        self.per_length(Estimate { interval, ..estimate }, sums)
+        self.per_length(Estimate { interval, ..estimate }, &tally.lengths, safeguards)
     }
 
     /// As [`Self::of`], but with a bound from the safeguards in place of too few hits.
@@ -63,7 +63,7 @@ impl Statistic {
         let (estimate, sample, unseen) = (self.of(sums), sums.moments(), sums.safeguards.unseen);
         match (estimate.interval, Interval::of_few(&sample, unseen, self.confidence)) {
             (Err(Withheld::FewHits(_)), Some(bound)) if self.measure != Measure::MeanTime => {
-                self.per_length(self.estimate(&sample, Ok(bound)), sums)
+                self.per_length(self.estimate(&sample, Ok(bound)), &sums.tally().lengths, &sums.safeguards)
             }
             _ => estimate,
         }
@@ -84,12 +84,12 @@ impl Statistic {
         if self.measure.is_ratio() { estimate } else { estimate.at_most_one() }
     }
 
-    fn per_length(self, rewards: Estimate, sums: &Sums) -> Estimate {
+    fn per_length(self, rewards: Estimate, sample: &Moments, safeguards: &Safeguards) -> Estimate {
         let length = || {
-            let (sample, unseen) = (sums.tally().lengths, sums.safeguards.unseen_length);
+            let unseen = safeguards.unseen_length;
             let interval = match unseen == 0.0 && self.measure != Measure::MeanTime {
                 true => Ok(Interval { lower: sample.mean(), upper: sample.mean() }),
-                false => Interval::of_weights(&sample, unseen, self.confidence),
+                false => Interval::of_weights(sample, unseen, self.confidence),
             };
             Estimate { value: sample.mean(), interval }
         };

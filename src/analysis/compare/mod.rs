@@ -31,30 +31,17 @@ impl Comparison {
     /// configuration's `processor_seconds`.
     pub fn new(text: &str, settings: Settings, only: &str, processor_seconds: f64) -> Result<Self, Error> {
         let threads = rayon::current_num_threads();
-        let Settings {
-            within,
-            at,
-            long_run,
-            frequency,
-            mttf,
-            property,
-            top,
-            constants,
-            confidence,
-            seed,
-            ..
-        } = settings;
         let common = Settings {
-            within,
-            at,
-            long_run,
-            frequency,
-            mttf,
-            property,
-            top,
-            constants,
-            confidence,
-            seed,
+            within: settings.within,
+            at: settings.at,
+            long_run: settings.long_run,
+            frequency: settings.frequency,
+            mttf: settings.mttf,
+            property: settings.property,
+            top: settings.top,
+            constants: settings.constants,
+            confidence: settings.confidence,
+            seed: settings.seed,
             // With a limit on runs that is never met, no precision ends a job before its time.
             runs: Some(Settings::MAX_SEED),
             max_seconds: Some(processor_seconds / threads as f64),

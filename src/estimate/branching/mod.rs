@@ -9,7 +9,7 @@
 //!
 //! This is the forced collision and the weight window of particle transport, with the retrials of
 //! RESTART. It is unbiased whatever the committor. Nothing is normalised, so a committor that is too
-//! high costs time and starves no other branch.
+//! high starves no other branch. Its own can still be too few, since a stay gets only so many.
 
 mod cache;
 mod choices;
