@@ -3,5 +3,6 @@
 pub mod benchmark;
 pub mod compare;
 pub mod curve;
+pub mod explain;
 pub mod failing_runs;
 pub mod zones;
