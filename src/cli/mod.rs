@@ -3,6 +3,7 @@
 mod check;
 mod checkpoint;
 mod compare;
+mod explain;
 mod exports;
 mod files;
 mod flags;
@@ -48,6 +49,9 @@ enum Command {
     /// Compute the probability of the top event: unreliability or unavailability
     #[command(after_help = run::EXAMPLES)]
     Run(run::Run),
+    /// Find the causes of a fault tree's answer: cut sets, the events that matter most, and what if
+    #[command(after_help = explain::EXAMPLES)]
+    Explain(explain::Explain),
     /// Read a model, report its problems and summarise it
     #[command(after_help = "Example:\n  zonesplit check queue.modest --const c=12")]
     Check(check::Check),
@@ -87,6 +91,7 @@ impl Failure {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(run) => run.execute(),
+        Command::Explain(explain) => explain.execute(),
         Command::Check(check) => check.execute(),
         Command::Zones(zones) => zones.execute(),
         Command::Compare(compare) => compare.execute(),

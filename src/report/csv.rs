@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::analysis::compare::Report;
 use crate::analysis::curve::CurvePoint;
+use crate::analysis::explain::Explanation;
 use crate::analysis::failing_runs::FailingRun;
 use crate::job::Snapshot;
 
@@ -43,6 +44,32 @@ pub fn comparison(report: &Report) -> String {
         fields
     });
     table(columns, rows)
+}
+
+/// A row for the answer, one for each cut set and one for each basic event, told apart by `kind`.
+pub fn explanation(explanation: &Explanation) -> String {
+    let columns = "kind,rank,name,events,probability,share,share_lower,share_upper,exact,order,order_share,\
+        birnbaum,fussell_vesely,fussell_vesely_lower,fussell_vesely_upper,criticality,raw,rrw,\
+        lifetime_elasticity.value,lifetime_elasticity.lower,lifetime_elasticity.upper,\
+        lifetime_elasticity.change,lifetime_elasticity.change_is_exact,\
+        repair_elasticity.value,repair_elasticity.lower,repair_elasticity.upper,\
+        repair_elasticity.change,repair_elasticity.change_is_exact,\
+        estimate,lower,upper,confidence,unit,cut_set_count,seed,stop,warnings,remarks";
+    let mut answer = json!(explanation);
+    let mut rows = Vec::new();
+    for (kind, field) in [("cut-set", "cut_sets"), ("event", "importance")] {
+        let Value::Array(items) = answer[field].take() else { continue };
+        for (rank, mut row) in (1..).zip(items) {
+            (row["kind"], row["rank"]) = (kind.into(), rank.into());
+            for list in ["events", "order"] {
+                // A name may hold any separator, so a list of names stays JSON.
+                row[list] = json!(row[list].is_array().then(|| row[list].to_string()));
+            }
+            rows.push(row);
+        }
+    }
+    answer["kind"] = "answer".into();
+    table(columns, [answer].into_iter().chain(rows))
 }
 
 fn table(columns: &str, rows: impl IntoIterator<Item = Value>) -> String {

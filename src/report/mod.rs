@@ -3,7 +3,10 @@
 pub mod chart;
 pub mod comparison;
 pub mod csv;
+pub mod explanation;
+pub mod html;
 pub mod inequalities;
+mod markup;
 pub mod number;
 pub mod result;
 #[cfg(test)]

@@ -8,6 +8,7 @@ use crate::job::{Settings, Snapshot, Stop};
 use crate::query::Unit;
 
 const MOST_MODULES: usize = 12;
+pub(super) const LABEL_WIDTH: usize = 13;
 
 /// The name of the top event that `settings` ask about; none for automata.
 pub fn top_event(text: &str, settings: &Settings) -> Option<String> {
@@ -18,22 +19,33 @@ pub fn top_event(text: &str, settings: &Settings) -> Option<String> {
 /// The final result, as labelled rows. `shards` says which of them it holds.
 pub fn text(snapshot: &Snapshot, top_event: Option<&str>, shards: Option<String>) -> String {
     let mut rows = vec![("query", query(snapshot, top_event)), (label(snapshot.unit), probability(snapshot))];
-    if snapshot.exact && snapshot.stop != Some(Stop::Unreachable) {
-        rows.push(("bounds", interval(snapshot)));
-    } else if !snapshot.exact {
-        rows.extend([
-            ("interval", interval(snapshot)),
-            ("runs", runs(snapshot)),
-            ("method", method(snapshot)),
-        ]);
+    rows.extend(interval_row(snapshot));
+    rows.extend(computation(snapshot, MOST_MODULES, shards));
+    labelled(&rows, LABEL_WIDTH)
+}
+
+pub(super) fn interval_row(snapshot: &Snapshot) -> Option<(&'static str, String)> {
+    let is_zero = snapshot.exact && snapshot.stop == Some(Stop::Unreachable);
+    (!is_zero).then(|| (if snapshot.exact { "bounds" } else { "interval" }, interval(snapshot)))
+}
+
+/// The rows that say how the answer was found.
+pub(super) fn computation(
+    snapshot: &Snapshot,
+    most_modules: usize,
+    shards: Option<String>,
+) -> Vec<(&'static str, String)> {
+    let mut rows = Vec::new();
+    if !snapshot.exact {
+        rows.extend([("runs", runs(snapshot)), ("method", method(snapshot))]);
     }
-    rows.extend(snapshot.modules.iter().take(MOST_MODULES).map(|it| ("module", module(it))));
-    let unlisted = snapshot.modules.len().saturating_sub(MOST_MODULES);
+    rows.extend(snapshot.modules.iter().take(most_modules).map(|it| ("module", module(it))));
+    let unlisted = snapshot.modules.len().saturating_sub(most_modules);
     rows.extend((unlisted > 0).then(|| ("module", format!("and {unlisted} more, which --json lists"))));
     rows.extend(shards.map(|shards| ("shards", shards)));
     rows.extend([("stopped", stopped(snapshot)), ("seed", snapshot.seed.to_string())]);
     rows.extend(snapshot.notes.iter().map(|note| ("note", note.clone())));
-    labelled(&rows, 13)
+    rows
 }
 
 /// One short line for the progress bar.
@@ -50,7 +62,7 @@ fn label(unit: Unit) -> &'static str {
     }
 }
 
-fn query(Snapshot { settings, unit, .. }: &Snapshot, top_event: Option<&str>) -> String {
+pub(super) fn query(Snapshot { settings, unit, .. }: &Snapshot, top_event: Option<&str>) -> String {
     let subject = top_event.map_or("the target".to_owned(), |top| format!("the top event {top}"));
     match (settings.within, settings.at, top_event) {
         _ if settings.long_run => format!("long-run unavailability: the share of time that {subject} holds"),
@@ -69,7 +81,7 @@ pub fn rounded(snapshot: &Snapshot) -> Rounded {
     Rounded::new(snapshot.estimate, snapshot.lower, snapshot.upper, snapshot.exact)
 }
 
-fn probability(snapshot: &Snapshot) -> String {
+pub(super) fn probability(snapshot: &Snapshot) -> String {
     let Rounded { estimate, interval, margin, sharp } = rounded(snapshot);
     match (snapshot.nonzero_runs, interval, margin) {
         _ if snapshot.stop == Some(Stop::Unreachable) => "exactly 0".to_owned(),
