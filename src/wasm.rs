@@ -1,4 +1,6 @@
-//! The only file that knows JavaScript. It converts values, and decides nothing.
+//! The only part that knows JavaScript. It converts values, and decides nothing.
+
+mod explain;
 
 use serde::Serialize;
 use serde_wasm_bindgen::Serializer;

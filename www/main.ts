@@ -7,6 +7,7 @@ import "./result/continue";
 import "./result/convergence";
 import "./result/history";
 import "./tree";
+import "./why";
 import "./explorer";
 import "./failure";
 import "./compare";

@@ -60,7 +60,11 @@ export const state = {
   diagram: new Signal<Diagram | null>(null),
   /** Null before the first run, and after one that was refused. */
   run: new Signal<Run | null>(null),
-  /** A run or a comparison has the processor. */
+  /** For each basic event, the share of the answer that it takes part in, while that is explained. */
+  contributions: new Signal<Map<string, number> | null>(null),
+  /** The basic events of the cut set that is chosen. */
+  cutSet: new Signal<string[] | null>(null),
+  /** A run or an analysis has the processor. */
   isBusy: new Signal(false),
 };
 
@@ -74,6 +78,9 @@ export const load = action<Work>();
 
 /** Lets the run that has ended go on until its interval is within this share of its estimate. */
 export const continueTo = action<number>();
+
+/** Brings the drawn tree to the front. */
+export const showTree = action<void>();
 
 /** Selects a range of the text, and scrolls to it. */
 export const select = action<Span>();

@@ -13,6 +13,7 @@ import { select, state } from "../state";
 import { iosa, modest } from "./automata";
 import { json, xml } from "./exchange";
 import { kepler } from "./kepler";
+import { light, lighting } from "./lighting";
 
 const summary = byId("summary", HTMLElement);
 const problemList = byId("model-problems", HTMLElement);
@@ -34,6 +35,7 @@ const common = [
   syntaxHighlighting(classHighlighter),
   lineNumbers(),
   highlightActiveLine(),
+  lighting,
   history(),
   autocompletion({ icons: false }),
   // Ctrl+Enter runs the model, and Tab is left to move the focus.
@@ -80,6 +82,14 @@ state.review.subscribe((review) => {
   summary.replaceChildren(...withCode(review?.summary ?? ""));
   showProblems(problemList, problems);
 });
+
+function lightCutSet(): void {
+  const events = new Set(state.cutSet.value);
+  light(view, state.diagram.value?.nodes.filter(({ name }) => events.has(name)) ?? []);
+}
+
+// An edit withdraws the cut set, and the editor takes no update from within another.
+state.cutSet.subscribe(() => queueMicrotask(lightCutSet));
 
 select.handle(({ start, end }) => {
   // The range may date from before the latest keystroke.

@@ -13,6 +13,7 @@ let core: Core;
 /** The job that is running, or else the one that ended last. */
 let latest: Job | undefined;
 let comparing: Comparison | undefined;
+let explaining: Protocol.Explainer | undefined;
 /** The id of the request that is being taken up. */
 let current = 0;
 
@@ -141,12 +142,34 @@ const calls = {
     return stepToEnd((elapsed) => comparison.advance(elapsed), read, TABLE_INTERVAL_MS);
   },
 
+  /** Its progress is a phase. */
+  explain(
+    text: string,
+    settings: Settings,
+    cutSets: number,
+  ): Promise<Protocol.Explained | Protocol.Phase | Refusal> {
+    explaining?.free();
+    explaining = undefined;
+    const explainer = new core.Explainer(text, settings, cutSets);
+    explaining = explainer;
+    let phase: Protocol.Phase | null;
+    const advance = (elapsed: number): boolean => {
+      phase = explainer.advance(elapsed);
+      return phase === null;
+    };
+    return stepToEnd(advance, () => phase ?? explainer.explained(), PROGRESS_INTERVAL_MS);
+  },
+
+  /** Of the last explanation; null if the engine has been restarted since. */
+  explanationReport: (name: string, link?: string): string | null => explaining?.report(name, link) ?? null,
+
   /** Samples from the job that ended last. */
   failingRuns: (): [runs: Protocol.FailingRun[], csv: string] => latest?.failingRunsWithCsv() ?? [[], ""],
 
   /** Makes the current run or comparison answer with its result so far. */
   cancel(): void {
     latest?.cancel();
+    explaining?.cancel();
     comparing?.cancel();
   },
 };

@@ -6,6 +6,8 @@ import type { Link } from "../share/link";
 import { linkOfPage, linkOfRun } from "../share/make";
 import { type Run, state } from "../state";
 import { activeView, slots, type View, views } from "../views";
+import { subject } from "../why/explain";
+import { type Kind, saveExplanation } from "../why/files";
 import { command } from "./command";
 import { standalone } from "./svg";
 
@@ -37,6 +39,22 @@ function tables(run: Run | null): HTMLElement[] {
   if (runs.length > 0)
     rows.push(row("Failing runs", "failing-runs", { format: 1, failing_runs: runs }, runsCsv));
   return rows;
+}
+
+function explanation(): HTMLElement[] {
+  if (typeof subject() === "string") return [];
+  const status = element("p", { className: "quiet", role: "status" });
+  const row = (title: string, ...kinds: Kind[]): HTMLElement => {
+    const savers = kinds.map((kind) => {
+      const save = async (): Promise<void> => {
+        status.textContent = "Seeking the causes. The Why tab shows the progress.";
+        status.textContent = await saveExplanation(kind);
+      };
+      return Object.assign(button(kind, save), { ariaLabel: `${title} as ${kind}` });
+    });
+    return buttons(element("span", {}, title), ...savers);
+  };
+  return [row("Causes and importance", "JSON", "CSV"), row("Printable report", "HTML"), status];
 }
 
 async function drawn(view: View): Promise<SVGSVGElement | null> {
@@ -71,7 +89,7 @@ function commandLine({ name, text, settings, claim }: Link): HTMLElement[] {
 function showExports(work: Link): void {
   openDialog(
     "Export",
-    section("Figures", ...tables(state.run.value)),
+    section("Figures", ...tables(state.run.value), ...explanation()),
     section("Pictures, as SVG", ...pictures()),
     section("Command line", ...commandLine(work)),
   );

@@ -10,7 +10,7 @@ import { isResult, repeating } from "./repeat";
 /** Beyond this length, mail programs are known to cut links off. */
 const MAIL_LENGTH = 2000;
 /** Chromium opens no longer address, and Firefox by default none over half of it. */
-const BROWSER_LENGTH = 1_000_000;
+export const BROWSER_LENGTH = 1_000_000;
 
 /** The run's work with its result, if it has one. */
 export function linkOfRun(run: Run | null): Link | null {
@@ -24,6 +24,10 @@ export function linkOfPage(): Link {
   const run = state.run.value;
   const isCurrent = run?.text === work.text && JSON.stringify(run.settings) === JSON.stringify(work.settings);
   return (isCurrent && linkOfRun(run)) || work;
+}
+
+export async function addressOf(link: Link): Promise<string> {
+  return location.origin + location.pathname + (await encode(link));
 }
 
 /** A web page that holds nothing but the link, since mail leaves attachments whole. */
@@ -48,7 +52,7 @@ function lengthWarning(url: string, { name, text }: Link): HTMLElement[] {
 export async function share(link: Link): Promise<void> {
   let url: string;
   try {
-    url = location.origin + location.pathname + (await encode(link));
+    url = await addressOf(link);
   } catch (error) {
     if (!(error instanceof LinkError)) throw error;
     notify("error", error.message);

@@ -1,10 +1,11 @@
 /** The drawn tree or location graph: follows the text, and answers clicks and keys. */
 import { button, element, svg, updateChildren } from "../dom";
 import type { Diagram, DiagramNode } from "../engine/protocol";
-import { select, state } from "../state";
+import { select, showTree, state } from "../state";
 import { activeView, addView, retitle, type View } from "../views";
 import { isTree } from "../wording";
 import { Drawing, summary } from "./drawing";
+import { Emphasis } from "./emphasis";
 import { GraphDrawing, locationInWords, withDistinctNames } from "./graph";
 import { Tree } from "./layout";
 import { Viewport } from "./viewport";
@@ -23,6 +24,7 @@ const GRAPH_LABEL = "The location graph. Arrow keys move.";
 const picture = svg("svg", { class: "tree-picture", role: "group" });
 const viewport = new Viewport(picture);
 const caption = element("p", { id: "tree-caption", className: "quiet" }, HINT);
+const legend = element("div", { id: "tree-legend", className: "quiet" });
 const search = element("input", { type: "search", placeholder: "Find a node", ariaLabel: "Find a node" });
 const unfoldAll = button("Unfold all", () => {
   folded.clear();
@@ -40,6 +42,9 @@ let drawing: Drawing | GraphDrawing | undefined;
 /** Nodes are remembered by name, which survives most edits. */
 let folded = new Set<string>();
 let current: string | undefined;
+let emphasis = new Emphasis();
+/** The cut set that the folds were last arranged for, and the user's own folds from before. */
+let arranged: { cutSet: string[]; folded: Set<string> } | undefined;
 
 const treeView: View = {
   id: "tree",
@@ -66,9 +71,13 @@ const treeView: View = {
       ),
     ),
     viewport.element,
+    legend,
     caption,
   ),
-  shown: follow,
+  shown() {
+    follow();
+    emphasise();
+  },
   picture: () => (drawing ? picture : null),
 };
 
@@ -98,8 +107,31 @@ function follow(): void {
   } else {
     folded = new Set(kept.map(({ name }) => name).filter((name) => folded.has(name)));
   }
+  if (isAnother) arranged = undefined;
   draw();
   if (isAnother) viewport.fit();
+}
+
+/** Follows the explanation. A wide tree shows only the ways to a cut set's events, for as long as it is chosen. */
+function emphasise(): void {
+  if (activeView.value !== treeView) return;
+  const cutSet = state.cutSet.value;
+  emphasis = new Emphasis(tree);
+  legend.replaceChildren(...emphasis.legend((node) => goTo(node, true)));
+  if (!tree || cutSet === (arranged?.cutSet ?? null)) {
+    paint();
+    return;
+  }
+  folded = arranged?.folded ?? folded;
+  arranged = cutSet ? { cutSet, folded } : undefined;
+  if (cutSet) folded = tree.layout(folded).columns > FOLDED_COLUMNS ? tree.foldsFor(0) : new Set(folded);
+  for (const node of emphasis.lit) tree.reveal(node, folded);
+  draw();
+  viewport.fit(() => emphasis.lit.flatMap(({ name }) => drawing?.figures.get(name) ?? []));
+}
+
+function paint(): void {
+  for (const figure of drawing?.figures.values() ?? []) emphasis.paint(figure);
 }
 
 function draw(): void {
@@ -111,6 +143,7 @@ function draw(): void {
   const { width, height, parts, figures } = drawing;
   picture.setAttribute("viewBox", `0 0 ${width} ${height}`);
   Object.assign(picture.style, { width: `${width}px`, height: `${height}px` });
+  paint();
   updateChildren(picture, parts);
   unfoldAll.hidden = folded.size === 0 || (shown?.nodes.length ?? 0) > MOST_DRAWN;
   const after = before && figures.get(before.node.name);
@@ -129,7 +162,9 @@ function mark(name: string | undefined, takesFocus: boolean): void {
     figure.element.classList.toggle("current", figure === chosen);
     figure.element.tabIndex = figure === stop ? 0 : -1;
   }
-  if (chosen && state.diagram.value) caption.textContent = (tree ? summary : locationInWords)(chosen.node);
+  if (chosen && state.diagram.value) {
+    caption.textContent = (tree ? summary : locationInWords)(chosen.node) + emphasis.words(chosen.node);
+  }
   if (takesFocus) stop?.element.focus({ preventScroll: true });
 }
 
@@ -216,5 +251,11 @@ search.addEventListener("keydown", ({ key }) => {
 });
 
 state.diagram.subscribe(follow);
+state.contributions.subscribe(emphasise);
+state.cutSet.subscribe(emphasise);
+showTree.handle(() => {
+  activeView.set(treeView);
+  legend.querySelector("button")?.focus();
+});
 addView(treeView);
 state.language.subscribe((language) => retitle(treeView, isTree(language) ? "Tree" : "Graph"));

@@ -4,6 +4,27 @@ import { element } from "../dom";
 const [LEAST_SCALE, GREATEST_SCALE, GREATEST_FIT] = [0.01, 4, 1.35];
 /** A pointer that moves no farther than this has clicked. */
 const CLICK_SLACK = 5;
+/** The room that is left around points that are fitted. */
+const SURROUNDINGS = 320;
+
+type Point = Pick<DOMRect, "x" | "y">;
+
+function around(points: Point[], whole: DOMRect): DOMRect {
+  if (points.length === 0) return whole;
+  const extent = (values: number[], size: number): [number, number] => {
+    const from = Math.max(0, Math.min(...values) - SURROUNDINGS);
+    return [from, Math.min(size, Math.max(...values) + SURROUNDINGS) - from];
+  };
+  const [x, width] = extent(
+    points.map((point) => point.x),
+    whole.width,
+  );
+  const [y, height] = extent(
+    points.map((point) => point.y),
+    whole.height,
+  );
+  return new DOMRect(x, y, width, height);
+}
 
 export class Viewport {
   readonly element: HTMLElement;
@@ -12,6 +33,7 @@ export class Viewport {
   private scale = 1;
   /** Until the user moves the picture, it is fitted anew whenever it or its frame changes. */
   private isFitted = true;
+  private part: (() => Point[]) | undefined;
   private readonly pointers = new Map<number, PointerEvent>();
   private travel = 0;
   /** Asking the frame itself would lay out a picture in the same task that drew it. */
@@ -45,17 +67,21 @@ export class Viewport {
     }).observe(frame);
   }
 
-  fit(): void {
-    const { width, height } = this.picture.viewBox.baseVal;
+  /** Fits the points that `part` gives, or else the whole picture. */
+  fit(part?: () => Point[]): void {
     const { clientWidth, clientHeight } = this.size;
-    this.isFitted = true;
+    [this.isFitted, this.part] = [true, part];
+    const { x, y, width, height } = around(part?.() ?? [], this.picture.viewBox.baseVal);
     if (!width || !clientWidth) return;
     this.scale = Math.min(GREATEST_FIT, clientWidth / width, clientHeight / height);
-    this.place((clientWidth - width * this.scale) / 2, (clientHeight - height * this.scale) / 2);
+    this.place(
+      clientWidth / 2 - (x + width / 2) * this.scale,
+      clientHeight / 2 - (y + height / 2) * this.scale,
+    );
   }
 
   refit(): void {
-    if (this.isFitted) this.fit();
+    if (this.isFitted) this.fit(this.part);
   }
 
   /** Zooms about a point of the window, or else about the middle. */
