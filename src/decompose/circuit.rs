@@ -24,4 +24,23 @@ impl Circuit {
         self.gates.push(gate);
         self.gates.len() - 1
     }
+
+    pub fn negates(&self) -> bool {
+        self.gates.iter().any(|gate| matches!(gate, Gate::Not(_) | Gate::Xor(_)))
+    }
+
+    /// The output, where these leaves hold.
+    pub fn holds(&self, leaves: &[bool]) -> bool {
+        let mut values: Vec<bool> = Vec::with_capacity(self.gates.len());
+        for gate in &self.gates {
+            let count = |inputs: &[usize]| inputs.iter().filter(|&&input| values[input]).count();
+            values.push(match gate {
+                Gate::Leaf(leaf) => leaves[*leaf],
+                Gate::AtLeast(needed, inputs) => count(inputs) >= *needed,
+                Gate::Not(input) => !values[*input],
+                Gate::Xor(inputs) => count(inputs) % 2 == 1,
+            });
+        }
+        values[values.len() - 1]
+    }
 }

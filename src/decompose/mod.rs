@@ -6,6 +6,7 @@ mod lifetime;
 mod modules;
 mod permanence;
 mod race;
+mod reading;
 
 use std::sync::Arc;
 
@@ -18,6 +19,7 @@ use modules::{Modules, Treatment};
 pub use permanence::{single_points, surely_fails};
 use race::Competitor;
 pub use race::Rates;
+pub use reading::static_reading;
 
 use crate::dist::Law;
 use crate::model::{BasicEvent, Model, ModuleExtractor, Role};
@@ -32,6 +34,8 @@ const EXTRACTION_WORK: Work = 4000;
 pub struct Decomposition {
     pub circuit: Circuit,
     pub leaves: Vec<Leaf>,
+    /// By leaf, for a tree.
+    pub origins: Vec<Origin>,
     /// Like modules are listed once.
     pub modules: Vec<Module>,
 }
@@ -43,6 +47,15 @@ pub enum Leaf {
     /// That a competitor wins its race, given that none listed before it does.
     Race(Rates),
     Module(usize),
+}
+
+/// What a leaf stands for, in nodes of the outline.
+pub enum Origin {
+    /// In an order that like modules share.
+    Events(Vec<usize>),
+    Coin(usize),
+    /// An index into the couplings, and a place among that one's nodes.
+    Race(usize, usize),
 }
 
 pub struct Module {
@@ -115,6 +128,7 @@ impl Decomposition {
         Self {
             circuit: Circuit { gates },
             leaves: (0..parts.len()).map(Leaf::Module).collect(),
+            origins: Vec::new(),
             modules: parts.into_iter().map(module).collect(),
         }
     }
@@ -189,13 +203,15 @@ impl Builder<'_> {
             }
             (_, Kind::Odd) => Gate::Xor(gates(&vertex.edges)),
             (_, Kind::Coin(chance)) => {
-                Gate::AtLeast(2, vec![self.gates[vertex.edges[0]], self.leaf(Leaf::Constant(chance))])
+                let coin = self.leaf(Leaf::Constant(chance), Origin::Coin(at));
+                Gate::AtLeast(2, vec![self.gates[vertex.edges[0]], coin])
             }
         };
         self.result.circuit.push(gate)
     }
 
-    fn leaf(&mut self, leaf: Leaf) -> usize {
+    fn leaf(&mut self, leaf: Leaf, origin: Origin) -> usize {
+        self.result.origins.push(origin);
         self.result.leaves.push(leaf);
         self.result.circuit.push(Gate::Leaf(self.result.leaves.len() - 1))
     }
@@ -209,7 +225,8 @@ impl Builder<'_> {
             let Kind::Competitor(Competitor { rates, .. }) = self.graph.vertices[node].kind else {
                 unreachable!("every input of a race is a competitor")
             };
-            let (wins, circuit) = (self.leaf(Leaf::Race(rates)), &mut self.result.circuit);
+            let wins = self.leaf(Leaf::Race(rates), Origin::Race(race, competitors.len()));
+            let circuit = &mut self.result.circuit;
             let loses = circuit.push(Gate::Not(wins));
             competitors.push(circuit.push(Gate::AtLeast(2, vec![undecided, wins])));
             undecided = circuit.push(Gate::AtLeast(2, vec![undecided, loses]));
@@ -227,7 +244,7 @@ impl Builder<'_> {
         let is_event = tops.len() == 1 && vertices[tops[0]].kind == Kind::Event;
         let event = is_event.then(|| dynamics.nodes[tops[0]].event).flatten().filter(|event| event.is_plain);
         if let Some(event) = event.filter(|_| query.is_absorbing()) {
-            return self.leaf(Leaf::Broken(event));
+            return self.leaf(Leaf::Broken(event), Origin::Events(tops.to_vec()));
         }
 
         let nodes = |list: &[usize]| list.iter().filter_map(|&at| vertices[at].node).collect::<Vec<_>>();
@@ -264,6 +281,6 @@ impl Builder<'_> {
             modules.len() - 1
         });
         modules[index].copies += 1;
-        self.leaf(Leaf::Module(index))
+        self.leaf(Leaf::Module(index), Origin::Events(submodel.events))
     }
 }

@@ -4,6 +4,7 @@ mod density;
 mod hazard;
 mod mean;
 mod sample;
+mod score;
 mod special;
 mod stream;
 

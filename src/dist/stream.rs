@@ -23,6 +23,7 @@ pub enum Purpose {
     BranchingPilot,
     Batches,
     Lengths,
+    Explaining,
 }
 
 /// The streams of one seed and purpose.

@@ -48,7 +48,7 @@ impl<'a> LevelRun<'a> {
     pub fn score(&mut self, weight: f64) {
         let (system, hits) = (self.simulator.system, self.hits.get_or_insert([0.0; PERIODS]));
         match system.query.is_ratio() {
-            true => reward::add_entry(system, hits, self.state.now, weight),
+            true => _ = reward::add_entry(system, hits, self.state.now, weight),
             false => hits[period(self.state.now, system.horizon)] += weight,
         }
         if let Some(history) = &mut self.simulator.history {

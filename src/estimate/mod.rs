@@ -16,6 +16,7 @@ mod tuning;
 
 use std::ops::Range;
 
+pub use branching::Observer;
 pub use modules::{Combined, ModuleResult, Outcome, Plan, Simulated, combine, simulate, solve};
 pub use note::{Findings, Note, Warning};
 pub use options::{Choice, Importance, Method, Options, Thresholds};

@@ -151,4 +151,9 @@ impl Calendar {
         let mean: Enclosure = terms.iter().map(|(value, weights)| value.scaled(weights.0)).sum();
         mean.padded(terms.chunks(15).map(gap).sum()).widened(values.len() as f64 * f64::EPSILON)
     }
+
+    /// By node: its share of the period.
+    pub fn shares(&self) -> impl Iterator<Item = f64> {
+        self.weights.iter().map(|weights| weights.0)
+    }
 }

@@ -54,6 +54,15 @@ impl Combination {
         self.leaves.times.points
     }
 
+    /// The times that the answer itself is of, each with its point here and its weight.
+    pub fn answered_at(&self) -> (Times, Vec<(usize, f64)>) {
+        let times = &self.leaves.times;
+        match times.bound.is_infinite() && times.points > 1 {
+            true => (times.clone(), times.calendar.shares().enumerate().collect()),
+            false => (Times { points: 1, ..times.clone() }, vec![(times.points - 1, 1.0)]),
+        }
+    }
+
     pub async fn top_at(&self, point: usize, counter: &mut WorkCounter) -> Bracket {
         self.diagram.bracket(&self.leaves_at(point, counter).await, counter).await
     }
@@ -151,23 +160,29 @@ impl Leaves {
         let mut brackets = Vec::with_capacity(self.list.len());
         for leaf in &self.list {
             brackets.push(match *leaf {
-                Leaf::Constant(chance) => Bracket::point(Probability::new(chance)),
-                Leaf::Broken(event) if time.is_infinite() => {
-                    let life = if event.life.never_fires() { event.life } else { Law::Dirac { at: 0.0 } };
-                    integral::event(life, event.born_broken, event.prone).down_by(1.0)
-                }
-                Leaf::Broken(event) => {
-                    integral::event(event.life, event.born_broken, event.prone).down_by(time)
-                }
-                Leaf::Race(rates) => Bracket::point(wins(rates, time)).widened(ROUNDING),
                 Leaf::Module(module) => match &self.answers[module] {
                     Some(answer) => answer.brackets[point.min(answer.brackets.len() - 1)],
                     None => Bracket::point(Probability::new(GUESS)),
                 },
+                _ => closed_form(leaf, time),
             });
             counter.tick(100).await;
         }
         brackets
+    }
+}
+
+/// The probability at `time` of a leaf that is not a module.
+pub fn closed_form(leaf: &Leaf, time: f64) -> Bracket {
+    match *leaf {
+        Leaf::Constant(chance) => Bracket::point(Probability::new(chance)),
+        Leaf::Broken(event) if time.is_infinite() => {
+            let life = if event.life.never_fires() { event.life } else { Law::Dirac { at: 0.0 } };
+            integral::event(life, event.born_broken, event.prone).down_by(1.0)
+        }
+        Leaf::Broken(event) => integral::event(event.life, event.born_broken, event.prone).down_by(time),
+        Leaf::Race(rates) => Bracket::point(wins(rates, time)).widened(ROUNDING),
+        Leaf::Module(_) => unreachable!("a module has a solver"),
     }
 }
 

@@ -11,9 +11,9 @@ mod probability;
 pub mod renewal;
 mod survival;
 
-pub use bdd::{Bdd, MonotoneBdd};
+pub use bdd::{Bdd, CutSets, MonotoneBdd};
 pub use calendar::{Calendar, common_period, test_periods};
-pub use combination::Combination;
+pub use combination::{Combination, closed_form};
 pub use enclosure::Enclosure;
 pub use module::{Answer, Solver, Times, solve};
 pub use probability::{Bracket, Probability};

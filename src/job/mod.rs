@@ -10,6 +10,8 @@ mod snapshot;
 mod tests;
 mod workers;
 
+use std::sync::Arc;
+
 use estimation::Estimation;
 pub use merger::Merger;
 use modular::Modular;
@@ -19,7 +21,8 @@ pub use snapshot::{Level, Phase, Snapshot, Stop};
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::estimate::{
-    self, Estimator, Findings, Importance, Method, ModuleResult, Note, Outcome, Plan, Progress, Warning,
+    self, Estimator, Findings, Importance, Method, ModuleResult, Note, Outcome, Plan, Progress, Simulated,
+    Warning,
 };
 use crate::exact::{Combination, Enclosure};
 use crate::importance::Expression;
@@ -58,7 +61,7 @@ enum Stage {
     Estimating(Box<Estimation>),
     /// Some modules are simulated, each alone.
     Combining(Box<Modular>),
-    Solved(Option<Box<Combination>>, Enclosure),
+    Solved(Option<Arc<Combination>>, Enclosure),
     Unreachable,
     /// It ended during set-up.
     Abandoned,
@@ -207,7 +210,7 @@ impl Job {
         match &self.stage {
             Stage::Estimating(estimation) => estimation.statistic.over_time(&estimation.sums),
             Stage::Combining(modular) => modular.over_time(),
-            Stage::Solved(Some(combination), last) => {
+            Stage::Solved(Some(combination), last) if self.system.query.has_curve() => {
                 combination.over_time(*last).map(Estimate::from).collect()
             }
             _ => Vec::new(),
@@ -219,6 +222,15 @@ impl Job {
         matches!(self.stage, Stage::Combining(_) | Stage::Solved(..))
     }
 
+    /// The diagram of an answer by modules, and those that are simulated, each with its estimate.
+    pub(crate) fn combination(&self) -> Option<(Arc<Combination>, Vec<(Simulated, Estimate)>)> {
+        match &self.stage {
+            Stage::Combining(modular) => Some((modular.combination.clone(), modular.simulated().collect())),
+            Stage::Solved(combination, _) => Some((combination.clone()?, Vec::new())),
+            _ => None,
+        }
+    }
+
     /// What a later job needs to go on from here; none before set-up has ended, or if it found the
     /// target out of reach.
     #[doc(hidden)]
@@ -226,7 +238,7 @@ impl Job {
         Some(self.replications()?.1)
     }
 
-    pub(crate) fn replications(&self) -> Option<(&Estimator, &Sums)> {
+    pub(crate) fn replications(&self) -> Option<(&Arc<Estimator>, &Sums)> {
         if let Stage::Estimating(it) = &self.stage { Some((&it.estimator, &it.sums)) } else { None }
     }
 
@@ -254,7 +266,7 @@ impl Job {
         self.modules = outcome.modules;
         (self.stage, self.stop) = match outcome.plan {
             Plan::Unreachable => (Stage::Unreachable, Some(Stop::Unreachable)),
-            Plan::Exact(curve, value) => (Stage::Solved(curve, value), Some(Stop::Precision)),
+            Plan::Exact(combination, value) => (Stage::Solved(combination, value), Some(Stop::Precision)),
             Plan::Modular(combination, modules) => {
                 (Stage::Combining(Modular::new(combination, modules, self.settings.confidence).into()), None)
             }

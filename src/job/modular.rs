@@ -3,6 +3,8 @@
 //! Work is dealt in rounds. Each round's shares follow from the sums at the end of the one before,
 //! so the answer does not depend on threads or timing.
 
+use std::sync::Arc;
+
 use super::workers::Workers;
 use super::{Phase, SLICE, Settings, Snapshot, Stop};
 use crate::estimate::{Combined, Simulated, Warning, combine};
@@ -34,7 +36,7 @@ struct Part {
 }
 
 pub struct Modular {
-    combination: Combination,
+    pub combination: Arc<Combination>,
     modules: Vec<Simulated>,
     parts: Vec<Part>,
     /// Of the first module that is short of its quota.
@@ -58,7 +60,8 @@ impl Modular {
             quota: 1,
         };
         let latest = Combined { estimate: Estimate::NONE, errors: Vec::new() };
-        Self { combination, parts: modules.iter().map(part).collect(), modules, workers: None, latest }
+        let (combination, parts) = (combination.into(), modules.iter().map(part).collect());
+        Self { combination, parts, modules, workers: None, latest }
     }
 
     pub fn advance(&mut self, settings: &Settings) -> Result<Option<Stop>, RunError> {
@@ -137,6 +140,10 @@ impl Modular {
         {
             part.quota = grown(part.quota);
         }
+    }
+
+    pub fn simulated(&self) -> impl Iterator<Item = (Simulated, Estimate)> {
+        self.modules.iter().cloned().zip(self.parts.iter().map(|it| it.statistic.or_bound(&it.sums)))
     }
 
     pub fn over_time(&self) -> Vec<Estimate> {

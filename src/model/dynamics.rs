@@ -46,10 +46,19 @@ pub struct BasicEvent {
     pub slot: Slot,
     /// The timer that runs while it is in use.
     pub life_timer: Option<TimerId>,
+    pub repair_timer: Option<TimerId>,
     /// The cells that tell whether it is broken, how many phases have passed, and whether it never fails.
     pub broken: usize,
     pub phase: Option<usize>,
     pub immune: Option<usize>,
+}
+
+/// One of a basic event's two kinds of time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Duration {
+    /// In use and dormant alike.
+    Life,
+    Repair,
 }
 
 impl Dynamics {
@@ -72,6 +81,13 @@ impl BasicEvent {
     /// Whether it does not age while it is dormant.
     pub fn is_cold(&self) -> bool {
         self.dormant.is_some_and(|law| law.never_fires())
+    }
+
+    /// The laws of one kind that can end.
+    pub fn laws(&self, duration: Duration) -> impl Iterator<Item = Law> {
+        let laws =
+            if duration == Duration::Life { [Some(self.life), self.dormant] } else { [self.repair, None] };
+        laws.into_iter().flatten().filter(|law| !law.never_fires())
     }
 
     pub fn recovers(&self) -> bool {
@@ -113,4 +129,6 @@ pub struct Submodel {
     pub model: Box<dyn Model>,
     /// Equal for two that differ only in their names.
     pub fingerprint: String,
+    /// Its basic events as nodes of the whole, in an order that like ones share.
+    pub events: Vec<usize>,
 }

@@ -18,7 +18,8 @@ use std::ops::RangeInclusive;
 
 pub use diagram::{Diagram, DiagramNode};
 pub use dynamics::{
-    Alternative, BasicEvent, Coupling, CouplingKind, Dynamics, ModuleExtractor, NodeDynamics, Submodel,
+    Alternative, BasicEvent, Coupling, CouplingKind, Duration, Dynamics, ModuleExtractor, NodeDynamics,
+    Submodel,
 };
 pub use formula::Formula;
 pub use loaded::{Bound, Choices, Constant, Declared, Loaded};
@@ -124,6 +125,11 @@ pub trait Model: Send + Sync {
 
     /// For a model with an outline: the means to make models of its modules.
     fn extractor(&self) -> Option<Box<dyn ModuleExtractor + '_>> {
+        None
+    }
+
+    /// For a model with an outline: the same, with the times of one basic event multiplied by `factor`.
+    fn rescaled(&self, _node: usize, _duration: Duration, _factor: f64) -> Option<Box<dyn Model>> {
         None
     }
 

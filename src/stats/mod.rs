@@ -8,7 +8,7 @@ mod statistic;
 mod sums;
 mod tally;
 
-pub use interval::{Interval, Withheld, rough_precision, runs_needed, runs_to_rule_out};
+pub use interval::{Interval, Withheld, critical_value, rough_precision, runs_needed, runs_to_rule_out};
 pub use safeguards::{CHECK_CONFIDENCE, FEWEST_TO_STOP, Safeguards};
 pub use statistic::{Estimate, Statistic};
 pub use sums::Sums;

@@ -2,7 +2,10 @@
 
 use serde::{Serialize, Serializer};
 
+use super::differences::improvement;
+use super::figure::Figure;
 use crate::job::Snapshot;
+use crate::model::Duration;
 
 /// An answer, with its causes and the importance of each basic event.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -77,6 +80,67 @@ pub struct Elasticity {
     pub change: Option<f64>,
     /// Whether that change was solved for. Otherwise it is extrapolated from the slope, and only approximate.
     pub change_is_exact: bool,
+}
+
+/// The part of an explanation that is not the job's.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub count: Option<f64>,
+    pub cut_sets: Vec<CutSet>,
+    pub importance: Vec<EventImportance>,
+}
+
+impl Explanation {
+    pub(super) fn new(result: Snapshot, findings: Findings, remarks: Vec<String>) -> Self {
+        let Findings { count, cut_sets, importance } = findings;
+        Self { result, cut_set_count: count.filter(|it| it.is_finite()), cut_sets, importance, remarks }
+    }
+}
+
+impl CutSet {
+    pub(super) fn new(
+        events: Vec<String>,
+        share: Figure,
+        answer: Option<f64>,
+        order: Option<(Vec<String>, f64)>,
+    ) -> Self {
+        let ((share_lower, share_upper), (order, order_share)) = (share.ends_of_share(), order.unzip());
+        let (probability, exact) = (answer.map(|answer| answer * share.value), share.is_exact());
+        Self { events, probability, share: share.value, share_lower, share_upper, exact, order, order_share }
+    }
+}
+
+impl EventImportance {
+    pub(super) fn new(name: String, share: Option<Figure>, elasticities: [Option<Elasticity>; 2]) -> Self {
+        let (fussell_vesely_lower, fussell_vesely_upper) =
+            share.map(Figure::ends_of_share).unwrap_or_default();
+        let [lifetime_elasticity, repair_elasticity] = elasticities;
+        Self {
+            name,
+            fussell_vesely: share.map(|it| it.value),
+            fussell_vesely_lower,
+            fussell_vesely_upper,
+            lifetime_elasticity,
+            repair_elasticity,
+            ..Self::default()
+        }
+    }
+}
+
+impl Elasticity {
+    /// None for a slope whose error is not known.
+    pub(super) fn new(slope: Figure, change: Option<f64>, duration: Duration) -> Option<Self> {
+        let ((lower, upper), value) = (slope.ends(), slope.value + 0.0);
+        let change_is_exact = change.is_some() && slope.is_exact();
+        let change = Some(change.unwrap_or_else(|| libm::pow(improvement(duration), value) - 1.0) + 0.0);
+        slope.reach.filter(|_| value.is_finite()).map(|_| Self {
+            value,
+            lower,
+            upper,
+            change,
+            change_is_exact,
+        })
+    }
 }
 
 /// A count is written without a point while a float holds it exactly.

@@ -13,6 +13,7 @@
 
 mod cache;
 mod choices;
+mod observer;
 mod pilot;
 mod sampler;
 pub mod setup;
@@ -22,6 +23,7 @@ pub mod tuning;
 
 use std::sync::Arc;
 
+pub use observer::Observer;
 pub use pilot::{Pilot, tune};
 pub use sampler::Sampler;
 

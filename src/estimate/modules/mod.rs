@@ -33,13 +33,14 @@ pub struct Outcome {
 
 pub enum Plan {
     Unreachable,
-    /// With the means to its curve, if it has one.
-    Exact(Option<Box<Combination>>, Enclosure),
+    /// With its diagram, unless it is a mean time.
+    Exact(Option<Arc<Combination>>, Enclosure),
     Whole(Box<Estimator>),
     Modular(Combination, Vec<Simulated>),
 }
 
 /// A module that is simulated alone.
+#[derive(Clone)]
 pub struct Simulated {
     /// Among all modules.
     pub index: usize,
@@ -144,8 +145,7 @@ pub async fn solve(system: System, options: Options, progress: Progress) -> Resu
     findings.notes.extend((upper == 0.0).then_some(zero));
     let mut modules = results.split_off(usize::from(is_trivial));
     modules[0].show(value.into());
-    let curve = query.has_curve().then(|| combination.into());
-    let plan = if upper == 0.0 { Plan::Unreachable } else { Plan::Exact(curve, value) };
+    let plan = if upper == 0.0 { Plan::Unreachable } else { Plan::Exact(Some(combination.into()), value) };
     Ok(Outcome { plan, findings, modules })
 }
 

@@ -119,7 +119,7 @@ impl Bdd {
         probability_of(self.root, &values)
     }
 
-    fn probabilities(&self, leaves: &[Probability]) -> Vec<Probability> {
+    pub(super) fn probabilities(&self, leaves: &[Probability]) -> Vec<Probability> {
         debug_assert!(self.is_complete());
         let mut values = Vec::with_capacity(self.first_decision() + self.size());
         values.extend([Probability::ONE; Self::FIRST_LEAF]);

@@ -9,6 +9,7 @@
 //! orders share. Rewriting, orders and truncation, which decide the speed, would be ours either way.
 
 mod compile;
+mod cut_sets;
 mod cutoff;
 mod evaluate;
 mod formula;
@@ -23,7 +24,9 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod truncate;
+mod unions;
 
+pub use cut_sets::CutSets;
 use formula::{Formula, Operator};
 use literal::Literal;
 pub use monotone::MonotoneBdd;
@@ -49,6 +52,8 @@ struct Decision {
 #[derive(Clone, Debug)]
 pub struct Bdd {
     leaves: Vec<usize>,
+    /// The values that each module tests, in its order.
+    variables: Vec<Literal>,
     decisions: Vec<Decision>,
     root: Literal,
     /// The most decisions whose rounding errors can add up in one term of the result.
@@ -123,7 +128,8 @@ impl Bdd {
 
     /// Says nothing about its function.
     fn unknown() -> Self {
-        Self { leaves: Vec::new(), decisions: Vec::new(), root: Self::UNKNOWN, depth: 0, is_complete: false }
+        let (leaves, variables, decisions) = Default::default();
+        Self { leaves, variables, decisions, root: Self::UNKNOWN, depth: 0, is_complete: false }
     }
 
     /// A function that lies between two diagrams of `table`, whose levels test `leaves`.
@@ -137,6 +143,7 @@ impl Bdd {
         let size = names.iter().filter(|&&name| name != Literal::TRUE).count();
         let mut bdd = Self {
             leaves: leaves.to_vec(),
+            variables: Vec::new(),
             decisions: Vec::with_capacity(size + 1),
             root: Literal::TRUE,
             depth: leaves.len() + 1,
@@ -174,6 +181,7 @@ impl Bdd {
             }));
             counter.tick(10 * batch.len() as Work).await;
         }
+        self.variables.extend(part.leaves.iter().map(|&leaf| names[leaf]));
         self.depth += part.depth;
         self.is_complete &= part.is_complete;
         renamed(part.root)

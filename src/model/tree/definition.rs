@@ -7,6 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::diagnostic::Span;
 use crate::dist::Law;
+use crate::model::Duration;
 use crate::syntax::text::{count, quote};
 use crate::syntax::tree::{Name, Policy, Ties};
 
@@ -140,6 +141,16 @@ impl Node {
             Kind::BasicEvent(event) => Some(event),
             _ => None,
         }
+    }
+
+    /// Multiplies a basic event's times of one kind by `factor`.
+    pub fn rescale(&mut self, duration: Duration, factor: f64) {
+        let Kind::BasicEvent(event) = &mut self.kind else { return };
+        let laws = match duration {
+            Duration::Life => [Some(&mut event.fail), event.dormant.as_mut()],
+            Duration::Repair => [event.repair.as_mut(), None],
+        };
+        laws.into_iter().flatten().for_each(|law| *law = law.scaled(factor));
     }
 
     /// Whether the failure of an input can bring it up.

@@ -44,8 +44,8 @@ pub use read::read;
 use smallvec::SmallVec;
 
 use super::{
-    Cell, Description, Diagram, Dynamics, Model, ModuleExtractor, Outline, OutlineNode, Part, Reducer, Role,
-    Slot, Status, Stepper, Timer, TimerId, Vocabulary,
+    Cell, Description, Diagram, Duration, Dynamics, Model, ModuleExtractor, Outline, OutlineNode, Part,
+    Reducer, Role, Slot, Status, Stepper, Timer, TimerId, Vocabulary,
 };
 use crate::work::WorkCounter;
 use crew::Crew;
@@ -327,6 +327,13 @@ impl Model for FaultTree {
 
     fn extractor(&self) -> Option<Box<dyn ModuleExtractor + '_>> {
         Some(Box::new(module::TreeExtractor::new(self)))
+    }
+
+    fn rescaled(&self, node: usize, duration: Duration, factor: f64) -> Option<Box<dyn Model>> {
+        let mut definition = Definition::clone(&self.definition);
+        definition.nodes[self.sources[node].0].rescale(duration, factor);
+        let kept: Vec<bool> = self.places().iter().map(Option::is_some).collect();
+        Some(Box::new(FaultTree::new(&definition.into(), self.sources[self.outline.top], &kept)))
     }
 
     fn has_one_way(&self) -> bool {

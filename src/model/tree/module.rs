@@ -7,7 +7,9 @@ use super::definition::{Definition, Dependency, Inspection, Kind, Node, NodeId, 
 use super::lists::Lists;
 use super::{Event, FaultTree};
 use crate::dist::Law;
-use crate::model::{BasicEvent, Coupling, CouplingKind, Dynamics, ModuleExtractor, NodeDynamics, Submodel};
+use crate::model::{
+    BasicEvent, Coupling, CouplingKind, Dynamics, ModuleExtractor, NodeDynamics, Role, Submodel,
+};
 use crate::syntax::tree::Ties;
 
 pub fn dynamics(tree: &FaultTree) -> Dynamics {
@@ -61,6 +63,7 @@ fn basic_event(event: &Event, is_inspected: bool) -> BasicEvent {
         is_plain: laws.restored == 0.0 && laws.interval.is_none(),
         slot: event.slot,
         life_timer: event.fail,
+        repair_timer: event.repair,
         broken: event.broken,
         phase: event.phase,
         immune: event.immune,
@@ -134,9 +137,11 @@ impl<'a> TreeExtractor<'a> {
 
 impl ModuleExtractor for TreeExtractor<'_> {
     fn module(&self, kept: &[usize], needed: usize, tops: &[usize]) -> Submodel {
-        let mut kept: Vec<NodeId> = kept.iter().map(|&node| self.tree.sources[node]).collect();
-        kept.sort_unstable();
-        kept.dedup();
+        let mut events = kept.to_vec();
+        events.sort_unstable_by_key(|&node| self.tree.sources[node]);
+        events.dedup_by_key(|node| self.tree.sources[*node]);
+        let kept: Vec<NodeId> = events.iter().map(|&node| self.tree.sources[node]).collect();
+        events.retain(|&node| self.tree.outline.nodes[node].role == Role::BasicEvent);
         let mut definition = self.extract(&kept);
         let place = |&node: &usize| NodeId(kept.partition_point(|&id| id < self.tree.sources[node]));
         let inputs: Vec<NodeId> = tops.iter().map(place).collect();
@@ -149,7 +154,7 @@ impl ModuleExtractor for TreeExtractor<'_> {
         }
         let (fingerprint, definition) = (fingerprint(&definition), Arc::new(definition));
         let model = FaultTree::new(&definition, definition.top, &vec![true; definition.nodes.len()]);
-        Submodel { model: Box::new(model), fingerprint }
+        Submodel { model: Box::new(model), fingerprint, events }
     }
 }
 

@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::Window;
 use super::cache::{CommittorCache, LocationHash};
 use super::sojourn::{Branch, Sojourn};
 use super::timer::TimerTraits;
 use super::tuning::{MOST_ORIGINS, ROULETTE};
+use super::{Observer, Window};
 use crate::dist::{Rng, Streams, unit};
 use crate::estimate::batch::{deadlock, reward};
 use crate::model::{Cell, Change, Slot, Stepper};
@@ -46,6 +46,7 @@ struct Run {
 pub struct Sampler<'a> {
     pub window: Window,
     pub simulator: Simulator<'a>,
+    pub observer: Option<&'a mut dyn Observer>,
     system: &'a System,
     stepper: Box<dyn Stepper + 'a>,
     cache: CommittorCache<'a>,
@@ -84,6 +85,7 @@ impl<'a> Sampler<'a> {
         let simulator = Simulator::new(system, rng);
         Self {
             window: window.clone(),
+            observer: None,
             system,
             stepper: system.model.stepper(),
             cache: CommittorCache::new(&*system.model, &window.committor),
@@ -168,7 +170,8 @@ impl<'a> Sampler<'a> {
             if stay.1.is_infinite() {
                 return Err(deadlock());
             } else if run.state.is_target && run.muted.is_none() {
-                reward::add_stay(self.system, &mut self.hits, stay, run.weight);
+                let amount = reward::add_stay(self.system, &mut self.hits, stay, run.weight);
+                self.report(&run.state, amount);
             }
         }
         if is_forced {
@@ -215,7 +218,14 @@ impl<'a> Sampler<'a> {
         if run.state.is_target && run.muted.is_none() && !self.system.query.is_ratio() {
             self.hits[period(run.state.now, self.system.horizon)] += run.weight;
             self.simulator.history.iter_mut().for_each(|history| history.hit(&run.state, run.weight));
+            self.report(&run.state, run.weight);
         }
         self.spare.push(run);
+    }
+
+    fn report(&mut self, state: &State, amount: f64) {
+        if let Some(observer) = self.observer.as_mut().filter(|_| amount > 0.0) {
+            observer.collect(state, amount);
+        }
     }
 }

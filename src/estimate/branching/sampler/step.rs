@@ -95,10 +95,14 @@ impl Sampler<'_> {
         }
         run.muted = run.muted.filter(|&origin| origin != run.hash);
         let was_up = slot.is_some() && !run.state.is_target;
+        if let Some(observer) = &mut self.observer {
+            run.state.entry = Some(observer.step(&run.state, slot, &self.cells, &self.changes));
+        }
         let step = self.simulator.enter(&mut run.state, &self.cells, &self.changes);
         let has_entered = step == Step::Hit || was_up && run.state.is_target;
         if has_entered && run.muted.is_none() && self.system.query.is_ratio() {
-            reward::add_entry(self.system, &mut self.hits, run.state.now, run.weight);
+            let amount = reward::add_entry(self.system, &mut self.hits, run.state.now, run.weight);
+            self.report(&run.state, amount);
         }
         match step {
             Step::Hit => self.finish(run),

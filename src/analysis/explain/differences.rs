@@ -1,0 +1,114 @@
+//! How a module's value follows one event's times, by answering it again with those rescaled.
+
+use std::sync::Arc;
+
+use super::budget::Budget;
+use super::figure::Figure;
+use super::tuning::{EXACT_STEP, RESIMULATION_RUNS, SETUP_WORK, SIMULATED_STEP, TOLERANCE};
+use crate::decompose::{Decomposition, Form, Module};
+use crate::dist::{Purpose, Streams};
+use crate::estimate::{self, Method, Options, Plan, Progress};
+use crate::exact::{self, Times};
+use crate::model::{Duration, Model};
+use crate::query::{Measure, Query};
+use crate::sim::System;
+use crate::stats::{FEWEST_TO_STOP, Moments, Sums, rough_precision};
+use crate::work::WorkCounter;
+
+/// One time of one basic event.
+pub struct Parameter<'a> {
+    pub model: &'a dyn Model,
+    pub query: Query,
+    pub node: usize,
+    pub duration: Duration,
+}
+
+/// The factor of a what-if: a life twice as long, or a repair half as long.
+pub fn improvement(duration: Duration) -> f64 {
+    if duration == Duration::Life { 2.0 } else { 0.5 }
+}
+
+impl Parameter<'_> {
+    fn rescaled(&self, factor: f64) -> Option<Arc<dyn Model>> {
+        self.model.rescaled(self.node, self.duration, factor).map(Arc::from)
+    }
+
+    /// The exact value at each of `times`, with this time multiplied by `factor`.
+    pub async fn solve(&self, factor: f64, times: &Times, budget: &mut Budget) -> Option<Vec<f64>> {
+        let (model, query, work, before) =
+            (self.rescaled(factor)?, self.query, budget.solving, budget.counter.spent());
+        let options = Options { goal: Some(TOLERANCE), ..budget.options_for(Method::Exact) };
+        let task = async move {
+            if matches!(query.measure, Measure::Frequency | Measure::MeanTime) {
+                let outcome = estimate::solve(System::new(model, query), options, Progress::default()).await;
+                return if let Plan::Exact(_, value) = outcome.ok()?.plan {
+                    Some(vec![value.middle()])
+                } else {
+                    None
+                };
+            }
+            let counter = &mut WorkCounter::default();
+            let mut parts = Decomposition::of(&model, query, counter).await;
+            let whole =
+                Module { name: String::new(), events: 0, copies: 1, model, query, form: Form::General };
+            let module = if parts.is_trivial() { parts.modules.remove(0) } else { whole };
+            let brackets = exact::solve(&module, times, TOLERANCE, work, counter).await.ok()?.brackets;
+            Some((0..times.points).map(|at| brackets[at.min(brackets.len() - 1)].middle().value).collect())
+        };
+        let values = budget.run(work, task).await.flatten();
+        budget.solving = work.saturating_sub(budget.counter.spent() - before);
+        values
+    }
+
+    /// The slopes of those values in the logarithm of the factor. With the values as they are, it takes
+    /// one solution in place of two, and is right to three digits in place of five.
+    pub async fn slopes(
+        &self,
+        values: Option<&[f64]>,
+        times: &Times,
+        budget: &mut Budget,
+    ) -> Option<Vec<f64>> {
+        let longer = self.solve(libm::exp(EXACT_STEP), times, budget).await?;
+        let (shorter, step) = match values {
+            Some(values) => (values.to_vec(), EXACT_STEP),
+            None => (self.solve(libm::exp(-EXACT_STEP), times, budget).await?, 2.0 * EXACT_STEP),
+        };
+        Some(longer.iter().zip(shorter).map(|(longer, shorter)| (longer - shorter) / step).collect())
+    }
+
+    /// The elasticity, from a simulation on either side.
+    pub async fn simulate(&self, budget: &mut Budget) -> Option<Figure> {
+        let (longer, shorter) = (self.logarithm(1, budget).await?, self.logarithm(-1, budget).await?);
+        let step = 2.0 * SIMULATED_STEP;
+        Some(Figure::within((longer.0 - shorter.0) / step, libm::hypot(longer.1, shorter.1) / step))
+    }
+
+    /// The logarithm of the estimate one step to a `side`, and its error.
+    async fn logarithm(&self, side: i8, budget: &mut Budget) -> Option<(f64, f64)> {
+        let system = System::new(self.rescaled(libm::exp(f64::from(side) * SIMULATED_STEP))?, self.query);
+        let stream = 4 * self.node as u64 + 2 * self.duration as u64 + u64::from(side > 0);
+        let seed = Streams::new(budget.options.seed, Purpose::Explaining).seed(stream);
+        let (options, goal) = (Options { seed, ..budget.options.clone() }, budget.goal() / 4.0);
+        let task = async move {
+            let confidence = options.confidence;
+            let outcome = estimate::simulate(system, options, Progress::default()).await.ok()?;
+            let Plan::Whole(estimator) = outcome.plan else { return None };
+            let goes_on = |sample: &Moments, work| {
+                let is_precise =
+                    sample.effective() >= FEWEST_TO_STOP && rough_precision(sample, confidence) <= goal;
+                !is_precise && work < RESIMULATION_RUNS
+            };
+            let (tally, _) =
+                estimator.run_while(Streams::new(seed, Purpose::Estimate), goes_on).await.ok()?;
+            let mut sums = Sums::new(tally.total.runs, estimator.safeguards);
+            sums.add(0, tally);
+            let estimate = estimator.statistic(confidence).of(&sums);
+            let error = estimate.interval.ok()?.half_width() / estimate.value;
+            error.is_finite().then(|| (libm::log(estimate.value), error))
+        };
+        let (work, before) = (budget.resimulating, budget.counter.spent());
+        let found = budget.run(work.min(SETUP_WORK + RESIMULATION_RUNS), task).await.flatten();
+        budget.resimulating = work.saturating_sub(budget.counter.spent() - before);
+        found
+    }
+}
