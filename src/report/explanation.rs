@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::labelled;
-use super::number::{count, percent, significant};
+use super::number::{count, percent, share, significant};
 use super::result::{self, LABEL_WIDTH};
 use crate::analysis::explain::{CutSet, Elasticity, EventImportance, Explanation};
 
@@ -234,16 +234,6 @@ fn ranking(events: &[EventImportance], interval_meaning: &str) -> Table {
         }),
     ];
     Table::new(events, &fields, |event| event.fussell_vesely)
-}
-
-/// As a percentage, which reads 100% only for the whole.
-fn share(fraction: f64, digits: usize) -> String {
-    match 100.0 * fraction {
-        99.95..99.999_999 => ">99.9%".to_owned(),
-        percent @ 99.95.. => format!("{percent:.0}%"),
-        percent @ 99.0.. => format!("{percent:.1}%"),
-        percent => significant(percent, digits) + "%",
-    }
 }
 
 fn interval(lower: Option<f64>, upper: Option<f64>) -> Option<String> {

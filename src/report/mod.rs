@@ -11,6 +11,7 @@ pub mod number;
 pub mod result;
 #[cfg(test)]
 mod tests;
+pub mod tree;
 pub mod zones;
 
 /// A line for each row, with the texts lined up at column `width`.

@@ -56,6 +56,16 @@ pub fn rough_percent(fraction: f64) -> String {
     significant(100.0 * fraction, 2) + "%"
 }
 
+/// A share as a percentage, which reads 100% only for the whole.
+pub fn share(fraction: f64, digits: usize) -> String {
+    match 100.0 * fraction {
+        99.95..99.999_999 => ">99.9%".to_owned(),
+        percent @ 99.95.. => format!("{percent:.0}%"),
+        percent @ 99.0.. => format!("{percent:.1}%"),
+        percent => significant(percent, digits) + "%",
+    }
+}
+
 /// With commas between the thousands.
 pub fn count(number: u64) -> String {
     if number < 1000 { number.to_string() } else { format!("{},{:03}", count(number / 1000), number % 1000) }

@@ -12,8 +12,11 @@ pub fn was_cut_short(result: &Snapshot) -> bool {
 }
 
 pub fn line(file: &str, explanation: &Explanation) -> String {
-    let Settings { seed, .. } = explanation.result.settings;
-    let (settings, defaults) = (json!(explanation.result.settings), json!(Settings::default()));
+    let Snapshot { settings, seed, .. } = &explanation.result;
+    // A limit that was not reached here could be reached on a slower machine.
+    let max_seconds = settings.max_seconds.filter(|_| was_cut_short(&explanation.result));
+    let (settings, defaults) =
+        (json!(Settings { max_seconds, ..settings.clone() }), json!(Settings::default()));
     let path = if file.len() > 1 && file.starts_with('-') { format!("./{file}") } else { file.to_owned() };
     let mut words = vec!["zonesplit".to_owned(), "explain".to_owned(), path];
     for (name, value) in settings.as_object().into_iter().flatten() {

@@ -1,6 +1,7 @@
 //! The report: one HTML file with no script and no outside resource, laid out for A4 paper.
 
 mod command;
+mod figures;
 
 use super::explanation::{Table, Tables};
 use super::markup::escape;
@@ -35,6 +36,7 @@ pub fn report(
         ("Causes", paragraphs(&tables.count) + &table(&tables.causes)),
         ("Ranking of basic events", table(&tables.ranking)),
         ("How it was computed", computation(explanation)),
+        ("The tree", figures::tree(text, explanation)),
         ("How to repeat it", repetition(name, explanation, link)),
         ("The model", listing(text)),
     ];
