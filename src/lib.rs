@@ -89,6 +89,7 @@ pub mod internal {
     pub use crate::analysis::benchmark::ImportanceBenchmark;
     pub use crate::analysis::compare::{Comparison, Report, RowState};
     pub use crate::analysis::explain::{CutSet, Elasticity, EventImportance, Explainer, Explanation};
+    pub use crate::analysis::sweep::{Sweep, SweepReport};
     pub use crate::analysis::zones::{ZoneListing, list_zones};
     pub use crate::job::{Merger, Shard};
     pub use crate::model::{Diagram, DiagramNode, diagram};

@@ -2,6 +2,8 @@
 
 mod explain;
 
+mod sweep;
+
 use serde::Serialize;
 use serde_wasm_bindgen::Serializer;
 use tsify::Tsify;

@@ -10,6 +10,7 @@ import "./tree";
 import "./why";
 import "./explorer";
 import "./failure";
+import "./sweep";
 import "./compare";
 import "./share";
 import "./export";

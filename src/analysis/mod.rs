@@ -5,4 +5,5 @@ pub mod compare;
 pub mod curve;
 pub mod explain;
 pub mod failing_runs;
+pub mod sweep;
 pub mod zones;

@@ -15,6 +15,7 @@ mod run;
 mod source;
 mod stored;
 mod submit;
+mod sweep;
 mod zones;
 
 use std::fmt::Display;
@@ -61,6 +62,9 @@ enum Command {
     /// Give many configurations equal processor time, and compare their errors
     #[command(after_help = compare::EXAMPLES)]
     Compare(compare::Compare),
+    /// Answer one question for many values of a constant, or of the time bound
+    #[command(after_help = sweep::EXAMPLES)]
+    Sweep(sweep::Sweep),
     /// Combine shards into the result that one machine would give
     #[command(after_help = merge::EXAMPLES)]
     Merge(merge::Merge),
@@ -95,6 +99,7 @@ pub fn main() -> ExitCode {
         Command::Check(check) => check.execute(),
         Command::Zones(zones) => zones.execute(),
         Command::Compare(compare) => compare.execute(),
+        Command::Sweep(sweep) => sweep.execute(),
         Command::Merge(merge) => merge.execute(),
         Command::Submit(submit) => submit.execute(),
         Command::Completions { shell } => complete(shell),

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 use zonesplit::Snapshot;
-use zonesplit::internal::{Comparison, RowState, report};
+use zonesplit::internal::{Comparison, RowState, SweepReport, report};
+
+use super::source::printable;
 
 const STEPS: u64 = 1000;
 
@@ -30,6 +32,17 @@ impl Progress {
         }
         self.0.set_message(message);
         self.0.set_position((phase.progress.unwrap_or(0.0) * STEPS as f64) as u64);
+    }
+
+    pub fn show_sweep(&self, sweep: &SweepReport) {
+        let points = &sweep.points;
+        let Some(point) = points.iter().find(|point| point.state == RowState::Running) else { return };
+        let begun = points.iter().filter(|point| point.state != RowState::Waiting).count();
+        let ([value, estimate, _, _, error, ..], name) =
+            (report::sweep::cells(point), printable(&sweep.vary));
+        let so_far = if point.lower > Some(0.0) { format!(", {estimate} ± {error}") } else { String::new() };
+        self.0.set_message(format!("{begun} of {}: {name} = {value}{so_far}", points.len()));
+        self.0.set_position(STEPS * (begun as u64 - 1) / points.len() as u64);
     }
 
     pub fn show_comparison(&self, comparison: &Comparison) {

@@ -1,6 +1,7 @@
 //! The bar chart of a comparison's scores, as a standalone SVG. Its classes let a page recolour it.
 
 use super::comparison::error;
+use super::markup::escape;
 use super::number::significant;
 use crate::analysis::compare::{Report, Score};
 
@@ -14,8 +15,8 @@ const ROW_HEIGHT: f64 = 26.0;
 const COLUMNS: [(&str, f64); 3] = [("median", 534.0), ("least", 592.0), ("non-zero", WIDTH - MARGIN)];
 const LONGEST_TITLE: usize = 64;
 
-const INK: &str = r##"class="ink" fill="#1c2430""##;
-const MUTED: &str = r##"class="muted" fill="#566070""##;
+pub(super) const INK: &str = r##"class="ink" fill="#1c2430""##;
+pub(super) const MUTED: &str = r##"class="muted" fill="#566070""##;
 const MEDIAN: &str = r##"class="median" fill="#a9c4ee""##;
 const LEAST: &str = r##"class="least" fill="#1f56b3""##;
 
@@ -112,14 +113,6 @@ fn bar(left: f64, right: f64, middle: f64, thickness: f64, paint: &str) -> Strin
     format!(r#"<rect {paint} x="{left}" y="{top}" width="{length:.1}" height="{thickness}" rx="2"/>"#)
 }
 
-fn text(x: f64, y: f64, anchor: &str, paint: &str, content: &str) -> String {
+pub(super) fn text(x: f64, y: f64, anchor: &str, paint: &str, content: &str) -> String {
     format!(r#"<text {paint} x="{x:.1}" y="{y}" text-anchor="{anchor}">{}</text>"#, escape(content))
-}
-
-/// XML has no way to write most control characters, nor the last two of the basic plane.
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
 }

@@ -6,23 +6,27 @@ use crate::analysis::compare::{Report, Row, RowState, Score};
 /// Each warning once, with the rows that have it unless all do.
 pub fn warnings(report: &Report) -> Vec<String> {
     let ran = report.rows.iter().filter(|row| row.seconds > 0.0).count();
-    let sentence = |(warning, names): (&String, Vec<&str>)| {
-        if names.len() == ran { warning.clone() } else { format!("{warning} ({})", names.join(", ")) }
+    let sentence = |(warning, rows): (&String, Vec<&Row>)| {
+        if rows.len() == ran { warning.clone() } else { format!("{warning} ({})", names(&rows, ", ")) }
     };
     grouped(&report.rows, |row| row.warnings.iter()).into_iter().map(sentence).collect()
 }
 
-/// Each distinct sentence, with the names of the rows that have it.
-fn grouped<'a, I: Iterator<Item = &'a String>>(
-    rows: &'a [Row],
-    sentences: impl Fn(&'a Row) -> I,
-) -> Vec<(&'a String, Vec<&'a str>)> {
-    let mut groups: Vec<(&String, Vec<&str>)> = Vec::new();
+fn names(rows: &[&Row], separator: &str) -> String {
+    rows.iter().map(|row| row.name.as_str()).collect::<Vec<_>>().join(separator)
+}
+
+/// Each distinct sentence, with the rows that have it.
+pub(super) fn grouped<'a, R, I: Iterator<Item = &'a String>>(
+    rows: &'a [R],
+    sentences: impl Fn(&'a R) -> I,
+) -> Vec<(&'a String, Vec<&'a R>)> {
+    let mut groups: Vec<(&String, Vec<&R>)> = Vec::new();
     for row in rows {
         for sentence in sentences(row) {
             match groups.iter_mut().find(|(other, _)| *other == sentence) {
-                Some((_, names)) => names.push(&row.name),
-                None => groups.push((sentence, vec![&row.name])),
+                Some((_, holders)) => holders.push(row),
+                None => groups.push((sentence, vec![row])),
             }
         }
     }
@@ -43,7 +47,7 @@ pub fn text(report: &Report) -> String {
         ),
     ];
     let refusals = grouped(&report.rows, |row| row.reason.iter().filter(|_| row.state == RowState::Refused));
-    sections.extend(refusals.iter().map(|(why, names)| format!("Refused: {why}.\n  {}", names.join("\n  "))));
+    sections.extend(refusals.iter().map(|(why, rows)| format!("Refused: {why}.\n  {}", names(rows, "\n  "))));
     let skipped = report.rows.iter().filter(|row| row.state == RowState::Skipped).count();
     sections.extend((skipped > 0).then(|| format!("Not run: {skipped} more.")));
     sections.push(format!(
@@ -107,7 +111,7 @@ pub(super) fn error(fraction: Option<f64>) -> String {
 }
 
 /// The first column is a name, the last a remark, and those between are figures. No rows, no table.
-fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+pub(super) fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
     let lines: Vec<[String; N]> = [header.map(String::from)].into_iter().chain(rows).collect();
     let width = |column: usize| lines.iter().map(|line| line[column].len()).max().unwrap_or(0);
     let line = |cells: &[String; N]| {

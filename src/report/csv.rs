@@ -6,6 +6,7 @@ use crate::analysis::compare::Report;
 use crate::analysis::curve::CurvePoint;
 use crate::analysis::explain::Explanation;
 use crate::analysis::failing_runs::FailingRun;
+use crate::analysis::sweep::SweepReport;
 use crate::job::Snapshot;
 
 /// A run's result, in one row.
@@ -70,6 +71,18 @@ pub fn explanation(explanation: &Explanation) -> String {
     }
     answer["kind"] = "answer".into();
     table(columns, [answer].into_iter().chain(rows))
+}
+
+/// A row for each point.
+pub fn sweep(report: &SweepReport) -> String {
+    let columns =
+        "vary,value,state,estimate,lower,upper,exact,runs,stop,seconds,seed,reused_from,reason,warnings";
+    let rows = report.points.iter().map(|point| {
+        let mut fields = json!(point);
+        (fields["vary"], fields["seed"]) = (json!(report.vary), json!(report.settings.seed));
+        fields
+    });
+    table(columns, rows)
 }
 
 fn table(columns: &str, rows: impl IntoIterator<Item = Value>) -> String {

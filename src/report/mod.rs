@@ -9,6 +9,7 @@ pub mod inequalities;
 mod markup;
 pub mod number;
 pub mod result;
+pub mod sweep;
 #[cfg(test)]
 mod tests;
 pub mod tree;

@@ -43,6 +43,16 @@ pub fn significant(value: f64, digits: usize) -> String {
     }
 }
 
+/// With all its digits, so that it can be typed again.
+pub(super) fn shortest(value: f64) -> String {
+    if is_plain(value) { value.to_string() } else { format!("{value:e}") }
+}
+
+/// Whether it reads well without an exponent.
+pub(super) fn is_plain(value: f64) -> bool {
+    (-3..7).contains(&magnitude(value))
+}
+
 fn magnitude(value: f64) -> i32 {
     if value == 0.0 { 0 } else { libm::log10(value.abs()).floor() as i32 }
 }

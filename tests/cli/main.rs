@@ -11,6 +11,7 @@ mod resuming;
 mod run;
 mod shards;
 mod submit;
+mod sweep;
 mod zones;
 
 use std::fs;

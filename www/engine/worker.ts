@@ -14,6 +14,7 @@ let core: Core;
 let latest: Job | undefined;
 let comparing: Comparison | undefined;
 let explaining: Protocol.Explainer | undefined;
+let sweeping: Protocol.Sweep | undefined;
 /** The id of the request that is being taken up. */
 let current = 0;
 
@@ -163,6 +164,20 @@ const calls = {
   /** Of the last explanation; null if the engine has been restarted since. */
   explanationReport: (name: string, link?: string): string | null => explaining?.report(name, link) ?? null,
 
+  /** `vary` is `within`, `at` or a constant, and `values` a list or a range. */
+  sweep(
+    { name, text, settings }: Work,
+    vary: string,
+    values: string,
+  ): Promise<Protocol.SweepTable | Refusal> {
+    sweeping?.free();
+    sweeping = undefined;
+    const sweep = new core.Sweep(text, seeded(settings), vary, values);
+    sweeping = sweep;
+    const read = (): Protocol.SweepTable => sweep.table(name);
+    return stepToEnd((elapsed) => sweep.advance(elapsed), read, TABLE_INTERVAL_MS);
+  },
+
   /** Samples from the job that ended last. */
   failingRuns: (): [runs: Protocol.FailingRun[], csv: string] => latest?.failingRunsWithCsv() ?? [[], ""],
 
@@ -171,6 +186,7 @@ const calls = {
     latest?.cancel();
     explaining?.cancel();
     comparing?.cancel();
+    sweeping?.cancel();
   },
 };
 
