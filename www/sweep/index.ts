@@ -3,7 +3,7 @@ import { announce, button, download, element, paragraph } from "../dom";
 import { engine } from "../engine/client";
 import type { Settings, SweepTable } from "../engine/protocol";
 import { json, stem } from "../format";
-import { crashed, refusal, showProblems, showSentences } from "../problems";
+import { crashed, refusal, showProblems, showSentences, withCode } from "../problems";
 import * as form from "../settings/form";
 import { currentWork, state, type Work } from "../state";
 import { addView, busySwitch } from "../views";
@@ -11,13 +11,13 @@ import { LONG_RUN, query } from "../wording";
 import { table } from "./table";
 
 const PURPOSE = "How the answer changes with the time, or with a constant of the model.";
-const FORMS = "A list as 1,2,5; ten even steps as 100..1000:10; a logarithmic range as 1e-5..1e-2:7:log.";
+const FORMS = "A list: `1,2,5`. Ten evenly spaced: `100..1000:10`. On a log scale: `1e-5..1e-2:7:log`.";
 /** The menu's value for the time bound. No constant has an empty name. */
 const TIME = "";
 
 const vary = element("select", { onchange: suggest });
 const values = element("input", { spellcheck: false, autocapitalize: "off" });
-const forms = element("small", { id: "sweep-forms", className: "help" }, FORMS);
+const forms = element("small", { id: "sweep-forms", className: "quiet" }, ...withCode(FORMS));
 const start = element("button", { type: "submit", className: "primary" }, "Sweep");
 const stop = button("Stop", () => engine.cancel());
 const controls = element(

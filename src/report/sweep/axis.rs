@@ -70,8 +70,9 @@ impl Axis {
         let mut values = if self.is_log { self.powers(most as f64) } else { self.multiples(most as f64) };
         values.retain(|&value| (0.0..=1.0).contains(&self.share(value)));
         let are_plain = values.iter().all(|&value| is_plain(value));
-        let label =
-            |value: f64| if are_plain || value == 0.0 { shortest(value) } else { format!("{value:e}") };
+        let label = |value: f64| {
+            if are_plain || value == 0.0 || value == 1.0 { shortest(value) } else { format!("{value:e}") }
+        };
         values.into_iter().map(|value| (value, label(value))).collect()
     }
 
