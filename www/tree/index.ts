@@ -74,15 +74,17 @@ const treeView: View = {
     legend,
     caption,
   ),
-  shown() {
-    follow();
-    emphasise();
-  },
+  shown: refresh,
   picture: () => (drawing ? picture : null),
 };
 
 function hint(): string {
   return isTree(state.language.value) ? HINT : GRAPH_HINT;
+}
+
+function refresh(): void {
+  follow();
+  emphasise();
 }
 
 function follow(): void {
@@ -250,7 +252,7 @@ search.addEventListener("keydown", ({ key }) => {
   goTo(found[(found.findIndex(({ name }) => name === current) + 1) % found.length], false);
 });
 
-state.diagram.subscribe(follow);
+state.diagram.subscribe(refresh);
 state.contributions.subscribe(emphasise);
 state.cutSet.subscribe(emphasise);
 showTree.handle(() => {
