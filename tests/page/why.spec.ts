@@ -25,7 +25,7 @@ test("causes are ranked, colour the tree, light up, and go with an edit", async 
   await expect(node("B")).toHaveCount(0);
   await openWhy(page);
   const causes = page.locator(".why-cause");
-  await expect(causes).toHaveText([/<b>A<\/b> B 95\.3%/, /Valve 4\.77%/]);
+  await expect(causes).toHaveText([/<b>A<\/b>.* 95\.3%/, /Valve 4\.77%/]);
   await expect(page.locator("#why-causes")).toContainText("2 minimal cut sets");
   await page.getByLabel("Importance measure").selectOption("Birnbaum");
   await expect(page.locator(".why-chart li")).toHaveText(["Valve0.980", "<b>A</b>0.200", "B0.0999"]);

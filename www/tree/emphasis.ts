@@ -71,10 +71,11 @@ export class Emphasis {
       swatch.dataset.heat = String(heat);
       return swatch;
     });
+    const gates = element("span", {}, "A gate has the largest below it.");
     const events = this.lit.map((node) => button(node.name, () => goTo(node), "tree-event"));
     const clear = button("Clear", () => state.cutSet.set(null), "link");
     return [
-      ...(this.shares.size > 0 ? [row("Share of the answer", ...swatches)] : []),
+      ...(this.shares.size > 0 ? [row("An event's share of the answer", ...swatches, gates)] : []),
       ...(events.length > 0 ? [row("Cut set", ...events, clear)] : []),
     ];
   }

@@ -1,7 +1,6 @@
 /** The bar chart of the basic events, by the importance measure that the user chooses. */
 import { element, paragraph } from "../dom";
 import type { EventImportance, Explained } from "../engine/protocol";
-import { count } from "../format";
 import { bars, type Reading } from "./bar";
 import { abridged, figure } from "./rows";
 
@@ -68,7 +67,7 @@ function chart(
     return element("li", {}, element("span", {}, name), bar(reading), value);
   });
   const meaning = ranking.columns.find((column) => column.heading === heading)?.meaning ?? "";
-  const omitted = all.length > MOST ? `The CSV has all ${count(all.length)} basic events.` : "";
+  const omitted = all.length > MOST ? `These are the first ${MOST}, and the CSV has all.` : "";
   const key = `${meaning.charAt(0).toUpperCase()}${meaning.slice(1)}. ${note ?? ""} ${omitted}`;
   return [paragraph("quiet", key), ...abridged(items, FIRST, "events")];
 }
