@@ -4,6 +4,7 @@
 
 mod compare;
 mod exact;
+mod explain;
 mod files;
 mod help;
 mod reading;

@@ -1,5 +1,8 @@
 //! An explanation in tables and sentences. The terminal, the report and the page all show these.
 
+#[cfg(test)]
+mod tests;
+
 use serde::Serialize;
 
 use super::labelled;
