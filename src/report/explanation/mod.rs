@@ -33,7 +33,7 @@ pub struct Tables {
 }
 
 /// Its first column names the row, and its second is a share of the answer if any row has one.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 pub struct Table {
     /// Only those in which some row has a value.
@@ -75,14 +75,15 @@ impl Tables {
         let Explanation { cut_sets, importance, result, .. } = explanation;
         let interval = format!("the interval of that share, with {} confidence", percent(result.confidence));
         let (ranked, rest) = importance.split_at(importance.len().min(most_events));
-        let omitted = (!rest.is_empty()).then(|| {
+        let ranking = ranking(ranked, result.exact, &interval);
+        let omitted = (!rest.is_empty() && !ranking.rows.is_empty()).then(|| {
             let all = count(importance.len() as u64);
             format!("These are the first {} of {all} basic events. JSON and CSV have all.", ranked.len())
         });
         Self {
             count: explanation.cut_set_count.map(|total| count_in_words(total, cut_sets.len())),
             causes: causes(cut_sets, &interval),
-            ranking: Table { omitted, ..ranking(ranked, &interval) },
+            ranking: Table { omitted, ..ranking },
             what_if: what_if(importance),
         }
     }
@@ -173,59 +174,49 @@ fn causes(cut_sets: &[CutSet], interval_meaning: &str) -> Table {
         [] => Some("(no failure is needed)".to_owned()),
         events => Some(events.join(", ")),
     };
-    let share_interval = |set: &CutSet| match set.exact {
-        true => (!is_exact).then(|| "exact".to_owned()),
-        false => interval(set.share_lower, set.share_upper).or(Some("unknown".to_owned())),
-    };
+    let part = |set: &CutSet| Precision { ends: set.share_lower.zip(set.share_upper), is_exact: set.exact };
     let order = |set: &CutSet| {
         let part = set.order_share.map_or(String::new(), |part| format!(" ({})", share(part, 2)));
         Some(set.order.as_ref()?.join(" → ") + &part)
     };
-    let digits = |set: &CutSet| if set.exact { 3 } else { 2 };
     let fields: [Field<CutSet>; 5] = [
         ("cut set", "basic events whose failures together bring the top event down", false, &events),
         ("share", "its part of the answer, over the answer", true, &|set| {
-            Some(share(set.share, digits(set)))
+            Some(share(set.share, part(set).digits()))
         }),
-        ("interval", interval_meaning, true, &share_interval),
+        ("interval", interval_meaning, true, &|set| (!is_exact).then(|| part(set).interval())),
         ("contribution", "its part of the answer, in the answer's unit", true, &|set| {
-            set.probability.map(|part| significant(part, digits(set)))
+            Some(significant(set.probability?, part(set).digits()))
         }),
         ("likeliest order", "the order of failures, with its part of this cut set's share", false, &order),
     ];
     Table::new(cut_sets, &fields, |set| Some(set.share))
 }
 
-fn ranking(events: &[EventImportance], interval_meaning: &str) -> Table {
-    let figure = |value: Option<f64>| value.map(|value| significant(value, 3));
+fn ranking(events: &[EventImportance], is_answer_exact: bool, interval_meaning: &str) -> Table {
+    let ends = |it: &EventImportance| it.fussell_vesely_lower.zip(it.fussell_vesely_upper);
+    let is_exact = is_answer_exact && events.iter().all(|it| ends(it).is_none());
+    let part = |it: &EventImportance| Precision { ends: ends(it), is_exact };
+    let figure =
+        |value: Option<f64>| value.map(|value| significant(value, if is_answer_exact { 3 } else { 2 }));
     let fields: [Field<EventImportance>; 10] = [
         ("event", "a basic event", false, &|it| Some(it.name.clone())),
-        (
-            "Fussell–Vesely",
-            "the share of the answer in which a cut set with this event is down",
-            true,
-            &|it| Some(share(it.fussell_vesely?, if it.fussell_vesely_lower.is_some() { 2 } else { 3 })),
-        ),
-        ("interval", interval_meaning, true, &|it| {
-            interval(it.fussell_vesely_lower, it.fussell_vesely_upper)
+        ("Fussell–Vesely", "the share of the answer that involves this event", true, &|it| {
+            Some(share(it.fussell_vesely?, part(it).digits()))
         }),
-        ("probability", "that the event is down", true, &|it| figure(it.probability)),
+        ("interval", interval_meaning, true, &|it| {
+            // An exact share among simulated ones has no interval either.
+            it.fussell_vesely.filter(|_| !is_answer_exact || ends(it).is_some()).map(|_| part(it).interval())
+        }),
+        ("probability", "that the event is down", true, &|it| it.probability.map(|it| significant(it, 3))),
         ("Birnbaum", "the answer with the event down, less that with it up", true, &|it| figure(it.birnbaum)),
         ("criticality", "Birnbaum times the event's probability, over the answer", true, &|it| {
             figure(it.criticality)
         }),
-        (
-            "RAW",
-            "risk achievement worth, the factor by which the answer rises with the event down",
-            true,
-            &|it| figure(it.raw),
-        ),
-        (
-            "RRW",
-            "risk reduction worth, the factor by which the answer falls with the event up",
-            true,
-            &|it| figure(it.rrw),
-        ),
+        ("RAW", "risk achievement worth, the answer with the event down over the answer", true, &|it| {
+            figure(it.raw)
+        }),
+        ("RRW", "risk reduction worth, the answer over that with the event up", true, &|it| figure(it.rrw)),
         (
             "lifetime",
             "elasticity, the answer's change in percent if the event lives 1% longer",
@@ -236,21 +227,41 @@ fn ranking(events: &[EventImportance], interval_meaning: &str) -> Table {
             it.repair_elasticity.map(elasticity)
         }),
     ];
-    Table::new(events, &fields, |event| event.fussell_vesely)
+    let table = Table::new(events, &fields, |event| event.fussell_vesely);
+    // Names alone rank nothing.
+    if table.columns.len() > 1 { table } else { Table::default() }
 }
 
-fn interval(lower: Option<f64>, upper: Option<f64>) -> Option<String> {
-    let (lower, upper) = lower.zip(upper)?;
-    let digits = if upper - lower < 0.2 * upper { 3 } else { 2 };
-    Some(format!("{} to {}", share(lower, digits), share(upper, digits)))
+/// How well a share is known.
+struct Precision {
+    ends: Option<(f64, f64)>,
+    is_exact: bool,
 }
 
-fn elasticity(Elasticity { value, lower, upper, .. }: Elasticity) -> String {
-    match lower.zip(upper) {
-        Some((lower, upper)) => {
-            format!("{} ± {}", significant(value, 2), significant((upper - value).max(value - lower), 2))
+impl Precision {
+    fn digits(&self) -> usize {
+        let is_tight = self.ends.is_some_and(|(lower, upper)| upper - lower < 0.2 * upper);
+        if self.is_exact || is_tight { 3 } else { 2 }
+    }
+
+    fn interval(&self) -> String {
+        match self.ends {
+            _ if self.is_exact => "exact".to_owned(),
+            Some((lower, upper)) => {
+                format!("{} to {}", share(lower, self.digits()), share(upper, self.digits()))
+            }
+            None => "unknown".to_owned(),
         }
-        None => significant(value, 3),
+    }
+}
+
+/// Down to the second digit of its error.
+fn elasticity(Elasticity { value, lower, upper, .. }: Elasticity) -> String {
+    let Some((lower, upper)) = lower.zip(upper) else { return significant(value, 3) };
+    let error = significant((upper - value).max(value - lower), 2);
+    match error.split_once('.') {
+        Some((_, decimals)) if !decimals.contains('e') => format!("{value:.*} ± {error}", decimals.len()),
+        _ => format!("{} ± {error}", significant(value, 2)),
     }
 }
 

@@ -145,7 +145,7 @@ fn table(Table { columns, rows, omitted }: &Table) -> String {
         columns.iter().skip(1).map(|it| format!("<b>{}</b>: {}.", escape(&it.heading), escape(&it.meaning)));
     format!(
         "<div class=\"table\"><table>\n<thead>{head}</thead>\n<tbody>\n{}</tbody>\n</table></div>\n\
-         <p class=\"key\">{}</p>\n{}",
+         <p class=\"key\">{} Bars are drawn relative to the largest share.</p>\n{}",
         body.collect::<String>(),
         key.collect::<Vec<_>>().join(" "),
         paragraphs(omitted),

@@ -144,13 +144,13 @@ impl Subtree {
         let (first, last) = (*joints.first().unwrap_or(&left), *joints.last().unwrap_or(&left));
         let margin = head_width(node) / 2.0;
         let middle = first.midpoint(last).clamp(left + margin, left + width - margin);
-        let symbol = top + plate.height + STEM;
+        let (foot, symbol) = (top + plate.height, top + plate.height + STEM);
         pen.shapes += &node.plate.svg(middle - plate.width / 2.0, top, plate.width);
         if node.is_gate() {
-            pen.lines += &format!("M{middle} {top}V{bar}M{} {bar}H{}", first.min(middle), last.max(middle));
+            pen.lines += &format!("M{middle} {foot}V{bar}M{} {bar}H{}", first.min(middle), last.max(middle));
             pen.shapes += &symbols::gate(node, middle, symbol);
         } else {
-            pen.lines += &format!("M{middle} {top}V{symbol}");
+            pen.lines += &format!("M{middle} {foot}V{symbol}");
             pen.shapes += &symbols::circle(middle, symbol + STEM / 2.0);
         }
         if let Some(sheet) = pen.transfers.from(self.node, self.places.start) {

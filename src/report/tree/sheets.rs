@@ -43,7 +43,10 @@ impl<'a> Sheets<'a> {
                 for gate in subtree.gates() {
                     all.homes.insert((gate.node, gate.places.start), sheet);
                     for transfer in gate.transfers(tree) {
-                        all.origins.entry(transfer).or_insert(sheet);
+                        all.origins
+                            .entry(transfer)
+                            .and_modify(|first| *first = sheet.min(*first))
+                            .or_insert(sheet);
                         wanted.push_back(transfer);
                     }
                 }
