@@ -1,4 +1,4 @@
-//! Results as text, CSV and SVG, for the terminal and the page alike.
+//! Results as text, CSV, SVG and HTML, for the terminal and the page alike.
 
 pub mod chart;
 pub mod comparison;
@@ -8,6 +8,7 @@ pub mod html;
 pub mod inequalities;
 mod markup;
 pub mod number;
+mod plot;
 pub mod result;
 pub mod sweep;
 #[cfg(test)]

@@ -30,11 +30,11 @@ pub fn report(
     let (result, tables) = (&explanation.result, Tables::new(explanation, MOST_EVENTS));
     let top_event = result::top_event(text, &result.settings);
     let title = escape(if name == "-" { top_event.as_deref().unwrap_or(name) } else { name });
-    let _ = curve;
     let sections = [
         ("What if", list("what-if", tables.what_if.iter().map(|it| &it.sentence))),
         ("Causes", paragraphs(&tables.count) + &table(&tables.causes)),
         ("Ranking of basic events", table(&tables.ranking)),
+        ("Over time", figures::curve(curve, result)),
         ("How it was computed", computation(explanation)),
         ("The tree", figures::tree(text, explanation)),
         ("How to repeat it", repetition(name, explanation, link)),

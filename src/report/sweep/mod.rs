@@ -1,6 +1,5 @@
 //! A sweep in words, and as a plot.
 
-mod axis;
 mod plot;
 
 pub use plot::{WIDTH, svg};

@@ -1,26 +1,18 @@
 //! The answers of a sweep against its values, as a standalone SVG. Its classes let a page recolour it.
 
-use super::axis::Axis;
 use super::{cells, measure, variable};
 use crate::analysis::compare::RowState;
 use crate::analysis::sweep::{SweepPoint, SweepReport};
 use crate::report::chart::{INK, MUTED, text};
 use crate::report::markup::escape;
 use crate::report::number::percent;
+use crate::report::plot::{Axis, CHARACTER, Frame, LINE, LINE_HEIGHT, MARGIN};
 
 /// Of a file. A page may ask for less.
 pub const WIDTH: f64 = 680.0;
-const MARGIN: f64 = 16.0;
 const PLOT_TOP: f64 = 64.0;
 const PLOT_BOTTOM: f64 = 330.0;
-/// Between a logarithmic axis and the line for 0 below it.
-const ZERO_GAP: f64 = 24.0;
-const LINE_HEIGHT: f64 = 18.0;
-/// About the width of a character, since no font can be measured here.
-const CHARACTER: f64 = 7.5;
 
-const GRID: &str = r##"class="grid" stroke="#d5dae2""##;
-const LINE: &str = r##"class="line" fill="none" stroke="#1f56b3" stroke-width="1.5""##;
 const SOLID: &str = r##"class="solid" fill="#1f56b3""##;
 const HOLLOW: &str = r##"class="hollow" fill="#fff" stroke="#1f56b3" stroke-width="1.5""##;
 
@@ -30,15 +22,6 @@ struct Mark<'a> {
     answer: f64,
     /// Whether `answer` is only an upper bound.
     is_bound: bool,
-}
-
-struct Frame {
-    horizontal: Axis,
-    vertical: Axis,
-    left: f64,
-    right: f64,
-    /// Where the vertical axis ends.
-    floor: f64,
 }
 
 impl<'a> Mark<'a> {
@@ -53,84 +36,48 @@ impl<'a> Mark<'a> {
     }
 }
 
-impl Frame {
-    fn new(points: &[SweepPoint], marks: &[Mark], width: f64) -> Self {
-        let accepted = points.iter().filter(|point| point.state != RowState::Refused);
-        let values: Vec<f64> = accepted.map(|point| point.value).collect();
-        let answers: Vec<f64> = marks.iter().map(|mark| mark.answer).collect();
-        let ends: Vec<f64> = marks.iter().filter_map(Mark::interval).flat_map(<[f64; 2]>::from).collect();
-        let (horizontal, vertical) = (Axis::of_values(&values), Axis::of_answers(&answers, &ends));
-        let longest = vertical.ticks(7).iter().map(|(_, label)| label.len()).max().unwrap_or(1);
-        let floor = PLOT_BOTTOM - if vertical.is_log && ends.contains(&0.0) { ZERO_GAP } else { 0.0 };
-        let left = MARGIN + CHARACTER * longest as f64 + 6.0;
-        Self { horizontal, vertical, left, right: width - MARGIN - 8.0, floor }
-    }
+fn frame(points: &[SweepPoint], marks: &[Mark], width: f64) -> Frame {
+    let accepted = points.iter().filter(|point| point.state != RowState::Refused);
+    let values: Vec<f64> = accepted.map(|point| point.value).collect();
+    let answers: Vec<f64> = marks.iter().map(|mark| mark.answer).collect();
+    let ends: Vec<f64> = marks.iter().filter_map(Mark::interval).flat_map(<[f64; 2]>::from).collect();
+    Frame::new(&values, &answers, &ends, width, PLOT_TOP..PLOT_BOTTOM)
+}
 
-    fn x(&self, value: f64) -> f64 {
-        self.left + (self.right - self.left) * self.horizontal.share(value)
+/// Joins neighbours that both have an interval, and leaves a gap at any other point.
+fn line(frame: &Frame, points: &[SweepPoint]) -> String {
+    let mut sorted: Vec<&SweepPoint> = points.iter().collect();
+    sorted.sort_by(|a, b| a.value.total_cmp(&b.value));
+    let (mut path, mut pen) = (String::new(), 'M');
+    for point in sorted {
+        let mark = Mark::new(point).filter(|it| it.interval().is_some() && !frame.is_off_scale(it.answer));
+        path.extend(
+            mark.as_ref().map(|it| format!("{pen}{:.1} {}", frame.x(point.value), frame.y(it.answer))),
+        );
+        pen = if mark.is_some() { 'L' } else { 'M' };
     }
+    format!(r#"<path {LINE} stroke-opacity="0.45" d="{path}"/>"#)
+}
 
-    fn y(&self, answer: f64) -> f64 {
-        let y = self.floor - (self.floor - PLOT_TOP) * self.vertical.share(answer);
-        if self.is_off_scale(answer) { PLOT_BOTTOM } else { (y * 10.0).round() / 10.0 }
-    }
-
-    fn is_off_scale(&self, answer: f64) -> bool {
-        self.vertical.is_log && answer <= 0.0
-    }
-
-    fn grid(&self) -> impl Iterator<Item = String> {
-        let (left, right) = (self.left, self.right);
-        let zero = (self.floor < PLOT_BOTTOM).then(|| (0.0, "0".to_owned()));
-        let rows = self.vertical.ticks(7).into_iter().chain(zero).map(move |(answer, label)| {
-            let y = self.y(answer);
-            format!(r#"<path {GRID} d="M{left} {y}H{right}"/>"#)
-                + &text(left - 6.0, y + 4.0, "end", MUTED, &label)
-        });
-        let most = (((right - left) / 55.0) as usize).max(5);
-        let columns = self.horizontal.ticks(most).into_iter().map(|(value, label)| {
-            let x = self.x(value);
-            format!(r#"<path {GRID} d="M{x:.1} {PLOT_TOP}V{PLOT_BOTTOM}"/>"#)
-                + &text(x, PLOT_BOTTOM + LINE_HEIGHT, "middle", MUTED, &label)
-        });
-        rows.chain(columns)
-    }
-
-    /// Joins neighbours that both have an interval, and leaves a gap at any other point.
-    fn line(&self, points: &[SweepPoint]) -> String {
-        let mut sorted: Vec<&SweepPoint> = points.iter().collect();
-        sorted.sort_by(|a, b| a.value.total_cmp(&b.value));
-        let (mut path, mut pen) = (String::new(), 'M');
-        for point in sorted {
-            let mark = Mark::new(point).filter(|it| it.interval().is_some() && !self.is_off_scale(it.answer));
-            path.extend(
-                mark.as_ref().map(|it| format!("{pen}{:.1} {}", self.x(point.value), self.y(it.answer))),
-            );
-            pen = if mark.is_some() { 'L' } else { 'M' };
+fn symbol(frame: &Frame, mark: &Mark) -> String {
+    let (x, y) = (frame.x(mark.point.value), frame.y(mark.answer));
+    let shape = match mark.interval().map(|(lower, upper)| (frame.y(lower), frame.y(upper))) {
+        _ if mark.is_bound => format!(r#"<path {HOLLOW} d="M{x:.1} {y}h5l-5 8l-5-8z"/>"#),
+        None => format!(r#"<circle {HOLLOW} cx="{x:.1}" cy="{y}" r="3.5"/>"#),
+        Some((lower, upper)) => {
+            let bar = format!(r#"<path {LINE} d="M{x:.1} {lower}h4h-8h4V{upper}h4h-8"/>"#);
+            let bar = if mark.point.exact && lower == upper { "" } else { &bar };
+            format!(r#"{bar}<circle {SOLID} cx="{x:.1}" cy="{y}" r="2.8"/>"#)
         }
-        format!(r#"<path {LINE} stroke-opacity="0.45" d="{path}"/>"#)
-    }
-
-    fn mark(&self, mark: &Mark) -> String {
-        let (x, y) = (self.x(mark.point.value), self.y(mark.answer));
-        let shape = match mark.interval().map(|(lower, upper)| (self.y(lower), self.y(upper))) {
-            _ if mark.is_bound => format!(r#"<path {HOLLOW} d="M{x:.1} {y}h5l-5 8l-5-8z"/>"#),
-            None => format!(r#"<circle {HOLLOW} cx="{x:.1}" cy="{y}" r="3.5"/>"#),
-            Some((lower, upper)) => {
-                let bar = format!(r#"<path {LINE} d="M{x:.1} {lower}h4h-8h4V{upper}h4h-8"/>"#);
-                let bar = if mark.point.exact && lower == upper { "" } else { &bar };
-                format!(r#"{bar}<circle {SOLID} cx="{x:.1}" cy="{y}" r="2.8"/>"#)
-            }
-        };
-        let [value, estimate, ..] = cells(mark.point);
-        format!("<g><title>{value}: {}</title>{shape}</g>", escape(&estimate))
-    }
+    };
+    let [value, estimate, ..] = cells(mark.point);
+    format!("<g><title>{value}: {}</title>{shape}</g>", escape(&estimate))
 }
 
 /// The finished points with their intervals, under `title`.
 pub fn svg(report: &SweepReport, title: &str, width: f64) -> String {
     let marks: Vec<Mark> = report.points.iter().filter_map(Mark::new).collect();
-    let (frame, legend) = (Frame::new(&report.points, &marks, width), legend(report, &marks));
+    let (frame, legend) = (frame(&report.points, &marks, width), legend(report, &marks));
     let legend_top = PLOT_BOTTOM + 3.5 * LINE_HEIGHT;
     let height = legend_top + LINE_HEIGHT * legend.len() as f64;
     let room = ((width - 2.0 * MARGIN) / CHARACTER) as usize;
@@ -163,8 +110,8 @@ pub fn svg(report: &SweepReport, title: &str, width: f64) -> String {
         ),
     ];
     parts.extend(frame.grid());
-    parts.push(frame.line(&report.points));
-    parts.extend(marks.iter().map(|mark| frame.mark(mark)));
+    parts.push(line(&frame, &report.points));
+    parts.extend(marks.iter().map(|mark| symbol(&frame, mark)));
     for (row, line) in legend.iter().enumerate() {
         parts.push(text(MARGIN, legend_top + LINE_HEIGHT * row as f64, "start", MUTED, line));
     }
