@@ -1,6 +1,6 @@
 //! `zonesplit explain`: its tables, its CSV and its report.
 
-use crate::{Folder, digits, zonesplit};
+use crate::{Folder, zonesplit};
 
 /// The answer is 0.1 + 0.9 × 0.2 × 0.3 = 0.154.
 const STATIC: &str = "toplevel T; T or A Both; Both and B C; A prob=0.1; B prob=0.2; C prob=0.3;";
@@ -8,7 +8,7 @@ const STATIC: &str = "toplevel T; T or A Both; Both and B C; A prob=0.1; B prob=
 #[test]
 fn the_tables_have_only_the_columns_that_apply() {
     let outcome = zonesplit("explain -", STATIC);
-    outcome.assert_prints(&["0.1540000, exact", "2 minimal cut sets", "B, C", "64.9%", "Birnbaum", "0.940"]);
+    outcome.assert_prints(&["0.1540000, exact", "2 minimal cut sets", "39.0%", "64.9%", "Birnbaum", "0.940"]);
     assert!(["interval", "order", "repair"].iter().all(|column| !outcome.stdout.contains(column)));
     zonesplit("explain - --cut-sets 1", STATIC).assert_prints(&["with 1 listed"]);
 }
@@ -34,7 +34,8 @@ fn csv_holds_the_figures_of_the_json_and_names_stay_text() {
 #[test]
 fn the_report_has_every_part_and_its_command_repeats_the_run() {
     let folder = Folder::new("explain-report");
-    let first = folder.run("explain pumps.dft --within 20 --precision 0.2 --json --report r.html").json();
+    let first =
+        folder.run("explain pumps.dft --within 20 --precision 0.2 --seed 5 --json --report r.html").json();
     let report = folder.read("r.html");
     let parts =
         ["Top occurs within 20", "95% confidence", "Causes", "Ranking", "Sheet 1 of 1", "Crew, a crew"];
@@ -43,23 +44,25 @@ fn the_report_has_every_part_and_its_command_repeats_the_run() {
     }
     let (_, command) = report.split_once("\"command\">zonesplit ").unwrap();
     let again = folder.run(&format!("{} --json", command.split_once('<').unwrap().0)).json();
-    assert_eq!(digits(first), digits(again));
+    for field in ["estimate", "runs", "cut_sets", "importance"] {
+        assert_eq!(first[field], again[field]);
+    }
 }
 
 #[test]
 fn names_and_text_stay_text_in_the_report() {
     let folder = Folder::new("explain-names");
     let model = r#"// </pre><script>alert(1)</script>
-        toplevel "<x-top>"; "<x-top>" pand "<x-a>&amp;" "</svg><x-b>"; "<x-crew>" rbox prio "<x-a>&amp;";
-        "<x-a>&amp;" lambda=1 repair=1; "</svg><x-b>" lambda=1; "<x-unused>" lambda=1;"#;
+        toplevel "<x-top>"; "<x-top>" spare "<x-a>&amp;" "</svg><x-b>"; "<x-crew>" rbox prio "<x-a>&amp;";
+        "<x-a>&amp;" lambda=1 repair=1; "</svg><x-b>" fail~uniform(0, 2);"#;
     folder.write("<x-it's>.dft", model);
     folder
-        .run("explain <x-it's>.dft --within 1 --top <x-top> --report r.html")
+        .run("explain <x-it's>.dft --within 1 --seed 1 --top <x-top> --report r.html")
         .assert_prints(&["<x-a>&amp;"]);
     let report = folder.read("r.html");
     assert!(!report.contains("<x-") && !report.contains("<script") && !report.contains("&gt;&amp;<"));
     let (answer, _) = report.split_once("<h2>").unwrap();
-    assert!(answer.contains("&lt;x-unused&gt;"), "the warning is beside the answer");
+    assert!(answer.contains("`&lt;/svg&gt;&lt;x-b&gt;` has no `dorm`"), "the warning is beside the answer");
     assert!(report.contains(r"explain '&lt;x-it'\''s&gt;.dft' '--top=&lt;x-top&gt;'"), "{report}");
 }
 

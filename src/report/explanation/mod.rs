@@ -17,7 +17,7 @@ const MOST_WHAT_IFS: usize = 6;
 /// A smaller change of the answer is not worth a sentence.
 const LEAST_CHANGE: f64 = 0.005;
 /// The cell of a figure that is infinite, or has no meaning.
-const NONE: &str = "-";
+pub(super) const NONE: &str = "-";
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]

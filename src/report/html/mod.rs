@@ -2,8 +2,10 @@
 
 mod command;
 mod figures;
+mod table;
 
-use super::explanation::{Table, Tables};
+use self::table::table;
+use super::explanation::Tables;
 use super::markup::escape;
 use super::result;
 use crate::analysis::curve::CurvePoint;
@@ -116,40 +118,6 @@ fn listing(text: &str) -> String {
     }
     let summary = "The text is long, so it is printed only if you unfold it here, in the HTML file.";
     format!("<details><summary>{summary}</summary>\n{listing}</details>\n")
-}
-
-/// With a bar for each share, and the meanings of the columns below it.
-fn table(Table { columns, rows, omitted }: &Table) -> String {
-    if rows.is_empty() {
-        return String::new();
-    }
-    let longest = rows.iter().filter_map(|row| row.share).fold(0.0, f64::max);
-    let line = |tag: &str, cells: Vec<&String>, bar: &str| {
-        let cells = cells.iter().zip(columns).enumerate().map(|(at, (cell, column))| {
-            let class = if column.is_figure { "figure" } else { "name" };
-            let bar = if at == 1 && longest > 0.0 {
-                format!("<{tag} class=\"bar\">{bar}</{tag}>")
-            } else {
-                String::new()
-            };
-            format!("<{tag} class=\"{class}\">{}</{tag}>{bar}", escape(cell))
-        });
-        format!("<tr>{}</tr>\n", cells.collect::<String>())
-    };
-    let head = line("th", columns.iter().map(|column| &column.heading).collect(), "");
-    let body = rows.iter().map(|row| {
-        let length = 100.0 * row.share.unwrap_or(0.0).max(0.0) / longest;
-        line("td", row.cells.iter().collect(), &format!("<div style=\"width:{length:.1}%\"></div>"))
-    });
-    let key =
-        columns.iter().skip(1).map(|it| format!("<b>{}</b>: {}.", escape(&it.heading), escape(&it.meaning)));
-    format!(
-        "<div class=\"table\"><table>\n<thead>{head}</thead>\n<tbody>\n{}</tbody>\n</table></div>\n\
-         <p class=\"key\">{} Bars are drawn relative to the largest share.</p>\n{}",
-        body.collect::<String>(),
-        key.collect::<Vec<_>>().join(" "),
-        paragraphs(omitted),
-    )
 }
 
 fn paragraphs<'a>(texts: impl IntoIterator<Item = &'a String>) -> String {
