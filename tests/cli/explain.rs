@@ -63,7 +63,9 @@ fn names_and_text_stay_text_in_the_report() {
     assert!(!report.contains("<x-") && !report.contains("<script") && !report.contains("&gt;&amp;<"));
     let (answer, _) = report.split_once("<h2>").unwrap();
     assert!(answer.contains("`&lt;/svg&gt;&lt;x-b&gt;` has no `dorm`"), "the warning is beside the answer");
-    assert!(report.contains(r"explain '&lt;x-it'\''s&gt;.dft' ") && report.contains(" '--top=&lt;x-top&gt;' "));
+    assert!(
+        report.contains(r"explain '&lt;x-it'\''s&gt;.dft' ") && report.contains(" '--top=&lt;x-top&gt;' ")
+    );
 }
 
 #[test]

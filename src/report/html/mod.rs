@@ -97,7 +97,7 @@ fn computation(Explanation { result, remarks, .. }: &Explanation) -> String {
 fn repetition(name: &str, explanation: &Explanation, link: Option<&str>) -> String {
     let outcome = match command::was_cut_short(&explanation.result) {
         true => "Since this run was stopped early, the digits may differ.",
-        false => "It gives the same digits on any machine, with any number of threads.",
+        false => "Unless a remark says that it was stopped early, the digits are the same on any machine.",
     };
     let (release, line) = (&explanation.result.release, escape(&command::line(name, explanation)));
     let lead = format!("Run this with zonesplit {release} on the model below. {outcome}");
