@@ -27,6 +27,7 @@ test("causes are ranked, colour the tree, light up, and go with an edit", async 
   const causes = page.locator(".why-cause");
   await expect(causes).toHaveText([/<b>A<\/b>.* 95\.3%/, /Valve 4\.77%/]);
   await expect(page.locator("#why-causes")).toContainText("2 minimal cut sets");
+  await expect(page.locator("#why-ranking option")).toHaveCount(5);
   await page.getByLabel("Importance measure").selectOption("Birnbaum");
   await expect(page.locator(".why-chart li")).toHaveText(["Valve0.980", "<b>A</b>0.200", "B0.0999"]);
 
@@ -54,6 +55,7 @@ test("Export explains a simulated run, and its report holds the run's digits", a
   expect(report).toContain(`${visitor.host.url}#`);
   await openWhy(page);
   await expect(page.locator("#why-what-if")).toContainText(/Halve the repair time of .* falls by/);
+  await expect(page.locator("#why-ranking option", { hasText: "Elasticity" })).toHaveCount(2);
   const download = page.waitForEvent("download");
   await visitor.press("Save CSV");
   expect(await readFile(await (await download).path(), "utf8")).toContain("\ncut-set,1,");
