@@ -15,14 +15,14 @@ use std::sync::Arc;
 use estimation::Estimation;
 pub use merger::Merger;
 use modular::Modular;
+pub use modular::ModularAnswer;
 pub use settings::Settings;
 pub use shard::Shard;
 pub use snapshot::{Level, Phase, Snapshot, Stop};
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::estimate::{
-    self, Estimator, Findings, Importance, Method, ModuleResult, Note, Outcome, Plan, Progress, Simulated,
-    Warning,
+    self, Estimator, Findings, Importance, Method, ModuleResult, Note, Outcome, Plan, Progress, Warning,
 };
 use crate::exact::{Combination, Enclosure};
 use crate::importance::Expression;
@@ -222,11 +222,12 @@ impl Job {
         matches!(self.stage, Stage::Combining(_) | Stage::Solved(..))
     }
 
-    /// The diagram of an answer by modules, and those that are simulated, each with its estimate.
-    pub(crate) fn combination(&self) -> Option<(Arc<Combination>, Vec<(Simulated, Estimate)>)> {
+    pub(crate) fn by_modules(&self) -> Option<ModularAnswer> {
         match &self.stage {
-            Stage::Combining(modular) => Some((modular.combination.clone(), modular.simulated().collect())),
-            Stage::Solved(combination, _) => Some((combination.clone()?, Vec::new())),
+            Stage::Combining(modular) => Some(modular.answer()),
+            Stage::Solved(Some(it), _) => {
+                Some(ModularAnswer { combination: it.clone(), simulated: Vec::new() })
+            }
             _ => None,
         }
     }

@@ -36,13 +36,19 @@ struct Part {
 }
 
 pub struct Modular {
-    pub combination: Arc<Combination>,
+    combination: Arc<Combination>,
     modules: Vec<Simulated>,
     parts: Vec<Part>,
     /// Of the first module that is short of its quota.
     workers: Option<Workers>,
     /// At the end of the last round.
     latest: Combined,
+}
+
+/// An answer that a diagram has combined.
+pub struct ModularAnswer {
+    pub combination: Arc<Combination>,
+    pub simulated: Vec<(Simulated, Estimate)>,
 }
 
 impl Part {
@@ -142,8 +148,12 @@ impl Modular {
         }
     }
 
-    pub fn simulated(&self) -> impl Iterator<Item = (Simulated, Estimate)> {
-        self.modules.iter().cloned().zip(self.parts.iter().map(|it| it.statistic.or_bound(&it.sums)))
+    pub fn answer(&self) -> ModularAnswer {
+        let estimates = self.parts.iter().map(|it| it.statistic.or_bound(&it.sums));
+        ModularAnswer {
+            combination: self.combination.clone(),
+            simulated: self.modules.iter().cloned().zip(estimates).collect(),
+        }
     }
 
     pub fn over_time(&self) -> Vec<Estimate> {

@@ -11,6 +11,7 @@ mod branching;
 mod distances;
 mod distributions;
 mod exact;
+mod explain;
 mod galileo;
 mod gates;
 mod generated;

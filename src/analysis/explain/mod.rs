@@ -104,17 +104,14 @@ impl Explainer {
         let (system, most, value) = (self.job.system.clone(), self.cut_sets, result.estimate);
         let mut budget = Budget::new(&result.settings, self.progress.clone(), self.interruption.clone());
         let is_divisible = value > 0.0 && system.query.measure != Measure::Frequency;
-        let modules = self.job.combination().filter(|(it, _)| is_divisible && it.diagram.is_complete());
+        let modules = self.job.by_modules().filter(|it| is_divisible && it.combination.diagram.is_complete());
         let is_solved =
             result.exact && matches!(system.query.measure, Measure::Frequency | Measure::MeanTime);
         let estimator = self.job.replications().map(|(estimator, _)| estimator.clone());
         let is_zero = value == 0.0 && result.stop != Some(Stop::Cancelled);
         Box::pin(async move {
             let findings = match modules {
-                Some((combination, simulated)) => {
-                    modular::explain(&system, &modular::Modules { combination, simulated }, most, &mut budget)
-                        .await
-                }
+                Some(answer) => modular::explain(&system, &answer, most, &mut budget).await,
                 None => {
                     whole::explain(&system, whole::Whole { value, is_solved, estimator }, most, &mut budget)
                         .await

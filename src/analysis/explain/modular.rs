@@ -10,24 +10,17 @@ use super::budget::Budget;
 use super::differences::improvement;
 use super::figure::Figure;
 use super::leaves::{self, entrants};
-use super::measures::Measures;
+use super::measures::{Measures, Point};
 use super::remark::Remark;
 use super::result::{CutSet, Elasticity, EventImportance, Findings};
 use super::tuning::{CUT_SET_WORK, UNION_WORK};
 use crate::decompose::{Decomposition, Leaf, Origin};
 use crate::dist::{Purpose, Streams};
-use crate::estimate::Simulated;
-use crate::exact::{Combination, CutSets};
+use crate::exact::CutSets;
+use crate::job::ModularAnswer;
 use crate::model::{Duration, Dynamics, Outline};
 use crate::sim::System;
-use crate::stats::Estimate;
 use crate::work::WorkCounter;
-
-/// An answer that a diagram has combined.
-pub struct Modules {
-    pub combination: Arc<Combination>,
-    pub simulated: Vec<(Simulated, Estimate)>,
-}
 
 /// A leaf, opened.
 struct Part {
@@ -48,7 +41,7 @@ struct Top<'a> {
 
 pub async fn explain(
     system: &System,
-    answer: &Modules,
+    answer: &ModularAnswer,
     most: usize,
     budget: &mut Budget,
 ) -> Option<Findings> {
@@ -97,7 +90,11 @@ impl Top<'_> {
     }
 
     /// By module. The weightiest are opened first, in case a budget ends.
-    async fn open_modules(&self, answer: &Modules, budget: &mut Budget) -> BTreeMap<usize, Arc<Breakdown>> {
+    async fn open_modules(
+        &self,
+        answer: &ModularAnswer,
+        budget: &mut Budget,
+    ) -> BTreeMap<usize, Arc<Breakdown>> {
         let Decomposition { leaves, origins, modules, .. } = &self.decomposition;
         let mut weights: BTreeMap<usize, (usize, f64)> = BTreeMap::new();
         for (leaf, kind) in leaves.iter().enumerate() {
@@ -156,7 +153,7 @@ impl Top<'_> {
     fn cut_sets(&self, sets: &CutSets, most: usize) -> Vec<CutSet> {
         let Self { measures, parts, decomposition: Decomposition { leaves, .. }, .. } = self;
         let together = |chosen: &[(usize, usize)]| {
-            let chance = |point: &super::measures::Point, leaf: usize| match leaves[leaf] {
+            let chance = |point: &Point, leaf: usize| match leaves[leaf] {
                 Leaf::Race(rates) => leaves::wins(rates, self.time),
                 _ => point.leaves[leaf].value,
             };
