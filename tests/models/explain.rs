@@ -266,6 +266,18 @@ fn simulated_shares_are_those_of_the_branches_solved_alone() {
 }
 
 #[test]
+fn the_cause_of_a_first_failure_has_the_chance_of_its_race() {
+    let model = "toplevel T; T or A B; A fail~weibull(2, 100); B fail~weibull(2, 200);";
+    let found = explain(model, &with(&Settings::default(), |s| (s.mttf, s.precision) = (true, Some(0.02))));
+    let (first, error) =
+        (&found.cut_sets[0], (found.cut_sets[0].share - found.cut_sets[0].share_lower.unwrap()) / 1.96);
+    assert!(
+        first.events == ["A"] && error < 0.03 && (first.share - 0.8).abs() < TOLERANCE * error,
+        "{first:?}"
+    );
+}
+
+#[test]
 fn a_repaired_event_that_a_pand_remembers_is_in_the_cause() {
     let model =
         "toplevel T; T and Order C; Order pand A B; A lambda=1e-3 repair=1; B lambda=1e-3; C lambda=1e-3;

@@ -14,7 +14,7 @@ use crate::dist::{Purpose, Streams};
 use crate::estimate::{self, Estimator, Method, Plan, Progress};
 use crate::exact::{Bdd, CutSets, Probability, Times};
 use crate::model::{BasicEvent, Duration, Model};
-use crate::query::Query;
+use crate::query::{Measure, Query};
 use crate::sim::System;
 use crate::work::{Work, WorkCounter};
 
@@ -56,8 +56,10 @@ pub struct Subject {
     pub query: Query,
     /// The basic events of its outline.
     pub nodes: Vec<usize>,
-    /// If it was solved: when, and with what values.
-    pub solution: Option<(Times, Vec<f64>)>,
+    /// At each time of the answer.
+    pub values: Vec<f64>,
+    /// If it was solved.
+    pub times: Option<Times>,
     /// If it was simulated.
     pub estimator: Option<Arc<Estimator>>,
     /// The answer's elasticity to its value, without the sign.
@@ -134,7 +136,7 @@ impl Breakdown {
 
     /// None unless every response is solved for. It gives up as soon as the budget is seen not to suffice.
     async fn solve(&mut self, subject: &Subject, events: &[BasicEvent], budget: &mut Budget) -> Option<()> {
-        let ((times, values), unanswered) = (subject.solution.as_ref()?, self.unanswered(events));
+        let (times, values, unanswered) = (subject.times.as_ref()?, &subject.values, self.unanswered(events));
         let before = budget.solving;
         for (done, &(event, duration)) in unanswered.iter().enumerate() {
             if (before - budget.solving) * (unanswered.len() - done) as Work > budget.solving * done as Work {
@@ -182,7 +184,8 @@ impl Breakdown {
         if sample.is_telling() {
             self.causes = sample.causes();
             self.shares = (0..events.len()).map(|event| Some(sample.share(event))).collect();
-            for (event, duration) in self.unanswered(events) {
+            for (event, duration) in self.unanswered(events).into_iter().filter(|_| !subject.query.is_ratio())
+            {
                 self.responses[event][duration as usize] =
                     sample.elasticity(event, duration).map(Response::Simulated);
             }
@@ -215,13 +218,21 @@ impl Subject {
         if let Some(own) = self.estimator.as_ref().filter(|it| it.is_observable() && budget.sampling > 0) {
             return Some(own.clone());
         }
-        let (system, options) =
-            (System::new(self.model.clone(), self.query), budget.options_for(Method::Branching));
-        let setup = estimate::simulate(system, options, Progress::default());
-        match budget.run(SETUP_WORK.min(budget.sampling), setup).await?.ok()?.plan {
-            Plan::Whole(estimator) => Some(estimator.into()),
-            _ => None,
+        // The first failure of lives that never regenerate is found as that of a long mission.
+        let mission =
+            (self.query.measure == Measure::MeanTime).then(|| Query::within(WHOLE_LIFE * self.values[0]));
+        for query in [self.query].into_iter().chain(mission) {
+            let (system, options) =
+                (System::new(self.model.clone(), query), budget.options_for(Method::Branching));
+            let setup = estimate::simulate(system, options, Progress::default());
+            if let Some(Ok(outcome)) = budget.run(SETUP_WORK.min(budget.sampling), setup).await
+                && let Plan::Whole(estimator) = outcome.plan
+                && estimator.is_observable()
+            {
+                return Some(estimator.into());
+            }
         }
+        None
     }
 }
 

@@ -39,6 +39,8 @@ pub struct Explainer {
     cut_sets: usize,
     progress: Progress,
     interruption: Interruption,
+    /// Why it was interrupted.
+    stop: Option<Stop>,
     stage: Stage,
 }
 
@@ -57,7 +59,7 @@ impl Explainer {
             return Err(error.hint("`sweep` shows how the answer of automata depends on a constant").into());
         }
         let (progress, interruption) = Default::default();
-        Ok(Self { job, cut_sets, progress, interruption, stage: Stage::Answering })
+        Ok(Self { job, cut_sets, progress, interruption, stop: None, stage: Stage::Answering })
     }
 
     /// As [`Job::advance`]. A time limit holds for the answer, and once more for its explanation.
@@ -76,6 +78,7 @@ impl Explainer {
         };
         if result.settings.max_seconds.is_some_and(|limit| seconds >= result.seconds + limit) {
             self.interruption.set();
+            self.stop.get_or_insert(Stop::Time);
         }
         let Some((findings, remarks)) = work::resume(task, SLICE) else {
             let (label, done) = self.progress.latest().unzip();
@@ -84,8 +87,11 @@ impl Explainer {
             let result = Snapshot { phase, stop: None, ..result.clone() };
             return Ok(Explanation::new(result, Findings::default(), Vec::new()));
         };
-        let explanation =
-            Explanation::new(result.clone(), findings, remarks.iter().map(Remark::to_string).collect());
+        let explanation = Explanation::new(
+            Snapshot { stop: self.stop.or(result.stop), ..result.clone() },
+            findings,
+            remarks.iter().map(Remark::to_string).collect(),
+        );
         self.stage = Stage::Ended(explanation.clone().into());
         Ok(explanation)
     }
@@ -93,6 +99,7 @@ impl Explainer {
     /// Makes [`Self::advance`] wrap up, with what is known so far.
     pub fn cancel(&mut self) {
         self.job.cancel();
+        self.stop.get_or_insert(Stop::Cancelled);
         self.interruption.set();
     }
 
@@ -108,7 +115,6 @@ impl Explainer {
         let is_solved =
             result.exact && matches!(system.query.measure, Measure::Frequency | Measure::MeanTime);
         let estimator = self.job.replications().map(|(estimator, _)| estimator.clone());
-        let is_zero = value == 0.0 && result.stop != Some(Stop::Cancelled);
         Box::pin(async move {
             let findings = match modules {
                 Some(answer) => modular::explain(&system, &answer, most, &mut budget).await,
@@ -120,7 +126,8 @@ impl Explainer {
             let (mut findings, is_interrupted) = (findings.unwrap_or_default(), budget.interruption.is_set());
             let remarks = [
                 (is_interrupted, Remark::Interrupted),
-                (is_zero, Remark::NoFailure),
+                (value == 0.0, Remark::NoFailure),
+                (findings.cut_sets.iter().any(|it| !it.exact && it.share_upper.is_none()), Remark::FewRuns),
                 (findings.count.is_none() && !is_interrupted, Remark::NotCounted),
                 (
                     value > 0.0 && findings.importance.iter().any(|it| it.birnbaum.is_none()),
@@ -153,6 +160,7 @@ fn rank(importance: &mut Vec<EventImportance>, model: &dyn Model, has_shares: bo
         name: node.name,
         birnbaum: zero,
         fussell_vesely: zero,
+        exact: true,
         criticality: zero,
         raw: one,
         rrw: one,

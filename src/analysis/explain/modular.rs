@@ -118,7 +118,8 @@ impl Top<'_> {
                 model: module.model.clone(),
                 query: module.query,
                 nodes: events.iter().map(|&node| places[&*self.outline.nodes[node].name]).collect(),
-                solution: simulated.is_none().then(|| (answer.combination.answered_at().0, values)),
+                values,
+                times: simulated.is_none().then(|| answer.combination.answered_at().0),
                 estimator: simulated,
                 weight,
                 seed: Streams::new(budget.options.seed, Purpose::Modules).seed(index as u64),
@@ -178,7 +179,6 @@ impl Top<'_> {
                     cause.order.iter().map(|(order, share)| (order.iter().map(name).collect(), *share)),
                 );
             }
-            events.sort_unstable();
             // Independent modules have no order among each other, so that of one is given.
             let order = orders.into_iter().max_by_key(|(order, _): &(Vec<String>, f64)| order.len());
             CutSet::new(

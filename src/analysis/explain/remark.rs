@@ -11,6 +11,7 @@ pub enum Remark {
     ElasticitiesMissing,
     StaticReading,
     Sampled,
+    FewRuns,
     Negation,
     Fractional,
     Dependent,
@@ -21,7 +22,7 @@ impl fmt::Display for Remark {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::Interrupted => "It was stopped early, so some figures are missing or rough.",
-            Self::NoFailure => "The estimate is 0, so nothing has a share of it.",
+            Self::NoFailure => "There is no estimate above 0, so nothing has a share of one.",
             Self::NotCounted => "The decision diagram of the cut sets is too large, so they are not counted.",
             Self::CausesMissing => {
                 "Too few runs reached the failure of some module, so its causes are not listed."
@@ -36,6 +37,8 @@ impl fmt::Display for Remark {
                 "Shares with an interval are simulated. Each failing run counts for one cut set, and a cut set \
                  that no run met is not listed."
             }
+            Self::FewRuns => "A share whose interval is unknown rests on a few runs. Where many cut sets are alike, those \
+                 that are listed were met by chance, and their shares are too high.",
             Self::Negation => {
                 "The tree has a negation or a mutex. A cut set brings it down while all other events are up."
             }

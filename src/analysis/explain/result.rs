@@ -38,7 +38,7 @@ pub struct CutSet {
     pub share_upper: Option<f64>,
     /// Whether no simulation entered the share.
     pub exact: bool,
-    /// The likeliest order of the events' failures, where a gate or a spare makes order matter.
+    /// The likeliest order of those of its events for which a gate or a spare makes order matter.
     pub order: Option<Vec<String>>,
     /// The part of this cut set's failures that come in that order.
     pub order_share: Option<f64>,
@@ -57,6 +57,8 @@ pub struct EventImportance {
     /// The ends of its interval, where it is simulated.
     pub fussell_vesely_lower: Option<f64>,
     pub fussell_vesely_upper: Option<f64>,
+    /// Whether no simulation entered it.
+    pub exact: bool,
     pub criticality: Option<f64>,
     /// Risk achievement worth.
     pub raw: Option<f64>,
@@ -99,12 +101,13 @@ impl Explanation {
 
 impl CutSet {
     pub(super) fn new(
-        events: Vec<String>,
+        mut events: Vec<String>,
         share: Figure,
         answer: Option<f64>,
         order: Option<(Vec<String>, f64)>,
     ) -> Self {
         let ((share_lower, share_upper), (order, order_share)) = (share.ends_of_share(), order.unzip());
+        events.sort_unstable();
         let (probability, exact) = (answer.map(|answer| answer * share.value), share.is_exact());
         Self { events, probability, share: share.value, share_lower, share_upper, exact, order, order_share }
     }
@@ -120,6 +123,7 @@ impl EventImportance {
             fussell_vesely: share.map(|it| it.value),
             fussell_vesely_lower,
             fussell_vesely_upper,
+            exact: share.is_some_and(Figure::is_exact),
             lifetime_elasticity,
             repair_elasticity,
             ..Self::default()

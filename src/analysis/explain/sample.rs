@@ -119,7 +119,7 @@ impl<'a> Sample<'a> {
         self.shares[event].share(self.whole, self.extent.confidence)
     }
 
-    /// None where a likelihood does not show it: in the long run, and for times with hard ends.
+    /// Of a probability. None for times with hard ends, where a likelihood does not show it.
     pub fn elasticity(&self, event: usize, duration: Duration) -> Option<Figure> {
         let has_score = |law| match law {
             Law::Uniform { low, high } => {
@@ -129,7 +129,7 @@ impl<'a> Sample<'a> {
             _ => true,
         };
         let sums = self.scores[DURATIONS.len() * event + duration as usize];
-        (!self.system.query.is_ratio() && self.events[event].laws(duration).all(has_score))
+        (self.events[event].laws(duration).all(has_score))
             .then(|| sums.mean(self.whole, self.extent.confidence))
     }
 
@@ -188,8 +188,9 @@ impl Observer for Sample<'_> {
         let repaired =
             failures.iter().copied().filter(|it| !is_broken(it) && self.attribution.is_remembered[*it]);
         let events = self.attribution.cut_set(broken, repaired.collect());
-        if events.iter().filter(|&&event| self.attribution.is_ordered[event]).count() > 1 {
-            let mut order = events.clone();
+        let mut order: Vec<usize> =
+            events.iter().copied().filter(|&it| self.attribution.is_ordered[it]).collect();
+        if order.len() > 1 {
             order.sort_by_key(|event| failures.iter().rev().position(|it| it == event));
             *self.causes.entry(events.clone()).or_default().orders.entry(order).or_default() += weight;
         }

@@ -16,10 +16,10 @@ pub const UNION_WORK: Work = 500 * MILLISECOND;
 pub const SOLVING_WORK: Work = 5000 * MILLISECOND;
 
 /// For simulating with other times, all together. Past it, the remaining elasticities are left out.
-pub const RESIMULATING_WORK: Work = 10_000 * MILLISECOND;
+pub const RESIMULATING_WORK: Work = 5000 * MILLISECOND;
 
 /// For the runs of one such simulation, and for the set-up of any.
-pub const RESIMULATION_RUNS: Work = 300 * MILLISECOND;
+pub const RESIMULATION_RUNS: Work = 200 * MILLISECOND;
 pub const SETUP_WORK: Work = 3000 * MILLISECOND;
 
 /// For the runs that find a module's causes at ±5%, and for those of all modules after the first.
@@ -41,6 +41,9 @@ pub const SIMULATED_STEP: f64 = 0.1;
 
 /// What a module that is solved again must be precise to, for its differences to mean something.
 pub const TOLERANCE: f64 = 1e-7;
+
+/// A mission of so many mean times nearly always ends in the first failure.
+pub const WHOLE_LIFE: f64 = 20.0;
 
 /// A uniform repair time has a usable score if its width is at least this share of its mean.
 pub const WIDE_UNIFORM: f64 = 0.4;

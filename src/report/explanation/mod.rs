@@ -195,8 +195,8 @@ fn causes(cut_sets: &[CutSet], interval_meaning: &str) -> Table {
 
 fn ranking(events: &[EventImportance], is_answer_exact: bool, interval_meaning: &str) -> Table {
     let ends = |it: &EventImportance| it.fussell_vesely_lower.zip(it.fussell_vesely_upper);
-    let is_exact = is_answer_exact && events.iter().all(|it| ends(it).is_none());
-    let part = |it: &EventImportance| Precision { ends: ends(it), is_exact };
+    let is_exact = events.iter().all(|it| it.exact || it.fussell_vesely.is_none());
+    let part = |it: &EventImportance| Precision { ends: ends(it), is_exact: it.exact };
     let figure =
         |value: Option<f64>| value.map(|value| significant(value, if is_answer_exact { 3 } else { 2 }));
     let fields: [Field<EventImportance>; 10] = [
@@ -205,8 +205,7 @@ fn ranking(events: &[EventImportance], is_answer_exact: bool, interval_meaning: 
             Some(share(it.fussell_vesely?, part(it).digits()))
         }),
         ("interval", interval_meaning, true, &|it| {
-            // An exact share among simulated ones has no interval either.
-            it.fussell_vesely.filter(|_| !is_answer_exact || ends(it).is_some()).map(|_| part(it).interval())
+            it.fussell_vesely.filter(|_| !is_exact).map(|_| part(it).interval())
         }),
         ("probability", "that the event is down", true, &|it| it.probability.map(|it| significant(it, 3))),
         ("Birnbaum", "the answer with the event down, less that with it up", true, &|it| figure(it.birnbaum)),
