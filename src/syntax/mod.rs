@@ -1,5 +1,6 @@
 //! From bytes to syntax trees. Nothing here knows what a name refers to.
 
+pub mod common_cause;
 mod decode;
 pub mod expression;
 pub mod importance;
