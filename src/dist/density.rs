@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use libm::{exp, expm1, lgamma, log, pow, sqrt};
 
-use super::Law;
 use super::special::ln_normal_tail;
+use super::{Law, clamped};
 
 impl Law {
     /// The density at `x` > 0. A fixed time has none, and gives 0.
@@ -18,6 +18,7 @@ impl Law {
                 let z = (x - mean) / sd;
                 exp(-z * z / 2.0 - ln_normal_tail(-mean / sd)) / (sd * sqrt(TAU))
             }
+            Law::ClampedNormal { mean, sd } => clamped::density(mean, sd, x),
             Law::LogNormal { mu, sigma } => {
                 let z = (log(x) - mu) / sigma;
                 exp(-z * z / 2.0) / (x * sigma * sqrt(TAU))

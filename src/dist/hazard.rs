@@ -5,8 +5,8 @@
 
 use libm::{exp, expm1, lgamma, log, log1p, pow};
 
-use super::Law;
 use super::special::{from_ln_normal_tail, ln_gamma_tail, ln_normal_tail};
+use super::{Law, clamped};
 use crate::work::Work;
 
 impl Law {
@@ -23,6 +23,7 @@ impl Law {
             Law::Exponential { rate } => rate * x,
             Law::Uniform { .. } | Law::Dirac { .. } => -log1p((low - x) / (high - low)),
             Law::Normal { mean, sd } => ln_normal_tail(-mean / sd) - ln_normal_tail((x - mean) / sd),
+            Law::ClampedNormal { mean, sd } => clamped::hazard(mean, sd, x),
             Law::LogNormal { mu, sigma } => -ln_normal_tail((log(x) - mu) / sigma),
             Law::Weibull { shape, scale } => pow(x / scale, shape),
             Law::Gamma { shape, scale } => -ln_gamma_tail(shape, x / scale),
@@ -41,6 +42,7 @@ impl Law {
             Law::Normal { mean, sd } => {
                 (mean + sd * from_ln_normal_tail(ln_normal_tail(-mean / sd) - hazard)).max(0.0)
             }
+            Law::ClampedNormal { mean, sd } => clamped::at_hazard(mean, sd, hazard),
             Law::LogNormal { mu, sigma } => exp(mu + sigma * from_ln_normal_tail(-hazard)),
             Law::Weibull { shape, scale } => scale * pow(hazard, 1.0 / shape),
             Law::Dirac { at } => at,

@@ -2,8 +2,8 @@
 
 use libm::{exp, lgamma};
 
-use super::Law;
 use super::special::ln_normal_tail;
+use super::{Law, clamped};
 
 impl Law {
     /// Infinite for one that never fires.
@@ -15,6 +15,7 @@ impl Law {
                 let cut = -mean / sd;
                 mean + sd * exp(-cut * cut / 2.0 - ln_normal_tail(cut)) / std::f64::consts::TAU.sqrt()
             }
+            Law::ClampedNormal { mean, sd } => clamped::mean(mean, sd),
             Law::LogNormal { mu, sigma } => exp(mu + sigma * sigma / 2.0),
             Law::Weibull { shape, scale } => scale * exp(lgamma(1.0 + 1.0 / shape)),
             Law::Gamma { shape, scale } => shape * scale,

@@ -1,5 +1,6 @@
 //! The probability distributions of timers.
 
+mod clamped;
 mod density;
 mod hazard;
 mod mean;
@@ -27,6 +28,11 @@ pub enum Law {
     },
     /// Truncated at 0.
     Normal {
+        mean: f64,
+        sd: f64,
+    },
+    /// A value below 0 comes at once. Build one with [`Law::clamped`].
+    ClampedNormal {
         mean: f64,
         sd: f64,
     },
@@ -127,6 +133,16 @@ impl Law {
         })
     }
 
+    /// As FIG reads it: a normal law is clamped at 0, not truncated. Other laws stay as they are.
+    pub fn clamped(self) -> Law {
+        if let Law::Normal { mean, sd } = self { Law::ClampedNormal { mean, sd } } else { self }
+    }
+
+    /// For a law with values that come at once: the time by which they have, where its density jumps.
+    pub fn instant(&self) -> Option<f64> {
+        if let Law::ClampedNormal { sd, .. } = *self { Some(clamped::instant(sd)) } else { None }
+    }
+
     /// The least and the greatest value; the greatest may be infinite.
     pub fn support(&self) -> (f64, f64) {
         match *self {
@@ -144,6 +160,7 @@ impl Law {
             Law::Exponential { rate } => Law::Exponential { rate: rate / factor },
             Law::Uniform { low, high } => Law::Uniform { low: end(low), high: end(high) },
             Law::Normal { mean, sd } => Law::Normal { mean: mean * factor, sd: sd * factor },
+            Law::ClampedNormal { mean, sd } => Law::ClampedNormal { mean: mean * factor, sd: sd * factor },
             Law::LogNormal { mu, sigma } => Law::LogNormal { mu: mu + libm::log(factor), sigma },
             Law::Weibull { shape, scale } => Law::Weibull { shape, scale: scale * factor },
             Law::Gamma { shape, scale } => Law::Gamma { shape, scale: scale * factor },
@@ -175,7 +192,7 @@ impl fmt::Display for Law {
         let (name, parameters) = match *self {
             Law::Exponential { rate } => ("exponential", vec![rate]),
             Law::Uniform { low, high } => ("uniform", vec![low, high]),
-            Law::Normal { mean, sd } => ("normal", vec![mean, sd]),
+            Law::Normal { mean, sd } | Law::ClampedNormal { mean, sd } => ("normal", vec![mean, sd]),
             Law::LogNormal { mu, sigma } => ("lognormal", vec![mu, sigma]),
             Law::Weibull { shape, scale } => ("weibull", vec![shape, scale]),
             Law::Gamma { shape, scale } => ("gamma", vec![shape, scale]),

@@ -3,7 +3,7 @@
 use libm::{exp, log};
 use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
 
-use super::{Law, Rng, unit};
+use super::{Law, Rng, clamped, unit};
 
 /// A [`Law`] with its constants worked out.
 #[derive(Clone, Copy, Debug)]
@@ -72,6 +72,7 @@ impl Sampler {
                     break value;
                 }
             },
+            (_, Law::ClampedNormal { mean, sd }) => clamped::at_deviate(mean, sd, normal(rng)),
             (_, Law::LogNormal { mu, sigma }) => exp(mu + sigma * normal(rng)),
             (_, Law::HyperExponential { p, first, second }) => {
                 let rate = if unit(rng) < p { first } else { second };

@@ -2,7 +2,7 @@
 
 use libm::{exp, log, pow};
 
-use super::Law;
+use super::{Law, clamped};
 
 impl Law {
     /// Of a timer that has run for `x` without firing. A fixed time has none.
@@ -10,6 +10,7 @@ impl Law {
         match *self {
             Law::Exponential { rate } => rate * x,
             Law::Weibull { shape, scale } => shape * pow(x / scale, shape),
+            Law::ClampedNormal { sd, .. } if x < clamped::instant(sd) => 0.0,
             _ => Some(x * self.density(x) / self.tails(x).1).filter(|it| it.is_finite()).unwrap_or(0.0),
         }
     }
@@ -21,7 +22,9 @@ impl Law {
     pub fn firing_score(&self, x: f64) -> f64 {
         match *self {
             Law::Exponential { rate } => rate * x - 1.0,
-            Law::Normal { mean, sd } => x * (x - mean) / (sd * sd) - 1.0,
+            // No factor moves what comes at once.
+            Law::ClampedNormal { sd, .. } if x < clamped::instant(sd) => 0.0,
+            Law::Normal { mean, sd } | Law::ClampedNormal { mean, sd } => x * (x - mean) / (sd * sd) - 1.0,
             Law::LogNormal { mu, sigma } => (log(x.max(f64::MIN_POSITIVE)) - mu) / (sigma * sigma),
             Law::Weibull { shape, scale } => shape * (pow(x / scale, shape) - 1.0),
             Law::Gamma { shape, scale } => x / scale - shape,

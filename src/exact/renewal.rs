@@ -124,6 +124,16 @@ mod tests {
         assert!(bracket.precision() < 1.1e-7, "{bracket:?}");
     }
 
+    /// A repair that comes at once with chance 1/2 is one of a truncated law, after half as many failures.
+    #[test]
+    fn a_clamped_repair_thins_the_failures() {
+        let (repair, life) = (Law::Normal { mean: 0.0, sd: 2.0 }, |rate| Law::Exponential { rate });
+        let clamped = solve(life(0.02), repair.clamped(), 0.0, 10.0).unwrap();
+        let thinned = solve(life(0.01), repair, 0.0, 10.0).unwrap();
+        assert!(clamped.precision() < 1e-6, "{clamped:?}");
+        assert!((clamped.lower.value / thinned.lower.value - 1.0).abs() < 2e-6, "{clamped:?} {thinned:?}");
+    }
+
     #[test]
     fn the_series_agrees_with_the_closed_form_for_exponential_times() {
         for (failure, repair, born_broken) in [(1e-40, 0.1, 0.0), (0.01, 2.0, 0.0), (0.3, 0.02, 0.4)] {

@@ -68,6 +68,7 @@ impl Event {
         let weight = self.born_broken.complement * self.prone.value;
         let (low, high) = self.law.support();
         let (low, high) = (horizon.time(low), horizon.time(high));
+        let jump = self.law.instant().map(|at| horizon.time(at));
         let mut atoms = vec![Atom { at: Time::ZERO, mass: self.born_broken.value }];
         let (panels, survival) = match self.law {
             // A uniform law may be narrower than a tick.
@@ -84,7 +85,7 @@ impl Event {
             }
             law => {
                 let density = Smooth { law, weight, ticks_per_unit: horizon.ticks_per_unit };
-                let panels = tabulator.tabulate(Vec::new(), density).await?;
+                let panels = tabulator.tabulate(jump.into_iter().collect(), density).await?;
                 (panels, law.tails(horizon.end.rounded() / horizon.ticks_per_unit).1)
             }
         };
@@ -93,7 +94,11 @@ impl Event {
             Law::Weibull { shape, .. } | Law::Gamma { shape, .. } => shape,
             _ => 1.0,
         };
-        let ends = [low, high].into_iter().filter(|&at| at <= horizon.end).map(|at| Breakpoint { at, order });
+        let ends = [low, high]
+            .into_iter()
+            .chain(jump)
+            .filter(|&at| at <= horizon.end)
+            .map(|at| Breakpoint { at, order });
         let breakpoints = ends.chain(atoms.iter().map(|atom| Breakpoint { at: atom.at, order: 0.0 }));
         let breakpoints = distinct(breakpoints.collect());
         let beyond = self.down_if(Probability::new(survival).negated()).complement;
@@ -101,7 +106,7 @@ impl Event {
     }
 }
 
-/// A law whose density is smooth at all times after 0.
+/// A law whose density is smooth at all times after 0, but for its [`Law::instant`].
 struct Smooth {
     law: Law,
     weight: f64,

@@ -176,6 +176,6 @@ impl<'a> Reader<'a> {
         let arguments =
             operands(value).into_iter().map(|argument| typed::constant(argument, Type::Real, scope));
         let arguments = arguments.collect::<Result<Vec<f64>, _>>()?;
-        Law::named(name, &arguments).map_err(|message| Diagnostic::error(message).at(span))
+        Law::named(name, &arguments).map(Law::clamped).map_err(|message| Diagnostic::error(message).at(span))
     }
 }
