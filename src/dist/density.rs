@@ -13,7 +13,8 @@ impl Law {
         match *self {
             Law::Exponential { rate } => rate * exp(-rate * x),
             Law::Uniform { low, high } if (low..high).contains(&x) => 1.0 / (high - low),
-            Law::Uniform { .. } | Law::Dirac { .. } => 0.0,
+            Law::Shifted { by, rest } if x > by => rest.law().density(x - by),
+            Law::Uniform { .. } | Law::Dirac { .. } | Law::Shifted { .. } => 0.0,
             Law::Normal { mean, sd } => {
                 let z = (x - mean) / sd;
                 exp(-z * z / 2.0 - ln_normal_tail(-mean / sd)) / (sd * sqrt(TAU))
@@ -52,6 +53,7 @@ impl Law {
                 let mixed = |f: fn(f64) -> f64| p * f(-first * x) + (1.0 - p) * f(-second * x);
                 (-mixed(expm1), mixed(exp))
             }
+            Law::Shifted { by, rest } if x > by => rest.law().tails(x - by),
             _ => {
                 let hazard = self.hazard(x);
                 (-expm1(-hazard), exp(-hazard))

@@ -21,6 +21,7 @@ impl Law {
         }
         match *self {
             Law::Exponential { rate } => rate * x,
+            Law::Shifted { by, rest } => rest.law().hazard(x - by),
             Law::Uniform { .. } | Law::Dirac { .. } => -log1p((low - x) / (high - low)),
             Law::Normal { mean, sd } => ln_normal_tail(-mean / sd) - ln_normal_tail((x - mean) / sd),
             Law::ClampedNormal { mean, sd } => clamped::hazard(mean, sd, x),
@@ -46,6 +47,7 @@ impl Law {
             Law::LogNormal { mu, sigma } => exp(mu + sigma * from_ln_normal_tail(-hazard)),
             Law::Weibull { shape, scale } => scale * pow(hazard, 1.0 / shape),
             Law::Dirac { at } => at,
+            Law::Shifted { by, rest } => by + rest.law().at_hazard(hazard),
             Law::Gamma { shape, scale } => {
                 let ln_front = lgamma(shape);
                 let small = exp((log(hazard * shape) + ln_front) / shape);
@@ -65,12 +67,12 @@ impl Law {
 
     /// The work of [`Self::hazard`].
     pub fn hazard_work(&self) -> Work {
-        if let Law::Gamma { .. } = self { 150 } else { 50 }
+        if let Law::Gamma { .. } = self.unshifted() { 150 } else { 50 }
     }
 
     /// The work of [`Self::at_hazard`], which for some laws solves an equation.
     pub fn quantile_work(&self) -> Work {
-        match self {
+        match self.unshifted() {
             Law::Gamma { .. } | Law::HyperExponential { .. } => 5 * (self.hazard_work() + 70),
             _ => 100,
         }

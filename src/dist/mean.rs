@@ -21,6 +21,7 @@ impl Law {
             Law::Gamma { shape, scale } => shape * scale,
             Law::HyperExponential { p, first, second } => p / first + (1.0 - p) / second,
             Law::Dirac { at } => at,
+            Law::Shifted { by, rest } => by + rest.law().mean(),
         }
     }
 }

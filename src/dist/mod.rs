@@ -6,12 +6,14 @@ mod hazard;
 mod mean;
 mod sample;
 mod score;
+mod shift;
 mod special;
 mod stream;
 
 use std::fmt;
 
 pub use sample::{Sampler, exponential};
+use shift::Unshifted;
 pub use special::normal_quantile;
 pub use stream::{Purpose, Rng, Streams, pick, unit};
 
@@ -56,6 +58,11 @@ pub enum Law {
     },
     Dirac {
         at: f64,
+    },
+    /// Built by [`Law::shifted`].
+    Shifted {
+        by: f64,
+        rest: Unshifted,
     },
 }
 
@@ -135,12 +142,16 @@ impl Law {
 
     /// As FIG reads it: a normal law is clamped at 0, not truncated. Other laws stay as they are.
     pub fn clamped(self) -> Law {
-        if let Law::Normal { mean, sd } = self { Law::ClampedNormal { mean, sd } } else { self }
+        match self.unshifted() {
+            Law::Normal { mean, sd } => Law::ClampedNormal { mean, sd }.shifted(self.support().0),
+            _ => self,
+        }
     }
 
     /// For a law with values that come at once: the time by which they have, where its density jumps.
     pub fn instant(&self) -> Option<f64> {
-        if let Law::ClampedNormal { sd, .. } = *self { Some(clamped::instant(sd)) } else { None }
+        let Law::ClampedNormal { sd, .. } = self.unshifted() else { return None };
+        Some(self.support().0 + clamped::instant(sd))
     }
 
     /// The least and the greatest value; the greatest may be infinite.
@@ -148,6 +159,7 @@ impl Law {
         match *self {
             Law::Uniform { low, high } => (low, high),
             Law::Dirac { at } => (at, at),
+            Law::Shifted { by, .. } => (by, f64::INFINITY),
             _ => (0.0, f64::INFINITY),
         }
     }
@@ -168,12 +180,13 @@ impl Law {
                 Law::HyperExponential { p, first: first / factor, second: second / factor }
             }
             Law::Dirac { at } => Law::Dirac { at: end(at) },
+            Law::Shifted { by, rest } => rest.law().scaled(factor).shifted(end(by)),
         }
     }
 
     /// Whether it is far likelier to last very long than an exponential timer is.
     pub fn has_heavy_tail(&self) -> bool {
-        match *self {
+        match self.unshifted() {
             Law::LogNormal { .. } | Law::HyperExponential { .. } => true,
             Law::Weibull { shape, .. } | Law::Gamma { shape, .. } => shape < 1.0,
             _ => false,
@@ -198,17 +211,16 @@ impl fmt::Display for Law {
             Law::Gamma { shape, scale } => ("gamma", vec![shape, scale]),
             Law::HyperExponential { p, first, second } => ("hyperexponential2", vec![p, first, second]),
             Law::Dirac { at } => ("dirac", vec![at]),
-        };
-        let short = |x: f64| {
-            let rounded: f64 = format!("{x:.5e}").parse().unwrap_or(x);
-            if x == 0.0 || (1e-3..1e7).contains(&x.abs()) {
-                rounded.to_string()
-            } else {
-                format!("{rounded:e}")
-            }
+            Law::Shifted { by, rest } => return write!(f, "{} shift={}", rest.law(), short(by)),
         };
         write!(f, "{name}({})", parameters.into_iter().map(short).collect::<Vec<_>>().join(", "))
     }
+}
+
+/// With six digits at most.
+pub fn short(x: f64) -> String {
+    let rounded: f64 = format!("{x:.5e}").parse().unwrap_or(x);
+    if x == 0.0 || (1e-3..1e7).contains(&x.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
 /// The whole number that `x` misses only by rounding error, or else `x`.

@@ -15,7 +15,7 @@ impl Law {
         }
     }
 
-    /// Of a timer that fired after `x`. A fixed time has none.
+    /// Of a timer that fired after `x`. A fixed time has none, nor has one that starts with a fixed time.
     ///
     /// The ends of a uniform law move with the factor, which no likelihood shows. Its score is the one
     /// that is right for every outcome that is quadratic in `x`.
@@ -36,7 +36,7 @@ impl Law {
                 let u = (2.0 * x - low - high) / (high - low);
                 3.0 * u * (low + high) / (high - low) + 2.5 * (3.0 * u * u - 1.0)
             }
-            Law::Dirac { .. } => 0.0,
+            Law::Dirac { .. } | Law::Shifted { .. } => 0.0,
         }
     }
 }

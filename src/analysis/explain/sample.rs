@@ -125,7 +125,7 @@ impl<'a> Sample<'a> {
             Law::Uniform { low, high } => {
                 duration == Duration::Repair && high - low >= WIDE_UNIFORM * law.mean()
             }
-            Law::Dirac { .. } => false,
+            Law::Dirac { .. } | Law::Shifted { .. } => false,
             _ => true,
         };
         let sums = self.scores[DURATIONS.len() * event + duration as usize];

@@ -48,7 +48,7 @@ impl Event {
         let smaller = value.min(complement);
         let steepness = if smaller > 0.0 { time * self.law.density(time) / smaller } else { 0.0 };
         // The exponent of a gamma density is a difference of terms that grow with the shape.
-        let cancellation = if let Law::Gamma { shape, .. } = self.law { shape } else { 0.0 };
+        let cancellation = if let Law::Gamma { shape, .. } = self.law.unshifted() { shape } else { 0.0 };
         let mut fired = Bracket::point(Probability { value, complement })
             .widened(FUNCTION_ERROR + ARGUMENT_ERROR * (steepness + cancellation));
         if self.law.support().0 < time && !self.law.never_fires() {
@@ -84,13 +84,18 @@ impl Event {
                 (panels, (high.since(horizon.end) / high.since(low)).clamp(0.0, 1.0))
             }
             law => {
-                let density = Smooth { law, weight, ticks_per_unit: horizon.ticks_per_unit };
-                let panels = tabulator.tabulate(jump.into_iter().collect(), density).await?;
-                (panels, law.tails(horizon.end.rounded() / horizon.ticks_per_unit).1)
+                let density = Smooth {
+                    law: law.unshifted(),
+                    start: low,
+                    weight,
+                    ticks_per_unit: horizon.ticks_per_unit,
+                };
+                let survival = density.unweighted_tails(horizon.end).1;
+                (tabulator.tabulate([low].into_iter().chain(jump).collect(), density).await?, survival)
             }
         };
         let atoms = merged(atoms);
-        let order = match self.law {
+        let order = match self.law.unshifted() {
             Law::Weibull { shape, .. } | Law::Gamma { shape, .. } => shape,
             _ => 1.0,
         };
@@ -106,22 +111,36 @@ impl Event {
     }
 }
 
-/// A law whose density is smooth at all times after 0, but for its [`Law::instant`].
+/// A law whose density is smooth at all times after 0 but for its [`Law::instant`], and the time from which it runs.
 struct Smooth {
     law: Law,
+    start: Time,
     weight: f64,
     ticks_per_unit: f64,
+}
+
+impl Smooth {
+    fn age(&self, time: Time) -> f64 {
+        time.since(self.start) / self.ticks_per_unit
+    }
+
+    fn unweighted_tails(&self, time: Time) -> (f64, f64) {
+        if time < self.start { (0.0, 1.0) } else { self.law.tails(self.age(time)) }
+    }
 }
 
 impl Density for Smooth {
     fn at(&mut self, time: Time, work: &mut Work) -> f64 {
         *work += 80;
-        self.weight * self.law.density(time.rounded() / self.ticks_per_unit) / self.ticks_per_unit
+        if time < self.start {
+            return 0.0;
+        }
+        self.weight * self.law.density(self.age(time)) / self.ticks_per_unit
     }
 
     fn tails(&mut self, time: Time, work: &mut Work) -> Option<(f64, f64)> {
         *work += 2 * self.law.hazard_work();
-        let (before, after) = self.law.tails(time.rounded() / self.ticks_per_unit);
+        let (before, after) = self.unweighted_tails(time);
         Some((self.weight * before, self.weight * after))
     }
 }

@@ -12,7 +12,7 @@ const MAX_PHASES: f64 = 1e6;
 
 const KEYS: &[&str] = &[
     "fail", "repair", "dorm", "lambda", "phases", "rate", "shape", "mean", "stddev", "prob", "res",
-    "interval",
+    "interval", "shift",
 ];
 
 /// What a node's declaration says beyond its place in the definition.
@@ -40,6 +40,7 @@ pub struct Attributes {
     pub prob: Option<Spanned<f64>>,
     pub res: Option<Spanned<f64>>,
     interval: Option<Spanned<f64>>,
+    shift: Option<Spanned<f64>>,
 }
 
 #[derive(Clone, Copy)]
@@ -116,6 +117,7 @@ impl Attributes {
             }
             ("phases", &Value::Number(count)) => self.phases = whole(count, 1.0)?,
             ("interval", &Value::Number(count)) => self.interval = whole(count, 0.0)?,
+            ("shift", &Value::Number(time)) => self.shift = Some(here(not_negative(time)?)),
             ("rate", &Value::Number(scale)) => self.rate = Some(here(scale)),
             ("shape", &Value::Number(shape)) => self.shape = Some(here(shape)),
             ("mean", &Value::Number(mu)) => self.mean = Some(here(mu)),
@@ -170,7 +172,34 @@ impl Attributes {
             }
             _ => {}
         }
-        Ok(())
+        match self.shift {
+            Some(shift) if lifetime.is_none() => Err(Diagnostic::error("`shift` needs a lifetime to add to")
+                .at(shift.span)
+                .hint("write it as in `fail~weibull(2.5, 100) shift=50`")),
+            Some(shift) if shift.value > 0.0 => delay(event, shift),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Adds a time free of failure to the lifetime, whose phases become one timer.
+fn delay(event: &mut BasicEvent, shift: Spanned<f64>) -> Result<(), Diagnostic> {
+    let error = |message| Diagnostic::error(message).at(shift.span);
+    if let (Law::Exponential { rate }, 2..) = (event.fail, event.phases)
+        && rate > 0.0
+    {
+        if event.interval.is_some_and(|phases| phases > 0) {
+            return Err(error("a lifetime with `shift` has no phases for `interval` to count")
+                .hint("remove one of the two"));
+        }
+        (event.fail, event.phases) = (Law::Gamma { shape: event.phases.into(), scale: 1.0 / rate }, 1);
+    }
+    event.fail = event.fail.shifted(shift.value);
+    match event.fail {
+        Law::Uniform { high: f64::INFINITY, .. } | Law::Dirac { at: f64::INFINITY } => {
+            Err(error("the lifetime is too long to compute with").hint("use a smaller `shift`"))
+        }
+        _ => Ok(()),
     }
 }
 
@@ -216,8 +245,10 @@ impl Spanned<Dormancy> {
             (_, Law::Exponential { .. }) => {
                 Err(error("the dormant rate is too large to compute with").hint("use a smaller factor"))
             }
-            _ => Err(error("a `dorm` factor other than 0 or 1 needs an exponential or Erlang lifetime")
-                .hint("give the dormant lifetime its own distribution, as in `dorm~weibull(2, 5000)`")),
+            _ => Err(error(
+                "a `dorm` factor other than 0 or 1 needs an exponential or Erlang lifetime without `shift`",
+            )
+            .hint("give the dormant lifetime its own distribution, as in `dorm~weibull(2, 5000)`")),
         }
     }
 }
