@@ -66,7 +66,7 @@ pub use diagnostic::{Diagnostic, Error, Severity, Span};
 pub use estimate::{Importance, Method, ModuleResult, Thresholds};
 pub use exact::Solver;
 pub use job::{Job, Level, Phase, Settings, Snapshot, Stop};
-pub use model::{Bound, Check, Constant};
+pub use model::{Bound, Check, Constant, Reading};
 pub use query::Unit;
 pub use syntax::Language;
 

@@ -305,9 +305,15 @@ fn read_settings(object: JsValue) -> Result<Settings, Error> {
         .map_err(|error| refuse(js_sys::Error::from(JsValue::from(error)).message().into()))?;
     // The reader asks only for the fields that it knows, so it would pass over a misspelt one.
     let names = |object: JsValue| js_sys::Object::keys(object.unchecked_ref::<js_sys::Object>());
-    // A switch is written only while it is on.
-    let known =
-        names(to_js(&Settings { long_run: true, frequency: true, mttf: true, ..Settings::default() }));
+    // These are written only while they are set.
+    let reading = Some(crate::Reading::Zonesplit);
+    let known = names(to_js(&Settings {
+        long_run: true,
+        frequency: true,
+        mttf: true,
+        reading,
+        ..Settings::default()
+    }));
     match names(object).iter().find(|name| !known.includes(name, 0)).and_then(|name| name.as_string()) {
         Some(name) => Err(refuse(format!("there is no setting `{name}`")).into()),
         None => Ok(settings),

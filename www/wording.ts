@@ -55,12 +55,12 @@ export function wording(result?: Progress): typeof TREE {
 
 /** The query, with the top event, the property and the constants that it is asked for. */
 export function query(settings: Settings): string {
-  const { within, at, top, property, constants = {} } = settings;
+  const { within, at, top, reading, property, constants = {} } = settings;
   const longRun = LONG_RUN.find((key) => settings[key]);
   const timed = at != null ? `at time ${at}` : within != null ? `by time ${within}` : "as the property says";
   const time = longRun ? LONG_RUN_WORDS[longRun] : timed;
   const values = Object.entries(constants).map(([name, value]) => `${name} = ${value}`);
-  const named = Object.entries({ "top event": top, property }).filter(([, name]) => name != null);
+  const named = Object.entries({ "top event": top, "read as": reading === "zonesplit" ? null : reading, property }).filter(([, name]) => name != null);
   const choices = [...named.map((pair) => pair.join(" ")), ...values.sort()];
   return choices.length > 0 ? `${time} (${choices.join(", ")})` : time;
 }

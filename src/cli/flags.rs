@@ -6,7 +6,7 @@ use std::thread;
 
 use clap::Args;
 use zonesplit::internal::Shard;
-use zonesplit::{Importance, Method, Settings, Thresholds};
+use zonesplit::{Importance, Method, Reading, Settings, Thresholds};
 
 use super::Failure;
 use super::number::{count, real};
@@ -53,6 +53,9 @@ pub struct Choices {
     /// Take this gate or basic event as the top event [default: the tree's own]
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
+    /// Read a Kepler or Galileo file as this tool does: zonesplit, storm, dftcalc or fig
+    #[arg(long, value_name = "TOOL")]
+    reading: Option<Reading>,
     /// Set a constant of the model to a number, true or false; may be repeated
     #[arg(long = "const", value_name = "NAME=VALUE", value_parser = constant)]
     constants: Vec<(String, f64)>,
@@ -63,6 +66,7 @@ impl Choices {
         let mut settings = Settings::default();
         settings.property = self.property.clone();
         settings.top = self.top.clone();
+        settings.reading = self.reading;
         settings.constants = self.constants.iter().cloned().collect();
         settings
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::estimate::{Choice, Importance, Method, Options, Thresholds};
-use crate::model::{self, Bound, Choices, Loaded};
+use crate::model::{self, Bound, Choices, Loaded, Reading};
 use crate::query::{Measure, Query};
 
 /// What to estimate and how. Whatever is left unset is chosen automatically.
@@ -62,6 +62,10 @@ pub struct Settings {
     /// Asks for the mean time until the top event first occurs.
     #[serde(skip_serializing_if = "Not::not")]
     pub mttf: bool,
+    /// Whose meaning a Kepler or Galileo file has. Without one it has ours, with a warning wherever
+    /// another would change the answer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reading: Option<Reading>,
 }
 
 impl Default for Settings {
@@ -87,6 +91,7 @@ impl Default for Settings {
             long_run: false,
             frequency: false,
             mttf: false,
+            reading: None,
         }
     }
 }
@@ -104,6 +109,7 @@ impl Settings {
         Choices {
             property,
             top,
+            reading: self.reading,
             constants: &self.constants,
             is_long_run: self.long_run_measures().next().is_some(),
         }

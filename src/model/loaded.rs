@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
-use super::Model;
+use super::{Model, Reading};
 use crate::diagnostic::Diagnostic;
 
 /// What the user settles outside the text.
@@ -12,6 +12,7 @@ use crate::diagnostic::Diagnostic;
 pub struct Choices<'a> {
     pub property: Option<&'a str>,
     pub top: Option<&'a str>,
+    pub reading: Option<Reading>,
     pub constants: &'a BTreeMap<String, f64>,
     /// Whether a long-run value is asked for, of which a property gives only the goal.
     pub is_long_run: bool,
@@ -19,7 +20,7 @@ pub struct Choices<'a> {
 
 impl Choices<'_> {
     pub const NONE: Choices<'static> =
-        Choices { property: None, top: None, constants: &BTreeMap::new(), is_long_run: false };
+        Choices { property: None, top: None, reading: None, constants: &BTreeMap::new(), is_long_run: false };
 }
 
 /// The time bound that a model's own property sets.

@@ -11,6 +11,7 @@ pub mod formula;
 mod loaded;
 mod outline;
 mod read;
+mod reading;
 mod tree;
 
 use std::borrow::Cow;
@@ -27,6 +28,7 @@ pub use outline::{Outline, OutlineNode, Role};
 #[cfg(test)]
 pub use read::check;
 pub use read::{Check, diagram, read, read_with};
+pub use reading::Reading;
 pub use tree::components;
 
 use crate::diagnostic::Diagnostic;

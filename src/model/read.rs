@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::automata::{iosa, modest};
-use super::{Bound, Choices, Constant, Declared, Diagram, Loaded, tree};
+use super::{Bound, Choices, Constant, Declared, Diagram, Loaded, Reading, tree};
 use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::syntax::{Language, MAX_BYTES};
 
@@ -22,7 +22,7 @@ fn load(text: &str, choices: &Choices, declared: &mut Declared) -> (Language, Re
         return (Language::Kepler, Err(error.into()));
     }
     let language = Language::of(text);
-    let loaded = match language {
+    let mut loaded = match language {
         Language::Iosa | Language::Modest if choices.top.is_some() => {
             let error = Diagnostic::error("automata have no top event to choose");
             Err(error.hint("choose a `property` instead").into())
@@ -33,6 +33,14 @@ fn load(text: &str, choices: &Choices, declared: &mut Declared) -> (Language, Re
             tree::read(text, language, choices, declared)
         }
     };
+    let own = [(Language::StormJson, Reading::Storm), (Language::Iosa, Reading::Fig)];
+    let is_idle = |&it: &Reading| {
+        language != Language::Kepler && it != Reading::Zonesplit && !own.contains(&(language, it))
+    };
+    if let (Some(reading), Ok(loaded)) = (choices.reading.filter(is_idle), &mut loaded) {
+        let warning = Diagnostic::warning(format!("the reading `{reading}` has no effect on this file"));
+        loaded.warnings.push(warning.hint("only Kepler and Galileo are read differently by different tools"));
+    }
     (language, loaded)
 }
 

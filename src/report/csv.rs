@@ -15,7 +15,7 @@ pub fn result(snapshot: &Snapshot) -> String {
         setup_seconds,withheld,warnings,settings.within,settings.at,settings.method,settings.effort,\
         settings.importance,settings.thresholds,settings.depth,settings.resample,settings.prune,\
         settings.precision,settings.confidence,settings.runs,settings.max_seconds,settings.seed,\
-        settings.property,settings.constants,settings.top,exact,unit";
+        settings.property,settings.constants,settings.top,exact,unit,settings.reading";
     table(columns, [json!(snapshot)])
 }
 

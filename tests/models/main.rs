@@ -23,5 +23,6 @@ mod long_run;
 mod modest;
 mod printing;
 mod random_trees;
+mod readings;
 mod splitting;
 mod zones;

@@ -1,12 +1,15 @@
-/** The fields that a model brings with it: its top event or properties, and its constants. */
+/** The fields that a model brings with it: its top event and reading or its properties, and its constants. */
 import { byId, element } from "../dom";
 import type { Problem, Review, Settings } from "../engine/protocol";
 import { isTree } from "../wording";
 import { decimal, readField } from "./fields";
 
-export type Choices = Pick<Settings, "top" | "property" | "constants">;
+type Reading = NonNullable<Settings["reading"]>;
+
+export type Choices = Pick<Settings, "top" | "reading" | "property" | "constants">;
 
 const top = byId("top", HTMLInputElement);
+const reading = byId("reading", HTMLSelectElement);
 const property = byId("property", HTMLSelectElement);
 const section = byId("constants", HTMLDetailsElement);
 const changed = byId("constants-changed", HTMLElement);
@@ -30,6 +33,7 @@ export function read(): { choices: Choices; problems: Problem[] } {
   changed.textContent = values.length > 0 ? `(${values.length} set)` : "";
   const choices: Choices = property.value === "" ? {} : { property: property.value };
   if (top.value.trim() !== "") choices.top = top.value.trim();
+  if (reading.value !== "") choices.reading = reading.value as Reading;
   if (values.length > 0) choices.constants = Object.fromEntries(values);
   return { choices, problems };
 }
@@ -55,18 +59,23 @@ function listConstants(names: string[]): void {
   list.replaceChildren(...Array.from(fields, ([name, field]) => element("label", {}, name, field)));
 }
 
-export function write({ top: topEvent, property: chosen, constants = {} }: Choices): void {
+export function write({ top: topEvent, reading: tool, property: chosen, constants = {} }: Choices): void {
   top.value = topEvent ?? "";
+  // One that a later release has added is kept, for the core to refuse.
+  if (tool && ![...reading.options].some(({ value }) => value === tool)) reading.add(new Option(tool));
+  reading.value = tool ?? "";
   listProperties([], chosen ?? "", true);
   listConstants(Object.keys(constants));
   for (const [name, field] of fields) field.value = String(constants[name]);
   section.open = fields.size > 0;
 }
 
-/** Only a tree has a top event. One given for automata is kept, for the core to refuse, or dropped. */
+/** Only a tree has a top event, and only Kepler a reading. One out of place is kept, for the core to judge, or dropped. */
 export function offerTop({ language }: Review, keepsUnknown: boolean): void {
   if (!isTree(language) && !keepsUnknown) top.value = "";
   top.parentElement?.toggleAttribute("hidden", !isTree(language) && top.value === "");
+  if (language !== "kepler" && !keepsUnknown) reading.value = "";
+  reading.parentElement?.toggleAttribute("hidden", language !== "kepler" && reading.value === "");
 }
 
 /** Lists what the model declares. A choice that it does not know is kept, for the core to refuse, or dropped. */

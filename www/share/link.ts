@@ -51,6 +51,7 @@ const SETTINGS: Record<keyof Settings, Check> = {
   frequency: isSwitch,
   mttf: isSwitch,
   top: isText,
+  reading: isText,
   property: isText,
   constants: isConstants,
   method: isText,

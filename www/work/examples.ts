@@ -16,6 +16,7 @@ function settingsOf(flags: string): Settings {
     if (flag === "within" || flag === "at") settings[flag] = Number(value);
     for (const key of LONG_RUN) if (flag === key.replace("_", "-")) settings[key] = true;
     if (flag === "property") settings.property = value;
+    if (flag === "reading" && value === "zonesplit") settings.reading = value;
     if (flag === "const") settings.constants = { ...settings.constants, [name]: Number(number) };
   }
   return settings;

@@ -46,8 +46,8 @@ pub struct Cause {
 pub enum Response {
     /// At each time: the slope of the value in the logarithm of the factor, and its change in the what-if.
     Solved { slopes: Vec<f64>, changes: Option<Vec<f64>> },
-    /// The leaf's own elasticity.
-    Simulated(Figure),
+    /// The leaf's own elasticity, and whether it may be extrapolated. That of a life with hard ends can soon turn.
+    Simulated { slope: Figure, is_smooth: bool },
 }
 
 /// A module, or a model that is not taken apart.
@@ -65,6 +65,14 @@ pub struct Subject {
     /// The answer's elasticity to its value, without the sign.
     pub weight: f64,
     pub seed: u64,
+}
+
+impl Response {
+    fn simulated(slope: Figure, event: &BasicEvent, duration: Duration) -> Self {
+        let is_smooth =
+            duration == Duration::Repair || event.laws(duration).all(|law| law.support().1.is_infinite());
+        Self::Simulated { slope, is_smooth }
+    }
 }
 
 impl Breakdown {
@@ -186,8 +194,9 @@ impl Breakdown {
             self.shares = (0..events.len()).map(|event| Some(sample.share(event))).collect();
             for (event, duration) in self.unanswered(events).into_iter().filter(|_| !subject.query.is_ratio())
             {
-                self.responses[event][duration as usize] =
-                    sample.elasticity(event, duration).map(Response::Simulated);
+                self.responses[event][duration as usize] = sample
+                    .elasticity(event, duration)
+                    .map(|slope| Response::simulated(slope, &events[event], duration));
             }
         }
     }
@@ -203,7 +212,8 @@ impl Breakdown {
                 false => None,
             };
             budget.remarks.extend(found.is_none().then_some(Remark::ElasticitiesMissing));
-            self.responses[event][duration as usize] = found.map(Response::Simulated);
+            self.responses[event][duration as usize] =
+                found.map(|slope| Response::simulated(slope, &events[event], duration));
         }
     }
 }

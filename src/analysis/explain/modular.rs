@@ -213,11 +213,11 @@ impl Top<'_> {
                         duration,
                     )
                 }
-                Response::Simulated(own) => {
-                    let signed = Figure { value: own.value * criticality.signum(), ..*own };
-                    Elasticity::new(
+                &Response::Simulated { slope, is_smooth } => {
+                    let signed = Figure { value: slope.value * criticality.signum(), ..slope };
+                    Elasticity::simulated(
                         signed.times(Figure::exact(criticality.abs()).times(doubt)),
-                        None,
+                        is_smooth,
                         duration,
                     )
                 }

@@ -132,6 +132,10 @@ impl EventImportance {
 }
 
 impl Elasticity {
+    pub(super) fn simulated(slope: Figure, is_smooth: bool, duration: Duration) -> Option<Self> {
+        Self::new(slope, None, duration).map(|it| Self { change: it.change.filter(|_| is_smooth), ..it })
+    }
+
     /// None for a slope whose error is not known.
     pub(super) fn new(slope: Figure, change: Option<f64>, duration: Duration) -> Option<Self> {
         let ((lower, upper), value) = (slope.ends(), slope.value + 0.0);

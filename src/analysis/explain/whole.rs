@@ -47,7 +47,7 @@ pub async fn explain(system: &System, answer: Whole, most: usize, budget: &mut B
                 changes.as_ref().map(|it| it[0] / value),
                 duration,
             ),
-            Response::Simulated(own) => Elasticity::new(*own, None, duration),
+            &Response::Simulated { slope, is_smooth } => Elasticity::simulated(slope, is_smooth, duration),
         };
         EventImportance::new(name(event), shares[event].filter(|_| value > 0.0), DURATIONS.map(elasticity))
     };

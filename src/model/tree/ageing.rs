@@ -19,7 +19,10 @@ pub fn settle(tree: &mut Definition, written: &[Written], errors: &mut Report, w
         if let (Kind::BasicEvent(event), Written::BasicEvent(attributes)) = (kind, &written[index]) {
             match standbys[index] {
                 Some(Standby::Unstated) if attributes.dorm.is_none() && !event.fail.never_fires() => {
-                    let message = format!("the spare {} has no `dorm`, so it ages as if in use", quote(name));
+                    let message = format!(
+                        "the spare {} has no `dorm`, so it ages as if in use; under `--reading dftcalc` it is cold",
+                        quote(name)
+                    );
                     warnings.push(Diagnostic::warning(message).at(*span).hint(
                         "write `dorm=1` to confirm that, `dorm=0` for a cold spare, or `dorm~` and a distribution",
                     ));

@@ -211,7 +211,8 @@ impl FaultTree {
             repair: laws.repair.and_then(|law| timer("repair", law)),
             dormant: awake.zip(laws.dormant).map(|(awake, law)| (awake, timer("dorm", law))),
             crew: None,
-            phase: (laws.phases > 1).then(|| self.add_cell(laws.phases as usize - 1)),
+            phase: (laws.phases > 1 || laws.awaits_inspection)
+                .then(|| self.add_cell(laws.phases.max(2) as usize - 1)),
             immune: (laws.prone < 1.0).then(|| self.add_cell(1)),
             blocked: source.is_restricted.then(|| self.add_cell(1)),
             is_simple: laws.phases == 1 && laws.restored == 0.0,

@@ -81,6 +81,8 @@ pub struct BasicEvent {
     pub restored: f64,
     /// The phases after which an inspection renews it although it is not broken.
     pub interval: Option<u32>,
+    /// Whether its repair starts only at an inspection, which then does not renew it.
+    pub awaits_inspection: bool,
 }
 
 impl BasicEvent {
@@ -94,6 +96,7 @@ impl BasicEvent {
         prone: 1.0,
         restored: 0.0,
         interval: None,
+        awaits_inspection: false,
     };
 }
 
@@ -257,6 +260,11 @@ impl Definition {
             reads.into_iter().for_each(|read| readers[read].push(reader));
         }
         reach(readers.len(), causes, |node| readers[node].iter().copied())
+    }
+
+    /// For each node, whether it is one of `gates` or an input below one.
+    pub fn below(&self, gates: &[NodeId]) -> Vec<bool> {
+        reach(self.nodes.len(), gates, |node| self.nodes[node].inputs.iter().map(|id| id.0))
     }
 
     /// For each node, whether an inspection lists it.

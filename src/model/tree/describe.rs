@@ -31,7 +31,10 @@ pub fn location(tree: &FaultTree, location: &[Cell]) -> Description {
     let immune = tree.events.iter().filter(|event| value(location, event.immune) != 0);
     clauses.extend(list(&immune.map(|event| name(event.node)).collect::<Vec<_>>(), "immune"));
     for event in tree.events.iter().filter(|event| value(location, event.phase) != 0) {
-        clauses.push(format!("{} in phase {}", name(event.node), value(location, event.phase) + 1));
+        clauses.push(match location[event.broken] {
+            0 => format!("{} in phase {}", name(event.node), value(location, event.phase) + 1),
+            _ => format!("{} found broken", name(event.node)),
+        });
     }
     clauses.extend(list(&gates, "down"));
     clauses.extend(list(&unforced, "failed unforced"));

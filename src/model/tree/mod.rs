@@ -118,7 +118,7 @@ struct Event {
     dormant: Option<(CellId, Option<TimerId>)>,
     /// Its repair box, and its position there.
     crew: Option<(usize, usize)>,
-    /// The phases that have passed; 0 while it is broken.
+    /// The phases that have passed. While it is broken: 1 once an inspection has started its repair, and else 0.
     phase: Option<CellId>,
     /// 1 in a run in which it never fails.
     immune: Option<CellId>,
@@ -130,6 +130,11 @@ struct Event {
 }
 
 impl Event {
+    /// For one that is broken: whether its repair has been called for.
+    fn is_reported(&self, location: &[Cell]) -> bool {
+        self.phase.is_none_or(|phase| location[phase] != 0 || !self.laws.awaits_inspection)
+    }
+
     fn is_dormant(&self, location: &[Cell]) -> bool {
         self.dormant.is_some_and(|(awake, _)| location[awake] == 0)
     }
@@ -304,7 +309,7 @@ impl Model for FaultTree {
         if location[event.broken] != 0 {
             let attended =
                 event.crew.is_none_or(|(crew, member)| self.crews[crew].is_repairing(location, member));
-            return event.repair.filter(|_| attended);
+            return event.repair.filter(|_| attended && event.is_reported(location));
         }
         match event.dormant {
             _ if value(location, event.immune) != 0 || value(location, event.blocked) != 0 => None,

@@ -52,12 +52,17 @@ pub fn define(
         }
         file
     };
-    let (mut tree, written) = resolve(text, &file, choices.top, &mut errors, &mut warnings);
+    let (mut tree, mut written) = resolve(text, &file, choices.top, &mut errors, &mut warnings);
+    if let Some(reading) = choices.reading.filter(|_| language == Language::Kepler && errors.is_empty()) {
+        readings::adopt(reading, &mut tree, &mut written, &mut errors, &mut warnings);
+    }
     validate::complete(&mut tree, &written, &mut errors, &mut warnings);
     // A tree with errors has gaps, so whatever else is said about it could be false.
     if errors.is_empty() {
         match language {
-            Language::Kepler => readings::warn(&tree, &written, &mut warnings),
+            Language::Kepler => {
+                readings::conclude(choices.reading, &mut tree, &written, &mut errors, &mut warnings)
+            }
             Language::StormJson => storm::adapt(&mut tree, &written, &mut errors, &mut warnings),
             _ => {}
         }

@@ -53,7 +53,9 @@ impl<'a> TreeStepper<'a> {
             return;
         }
         self.propagator.set_broken(location, event, breaks);
+        event.phase.into_iter().for_each(|phase| location[phase] = 0);
         self.pending.draw(match event.crew {
+            Some(_) if breaks && !event.is_reported(location) => None,
             Some((crew, member)) if breaks => self.tree.crews[crew].admit(location, member, chooser),
             Some((crew, _)) => self.tree.crews[crew].finish(location, chooser),
             None => None,
@@ -64,7 +66,13 @@ impl<'a> TreeStepper<'a> {
         let tree = self.tree;
         let members = || inspection.members.iter().map(|&slot| tree.event(slot));
         for event in members() {
-            if location[event.broken] != 0 {
+            if location[event.broken] != 0 && event.laws.awaits_inspection {
+                if event.is_reported(location) {
+                    continue;
+                }
+                event.phase.into_iter().for_each(|phase| location[phase] = 1);
+                event.crew.into_iter().for_each(|(crew, at)| tree.crews[crew].report(location, at, chooser));
+            } else if location[event.broken] != 0 {
                 self.propagator.set_broken(location, event, false);
                 event.crew.into_iter().for_each(|(crew, at)| tree.crews[crew].withdraw(location, at));
             } else if event.laws.interval.is_some_and(|it| value(location, event.phase) >= it as Cell) {
@@ -138,7 +146,9 @@ impl<'a> TreeStepper<'a> {
                 self.propagator.set_broken(location, event, true);
                 self.react(location, chooser);
             }
-            if let Some((crew, member)) = event.crew.filter(|_| location[event.broken] != 0) {
+            if let Some((crew, member)) =
+                event.crew.filter(|_| location[event.broken] != 0 && event.is_reported(location))
+            {
                 tree.crews[crew].report(location, member, chooser);
             }
         }

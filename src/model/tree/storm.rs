@@ -1,4 +1,4 @@
-//! What is particular to a tree that Storm's JSON defines.
+//! What is particular to a tree that is read as Storm reads it.
 //!
 //! In Storm a failure first passes through the gates. Only then do the dependents break, one at a
 //! time. That differs from forcing them in the same step only where something reacts to the order.
@@ -22,7 +22,7 @@ pub fn adapt(tree: &mut Definition, written: &[Written], errors: &mut Report, wa
 }
 
 /// A restricted dependent, or else a priority gate or a shared spare that a dependent can affect.
-fn reacts_to_order(tree: &Definition) -> Option<&Node> {
+pub fn reacts_to_order(tree: &Definition) -> Option<&Node> {
     let dependents: Vec<NodeId> = tree.dependencies.iter().flat_map(|it| &it.dependents).copied().collect();
     let is_affected = tree.is_brought_down_by(&dependents);
     let mut claimants = vec![0; tree.nodes.len()];

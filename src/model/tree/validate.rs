@@ -136,8 +136,12 @@ fn warn_of_own_crews(tree: &Definition, written: &[Written], warnings: &mut Repo
     for (id, node) in tree.iter().filter(|(id, _)| !boxed[id.0]) {
         if let Written::BasicEvent(attributes) = &written[id.0]
             && let Some(span) = attributes.expects_box
+            && node.event().is_some_and(|event| event.repair.is_some())
         {
-            let message = format!("{} is in no repair box, so it has a crew of its own", quote(&node.name));
+            let message = format!(
+                "{} is in no repair box, so it has a crew of its own; under `--reading fig` it is never repaired",
+                quote(&node.name)
+            );
             warnings.push(
                 Diagnostic::warning(message).at(span).hint("list it in an `rbox` to say who repairs it"),
             );

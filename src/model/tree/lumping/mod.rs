@@ -25,7 +25,9 @@ impl<'a> Lumping<'a> {
     /// None for a huge tree, and for a part whose crews have work outside it.
     pub fn new(tree: &'a FaultTree, counter: &mut WorkCounter) -> Option<Self> {
         let size: usize = tree.outline.nodes.iter().map(|it| 1 + it.inputs.len() + it.triggers.len()).sum();
-        if size > MOST_SIZE || tree.slots() > tree.events.len() + tree.inspections.len() {
+        // An inspection reports its members in order, so like ones do not wait alike.
+        let is_ordered = tree.events.iter().any(|event| event.laws.awaits_inspection && event.crew.is_some());
+        if size > MOST_SIZE || is_ordered || tree.slots() > tree.events.len() + tree.inspections.len() {
             return None;
         }
         let is_permanent = permanent_nodes(tree);

@@ -6,7 +6,12 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use super::Run;
 use super::oracle::random_galileo;
 use crate::diagnostic::Severity;
-use crate::model::check;
+use crate::model::{Check, Choices, Reading};
+
+/// Without the warnings about other tools' readings.
+fn check(text: &str) -> Check {
+    Check::new(text, &Choices { reading: Some(Reading::Zonesplit), ..Choices::NONE })
+}
 
 /// The text has one diagnostic, which starts at the `^` and has `words` in its cause or hint.
 fn assert_one(severity: Severity, marked: &str, words: &str) {
@@ -145,7 +150,6 @@ fn doubtful_readings_are_stated() {
         &[
             ("T or A B C D; C ^rate=2 shape=3; D rate=2 shape=3;", "as the scale"),
             ("T or A B C; C lambda=1 ^prob=0.5;", "can fail at all"),
-            ("T or A B C; C lambda=1 phases=2 ^res=0.5;", "fresh lifetime"),
             ("^T seq A B;", "read as an `and`"),
             ("T and A ^F; F fdep B A;", "not counted as an input"),
             ("T csp A G; ^G csp B C; C lambda=1;", "claiming spares at once"),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{Pick, Run};
 use crate::dist::Law;
-use crate::model::{Cell, Role, Slot, Status, read};
+use crate::model::{Cell, Choices, Reading, Role, Slot, Status, read_with};
 
 /// A tree with top event `T`, and a repairable basic event for each letter.
 fn tree(gates: &str, letters: &str) -> Run {
@@ -243,7 +243,9 @@ fn examples_have_a_heading_and_no_warnings() {
             let text = std::fs::read_to_string(&path).unwrap();
             let heading: Vec<_> = text.lines().take(3).filter_map(|line| line.split(':').next()).collect();
             assert_eq!(heading, ["// Title", "// Shows", "// Query"], "{path:?}");
-            assert_eq!(read(&text).unwrap().warnings, [], "{path:?}");
+            let reading = text.contains("--reading zonesplit").then_some(Reading::Zonesplit);
+            let choices = Choices { reading, ..Choices::NONE };
+            assert_eq!(read_with(&text, &choices).unwrap().warnings, [], "{path:?}");
         }
     }
 }

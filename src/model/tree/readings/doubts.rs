@@ -2,13 +2,14 @@
 //!
 //! Each reading is stated once, at the first place where it applies.
 
-use super::attributes::{Attributes, Written};
-use super::definition::{BasicEvent, Definition, Kind, Node, NodeId};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::model::Reading;
+use crate::model::tree::attributes::{Attributes, Written};
+use crate::model::tree::definition::{BasicEvent, Definition, Kind, Node, NodeId};
 use crate::syntax::Report;
 use crate::syntax::tree::Ties;
 
-pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
+pub fn warn(tree: &Definition, written: &[Written], reading: Option<Reading>, warnings: &mut Report) {
     let mut say = |place: Option<Span>, reading: &str, hint: &str| {
         if let Some(place) = place {
             warnings.push(Diagnostic::warning(reading).at(place).hint(hint));
@@ -22,7 +23,6 @@ pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
     };
     let node =
         |holds: &dyn Fn(&Node) -> bool| tree.nodes.iter().find(|node| holds(node)).map(|node| node.span);
-    let is_seq = |node: &Node| matches!(node.kind, Kind::Seq);
 
     say(
         attribute(|_, attributes| Some(attributes.rate?.span)),
@@ -35,16 +35,8 @@ pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
         "for a basic event that may be broken from the start, give `prob` alone",
     );
     say(
-        attribute(|event, attributes| {
-            Some(attributes.res.filter(|_| event.restored > 0.0 && !event.fail.never_fires())?.span)
-        }),
-        "a failure that `res` undoes is read as the start of a fresh lifetime",
-        "the basic event is then as good as new, with no phase passed",
-    );
-    let inputs = tree.nodes.iter().flat_map(|node| &node.inputs).chain([&tree.top]);
-    say(
-        inputs.map(|&id| &tree[id]).find(|node| is_seq(node)).map(|node| node.span),
-        "a `seq` that is an input or the top event is read as an `and` that also enforces its order",
+        Some(&tree[tree.top]).filter(|node| matches!(node.kind, Kind::Seq)).map(|node| node.span),
+        "a `seq` that is the top event is read as an `and` that also enforces its order",
         "to leave no doubt, use an `and` there and declare the `seq` beside it",
     );
     say(
@@ -72,7 +64,8 @@ pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
         "to force its basic events, list them instead",
     );
 
-    let mut causes = Causes::new(tree);
+    // Storm's dependents come one by one, but what shares an input still ties.
+    let mut causes = Causes::new(tree, reading != Some(Reading::Storm));
     let mut priority_gates = tree
         .nodes
         .iter()
@@ -107,9 +100,9 @@ impl Causes {
     /// Gates that share a large subtree would make the searches quadratic.
     const MOST_STEPS: usize = 2_000_000;
 
-    fn new(tree: &Definition) -> Self {
+    fn new(tree: &Definition, follows_triggers: bool) -> Self {
         let mut below: Vec<_> = tree.nodes.iter().map(|node| node.inputs.clone()).collect();
-        for dependency in &tree.dependencies {
+        for dependency in tree.dependencies.iter().filter(|_| follows_triggers) {
             dependency.dependents.iter().for_each(|dependent| below[dependent.0].push(dependency.trigger));
         }
         Self { reached_by: vec![0; below.len()], below, searches: 0, steps_left: Self::MOST_STEPS }
