@@ -35,7 +35,8 @@ impl Rounded {
 
 /// Rounds to `digits` significant digits, with an exponent in place of many zeros.
 pub fn significant(value: f64, digits: usize) -> String {
-    match magnitude(value) {
+    // Rounding can reach the next power of ten.
+    match magnitude(format!("{value:.*e}", digits - 1).parse().unwrap_or(value)) {
         _ if value == 0.0 => "0".to_owned(),
         ..-3 | 7.. => format!("{value:.*e}", digits - 1),
         magnitude if magnitude > 2 && magnitude >= digits as i32 => format!("{value:.*e}", digits - 1),

@@ -11,7 +11,7 @@ fn every_example_passes_check_without_a_warning() {
     examples.retain(|path| path.extension().is_some_and(|extension| extension == "dft"));
     assert!(examples.len() >= 3);
     for path in examples {
-        let outcome = finish(start(&["check", path.to_str().unwrap()]), "");
+        let outcome = finish(start(&["check", path.to_str().unwrap(), "--reading", "zonesplit"]), "");
         assert_eq!((outcome.status, outcome.stderr.as_str()), (Some(0), ""), "{path:?}");
         assert!(!outcome.stdout.trim().is_empty());
     }
