@@ -140,6 +140,17 @@ impl Law {
         })
     }
 
+    /// As [`Self::named`], in Modest and JANI. There `Gamma` takes a rate, and a delay below 0 is over at once.
+    pub fn in_modest(name: &str, arguments: &[f64]) -> Result<Law, String> {
+        match Law::named(name, arguments) {
+            Ok(Law::Gamma { shape, scale: rate }) if name.eq_ignore_ascii_case("gamma") => {
+                Law::named(name, &[shape, 1.0 / rate])
+            }
+            Err(message) if name.eq_ignore_ascii_case("gamma") => Err(message.replace("scale", "rate")),
+            law => law.map(Law::clamped),
+        }
+    }
+
     /// As FIG reads it: a normal law is clamped at 0, not truncated. Other laws stay as they are.
     pub fn clamped(self) -> Law {
         match self.unshifted() {

@@ -112,6 +112,7 @@ impl Settings {
             reading: self.reading,
             constants: &self.constants,
             is_long_run: self.long_run_measures().next().is_some(),
+            is_absorbing: self.queries().next().map(Query::is_absorbing),
         }
     }
 

@@ -16,11 +16,24 @@ pub struct Choices<'a> {
     pub constants: &'a BTreeMap<String, f64>,
     /// Whether a long-run value is asked for, of which a property gives only the goal.
     pub is_long_run: bool,
+    /// Whether runs end at the target; none if the model's own property is to say.
+    pub is_absorbing: Option<bool>,
 }
 
 impl Choices<'_> {
-    pub const NONE: Choices<'static> =
-        Choices { property: None, top: None, reading: None, constants: &BTreeMap::new(), is_long_run: false };
+    pub const NONE: Choices<'static> = Choices {
+        property: None,
+        top: None,
+        reading: None,
+        constants: &BTreeMap::new(),
+        is_long_run: false,
+        is_absorbing: None,
+    };
+
+    /// Whether runs end at the target, in a model whose property has this bound.
+    pub fn ends_at_target(&self, own: Bound) -> bool {
+        self.is_absorbing.unwrap_or(matches!(own, Bound::Unbounded | Bound::Time(_)))
+    }
 }
 
 /// The time bound that a model's own property sets.

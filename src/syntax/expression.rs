@@ -20,11 +20,14 @@ pub enum Infix {
     Add,
     Subtract,
     Multiply,
-    /// Truncates if both sides are integers.
+    /// Truncates if both sides are constant integers.
     Divide,
     /// Never truncates.
     Ratio,
+    /// Has the sign of the left side.
     Remainder,
+    /// Is never negative.
+    Modulo,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,7 +60,8 @@ impl Grammar {
             ("*", _) => (Infix::Multiply, 7),
             ("/", Self::Iosa) => (Infix::Divide, 7),
             ("/", _) => (Infix::Ratio, 7),
-            ("%", Self::Iosa | Self::Modest) => (Infix::Remainder, 7),
+            ("%", Self::Iosa) => (Infix::Remainder, 7),
+            ("%", Self::Modest) => (Infix::Modulo, 7),
             _ => return None,
         })
     }

@@ -104,9 +104,51 @@ fn an_until_property_fails_when_its_condition_does() {
 }
 
 #[test]
+fn a_property_sees_the_states_between_urgent_steps() {
+    let passing = "when urgent(t <= 0) {= y = Bernoulli(0.3) =}; urgent {= x = 5, y = 0 =}";
+    assert_chance("Pmax(<> y == 1)", passing, 0.3);
+    assert_chance("Pmax(y == 0 U x == 5)", passing, 0.7);
+    assert_chance("Pmax(<>[T<=0] x == 0)", "urgent {= x = 1 =}", 1.0);
+    assert_chance("Pmax(x == 1 U x == 2)", "urgent {= x = 1 =}; urgent {= x = 2 =}", 0.0);
+}
+
+#[test]
+fn a_state_that_takes_no_time_is_not_the_state_at_a_time() {
+    let model = text("Pmax(<> x == 1)", "when urgent(t <= 0) {= x = 1 =}; urgent {= x = 2 =}");
+    for (at, within, expected) in [(Some(3.0), None, 0.0), (None, Some(3.0), 1.0)] {
+        let mut job =
+            Job::new(&model, with(&Settings::default(), |s| (s.at, s.within) = (at, within))).unwrap();
+        let last = std::iter::repeat_with(|| job.advance(0.0).unwrap()).find(|it| it.stop.is_some());
+        assert!((last.unwrap().estimate - expected).abs() < 1e-9, "{at:?}");
+    }
+}
+
+#[test]
+fn an_order_of_urgent_steps_is_refused_only_if_the_property_can_tell() {
+    let both =
+        "par { :: urgent {= x = Bernoulli(0.3) =} :: urgent a; urgent {= y = 1 =}; urgent {= y = 2 =} }";
+    assert_chance("Pmax(<> x + y == 3)", both, 0.3);
+    assert_chance("Pmax(<> y == 1 || x == 1)", both, 1.0);
+    for property in ["Pmax(<> x == 1 && y == 0)", "Pmax(<> x == 1 && y == 1)", "Pmax(x == 0 U y == 2)"] {
+        let error = estimate(property, both).expect_err(property).to_string();
+        assert!(error.contains("nondeterminism") && error.contains("sees the state between"), "{error}");
+    }
+}
+
+#[test]
+fn gamma_takes_a_rate_and_a_normal_delay_below_zero_is_over_at_once() {
+    let erlang = 1.0 - 5.0 * f64::exp(-4.0);
+    for (law, exact) in [("Gamma(2, 4)", erlang), ("Erlang(2, 4)", erlang), ("Normal(1, 2)", 0.5)] {
+        let behaviour = format!("urgent {{= t = {law} =}}; when urgent(t <= 0) {{= x = 5 =}}");
+        assert_chance("Pmax(<>[T<=1] x == 5)", &behaviour, exact);
+    }
+}
+
+#[test]
 fn operators_bind_and_compute_as_documented() {
     for truth in [
         "1 + 2 * 3 - 4 - 1 == 2 && 7 / 2 == 3.5 && 7 % 4 == 3",
+        "-1 % 4 == 3 && (x - 9) % 4 == 3 && (x - 8) % 4 == 0 && (x - 1) % -4 == 3 && 7 % -4 == 3",
         "(x > 0 => false => false) && (true || false && false) && !(x ≥ 1) && −x ≤ 0",
         "(x > 0 ? 1 : y > 0 ? 2 : 3) == 3 && (x == 0 || 1 % x == 0)",
         "pow(2, 3) == 8 && log(1000, 10) == 3 && floor(-0.5) == sgn(x - 4) && ceil(0.5) == abs(-1)",
@@ -138,6 +180,7 @@ fn each_refusal_names_its_cause_and_place() {
         ("urgent {= t = 1 + Exp(2) =}", "`Exp` in this place", "Exp(2)"),
         ("urgent {= t = Unifrom(1, 2) =}", "did you mean `uniform`", "Unifrom(1, 2)"),
         ("urgent {= t = Uniform(2, 1) =}", "above `high`", "Uniform(2, 1)"),
+        ("urgent {= t = Gamma(2, 0) =}", "`rate` of `gamma`", "Gamma(2, 0)"),
         ("urgent {= x = 1, x = 2 =}", "assigned twice", "x = 2"),
         ("urgent {= x = y / 2 =}", "expected an integer", "y / 2"),
         ("const int N = 1; urgent {= N = 2 =}", "is a constant", "N"),

@@ -86,7 +86,7 @@ impl Components {
             automata: whole.automata.clone(),
             actions: whole.actions.clone(),
             edges: whole.edges.iter().filter(|edge| holds(self.automata + edge.automaton)).cloned().collect(),
-            property: Property { safe: None, goal: goal.finish().ok()?, span: whole.property.span },
+            property: Property { safe: None, goal: goal.finish().ok()?, ..whole.property },
             importance: None,
         };
         let mut is_used = vec![false; network.timers.len()];

@@ -8,6 +8,7 @@ mod cone;
 mod describe;
 mod diagram;
 mod edge_index;
+mod interleaving;
 pub mod iosa;
 mod liveness;
 pub mod modest;
@@ -30,6 +31,8 @@ pub struct Automata {
     network: Network,
     edge_index: EdgeIndex,
     liveness: Liveness,
+    /// For each variable, whether the property may depend on when it changes.
+    is_watched: Vec<bool>,
     cells: Vec<RangeInclusive<Cell>>,
     importance: Formula,
     /// The variable that each lane shows.
@@ -46,7 +49,8 @@ impl Automata {
         let importance =
             network.importance.clone().unwrap_or_else(|| network.property.goal.nearness(&initial));
         let (liveness, lanes) = (Liveness::new(&network, &edge_index), describe::lanes(&network));
-        Self { network, edge_index, liveness, cells, importance, lanes }
+        let is_watched = interleaving::watched(&network);
+        Self { network, edge_index, liveness, is_watched, cells, importance, lanes }
     }
 
     fn clock_cell(&self, clock: usize) -> usize {

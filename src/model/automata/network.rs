@@ -120,6 +120,9 @@ pub struct Restart {
 pub struct Property {
     pub safe: Option<Formula>,
     pub goal: Formula,
+    /// Whether the states between urgent steps count. A step then stops at the first that decides the
+    /// property, so this is only for runs that end at the target.
+    pub sees_every_state: bool,
     pub span: Span,
 }
 

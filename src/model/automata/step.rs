@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Automata;
+use super::interleaving::{Interleavings, ORDER_SHOWS};
 use super::network::{Branch, Edge, MAY_WAIT, Rules, Trigger};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::formula::Effects;
@@ -29,6 +30,15 @@ pub struct NetworkStepper<'m> {
     enabled: Vec<&'m Edge>,
     /// Those taken since the work was last asked for.
     urgent_edges: Work,
+    interleavings: Option<Box<Interleavings<'m>>>,
+}
+
+/// What one state says about the property.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    Holds,
+    Fails,
+    Open,
 }
 
 #[derive(Clone, Copy)]
@@ -96,6 +106,7 @@ impl<'m> NetworkStepper<'m> {
             possible: Vec::new(),
             enabled: Vec::new(),
             urgent_edges: 0,
+            interleavings: None,
         }
     }
 
@@ -112,7 +123,7 @@ impl<'m> NetworkStepper<'m> {
         self.is_restarted[clock] = true;
     }
 
-    /// Takes instantaneous edges until none is enabled.
+    /// Takes instantaneous edges until none is enabled, or the property is decided on the way.
     fn settle(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser) -> Result<(), Diagnostic> {
         let (mut taken, mut blamed) = (0, BTreeSet::new());
         while let Some(edge) = self.next_instantaneous(location)? {
@@ -131,9 +142,36 @@ impl<'m> NetworkStepper<'m> {
 
     fn next_instantaneous(&mut self, location: &[Cell]) -> Result<Option<&'m Edge>, Diagnostic> {
         let model = self.model;
+        let sees_every_state = model.network.property.sees_every_state;
+        if sees_every_state && model.verdict(location)? != Verdict::Open {
+            return Ok(None);
+        }
         if model.network.rules == Rules::Iosa {
             return model.first_enabled(&model.edge_index.instantaneous, location);
         }
+        let due = self.due(location)?;
+        let Some((&first, others)) = due.split_first() else { return Ok(None) };
+        if let Some(other) = others.iter().find(|other| model.order_matters(first, other)) {
+            return Err(model.nondeterminism(first, other, location));
+        }
+        let rival = others
+            .iter()
+            .find(|it| sees_every_state && it.automaton != first.automaton && model.is_visible(it));
+        if let Some(&rival) = rival
+            && model.is_visible(first)
+            && !self
+                .interleavings
+                .get_or_insert_with(|| Box::new(Interleavings::new(model)))
+                .agree(location)?
+        {
+            return Err(model.nondeterminism(first, rival, location).hint(ORDER_SHOWS));
+        }
+        Ok(Some(first))
+    }
+
+    /// The edges that must be taken before time passes, under the rules of Modest.
+    pub fn due(&mut self, location: &[Cell]) -> Result<&[&'m Edge], Diagnostic> {
+        let model = self.model;
         self.enabled.clear();
         for edge in model.edge_index.instantaneous.iter().map(|&edge| &model.network.edges[edge]) {
             let waits = matches!(edge.trigger, Trigger::Clock(it) if location[model.clock_cell(it)] != 0);
@@ -145,15 +183,11 @@ impl<'m> NetworkStepper<'m> {
                 self.enabled.push(edge);
             }
         }
-        let Some((&first, others)) = self.enabled.split_first() else { return Ok(None) };
-        match others.iter().find(|other| model.order_matters(first, other)) {
-            Some(other) => Err(model.nondeterminism(first, other, location)),
-            None => Ok(Some(first)),
-        }
+        Ok(&self.enabled)
     }
 
     /// Takes an output together with the inputs that hear it.
-    fn take(
+    pub fn take(
         &mut self,
         output: &'m Edge,
         location: &mut [Cell],
@@ -253,11 +287,8 @@ impl<'m> NetworkStepper<'m> {
 
     /// Brings the location into its canonical form, and lists what became of the slots.
     fn finish(&self, location: &mut [Cell], changes: &mut Vec<Change>) -> Result<(), Diagnostic> {
-        let (model, property) = (self.model, &self.model.network.property);
-        if !model.holds(&property.goal, location, property.span)?
-            && let Some(safe) = &property.safe
-            && !model.holds(safe, location, property.span)?
-        {
+        let model = self.model;
+        if model.verdict(location)? == Verdict::Fails {
             model.reset(location);
             location[model.cells.len() - 1] = 1;
         }
@@ -302,6 +333,15 @@ impl Automata {
 
     fn holds(&self, condition: &Formula, location: &[Cell], span: Span) -> Result<bool, Diagnostic> {
         Ok(self.value(condition, location, span)? != 0.0)
+    }
+
+    pub(super) fn verdict(&self, location: &[Cell]) -> Result<Verdict, Diagnostic> {
+        let property = &self.network.property;
+        Ok(match &property.safe {
+            _ if self.holds(&property.goal, location, property.span)? => Verdict::Holds,
+            Some(safe) if !self.holds(safe, location, property.span)? => Verdict::Fails,
+            _ => Verdict::Open,
+        })
     }
 
     fn first_enabled(&self, edges: &[usize], location: &[Cell]) -> Result<Option<&Edge>, Diagnostic> {

@@ -39,7 +39,10 @@ pub enum Binary {
     Divide,
     /// Rounds towards zero.
     Quotient,
+    /// Has the sign of the first operand.
     Remainder,
+    /// The remainder of Euclidean division, which is never negative.
+    Modulo,
     Power,
     /// Of the first operand, to the base of the second.
     Logarithm,
@@ -73,6 +76,7 @@ impl From<Infix> for Binary {
             Infix::Multiply => Binary::Multiply,
             Infix::Divide | Infix::Ratio => Binary::Divide,
             Infix::Remainder => Binary::Remainder,
+            Infix::Modulo => Binary::Modulo,
         }
     }
 }
@@ -92,7 +96,7 @@ impl Unary {
 
 impl Binary {
     fn refuses(self, b: f64) -> bool {
-        matches!(self, Binary::Quotient | Binary::Remainder) && b == 0.0
+        matches!(self, Binary::Quotient | Binary::Remainder | Binary::Modulo) && b == 0.0
     }
 
     #[inline(always)]
@@ -104,6 +108,10 @@ impl Binary {
             Binary::Divide => a / b,
             Binary::Quotient => libm::trunc(a / b),
             Binary::Remainder => libm::fmod(a, b),
+            Binary::Modulo => match libm::fmod(a, b) {
+                rest if rest < 0.0 => rest + b.abs(),
+                rest => rest + 0.0,
+            },
             Binary::Power => libm::pow(a, b),
             Binary::Logarithm => crate::dist::snapped(libm::log(a) / libm::log(b)),
             Binary::Min => libm::fmin(a, b),

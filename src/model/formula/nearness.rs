@@ -25,7 +25,11 @@ impl Formula {
         // Gaps evaluate both sides of an "and", whose first may be there to keep the second from an error.
         let may_fail = |pair: &[Op]| match *pair {
             [Op::Constant(_), _] => false,
-            [_, Op::Lookup(..) | Op::Binary(Binary::Quotient | Binary::Remainder)] => true,
+            [
+                _,
+                Op::Lookup(..)
+                | Op::Binary(Binary::Divide | Binary::Quotient | Binary::Remainder | Binary::Modulo),
+            ] => true,
             _ => false,
         };
         if self.code.len() > LONGEST || self.code.windows(2).any(may_fail) {

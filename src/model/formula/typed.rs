@@ -79,6 +79,11 @@ pub fn constant(expression: &[Node], wanted: Type, scope: Scope) -> Result<f64, 
 struct Operand {
     of: Type,
     array: Option<Array>,
+    /// Whether it reads no variable.
+    is_constant: bool,
+    /// An integer by its type, whose value keeps the fraction of a division until it is stored or
+    /// used as an index. That is how FIG evaluates what reads variables.
+    has_fraction: bool,
     span: Span,
 }
 
@@ -123,12 +128,34 @@ impl Compiler<'_> {
         for &Node { item, span, .. } in expression {
             let first = stack.len() - item.arity();
             let placed = |error: Diagnostic| Diagnostic { span: error.span.or(Some(span)), ..error };
-            let (of, array) = compiler.item(item, &stack[first..]).map_err(placed)?;
+            let x = &stack[first..];
+            let takes_index =
+                matches!(item, Item::Element(_)) || x.first().is_some_and(|it| it.array.is_some());
+            if let (true, Some(&index)) = (takes_index, x.last()) {
+                compiler.truncate(index);
+            }
+            let (of, array) = compiler.item(item, x).map_err(placed)?;
+            let is_constant = match item {
+                Item::Name(name) => matches!(scope(name), Ok(Symbol::Constant(..))),
+                _ => !takes_index && x.iter().all(|it| it.is_constant),
+            };
+            let divides = item == Item::Infix(Infix::Divide) && !is_constant;
+            let has_fraction = of == Type::Int && (divides || x.iter().any(|it| it.has_fraction));
             stack.truncate(first);
-            stack.push(Operand { of, array, span });
+            stack.push(Operand { of, array, is_constant, has_fraction, span });
         }
         wanted.map_or(stack[0].scalar(), |wanted| stack[0].expect(wanted))?;
+        if wanted == Some(Type::Int) {
+            compiler.truncate(stack[0]);
+        }
         compiler.builder.finish().map_err(|error| error.at(stack[0].span))
+    }
+
+    /// Rounds the last operand towards zero.
+    fn truncate(&mut self, last: Operand) {
+        if last.has_fraction {
+            self.builder.constant(1.0).binary(Binary::Quotient);
+        }
     }
 
     fn item(&mut self, item: Item, x: &[Operand]) -> Result<(Type, Option<Array>), Diagnostic> {
@@ -170,11 +197,16 @@ impl Compiler<'_> {
             Infix::Implies => (Type::Bool, builder.constant(1.0).conditional()),
             Infix::Or => (Type::Bool, builder.or_else()),
             Infix::And => (Type::Bool, builder.and_then()),
-            Infix::Divide if joined == Type::Int => (joined, builder.binary(Binary::Quotient)),
-            Infix::Divide | Infix::Ratio => (Type::Real, builder.binary(Binary::Divide)),
-            Infix::Add | Infix::Subtract | Infix::Multiply | Infix::Remainder => {
-                (joined, builder.binary(infix.into()))
+            Infix::Divide if joined == Type::Int && a.is_constant && b.is_constant => {
+                (joined, builder.binary(Binary::Quotient))
             }
+            Infix::Ratio => (Type::Real, builder.binary(Binary::Divide)),
+            Infix::Divide
+            | Infix::Add
+            | Infix::Subtract
+            | Infix::Multiply
+            | Infix::Remainder
+            | Infix::Modulo => (joined, builder.binary(infix.into())),
             _ => (Type::Bool, builder.binary(infix.into())),
         };
         Ok(of)

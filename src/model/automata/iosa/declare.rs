@@ -23,6 +23,11 @@ impl<'a> Reader<'a> {
         let mut define = |constant: &syntax::Constant<'a>| {
             let value = self.constant_value(constant, choices);
             let value = self.note(value);
+            let written =
+                constant.value.as_ref().filter(|_| !choices.constants.contains_key(constant.name.value));
+            if let Some(unrounded) = written.and_then(|it| self.unrounded(it)) {
+                self.unrounded.insert(constant.name.value, unrounded);
+            }
             let entity =
                 value.map_or(Entity::Invalid, |value| Entity::Value(Symbol::Constant(constant.of, value)));
             self.bind(constant.name, None, entity);

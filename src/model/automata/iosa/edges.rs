@@ -109,8 +109,8 @@ impl<'a> Reader<'a> {
         weight.map(|_| branch)
     }
 
-    fn weight(&self, expression: &[Node], module: usize) -> Result<f64, Diagnostic> {
-        match typed::constant(expression, Type::Real, &self.scope(Some(module)))? {
+    fn weight(&mut self, expression: &[Node], module: usize) -> Result<f64, Diagnostic> {
+        match self.parameter(expression, "weight", module)? {
             weight if (0.0..=1.0).contains(&weight) => Ok(weight),
             weight => {
                 Err(Diagnostic::error(format!("a weight must lie between 0 and 1, and this is {weight}"))
@@ -166,15 +166,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn law(&self, value: &[Node], module: usize) -> Result<Law, Diagnostic> {
+    fn law(&mut self, value: &[Node], module: usize) -> Result<Law, Diagnostic> {
         let Node { item, span, .. } = root(value);
         let Item::Call(name, _) = item else {
             return Err(Diagnostic::error("expected a distribution, such as `exponential(2)`").at(span));
         };
-        signature(name).ok_or_else(|| unknown_keyword("distribution", name, &dist::names()).at(span))?;
-        let scope = &self.scope(Some(module));
+        let (_, parameters) =
+            signature(name).ok_or_else(|| unknown_keyword("distribution", name, &dist::names()).at(span))?;
+        let roles = parameters.iter().copied().chain(std::iter::repeat("argument"));
         let arguments =
-            operands(value).into_iter().map(|argument| typed::constant(argument, Type::Real, scope));
+            operands(value).into_iter().zip(roles).map(|(it, role)| self.parameter(it, role, module));
         let arguments = arguments.collect::<Result<Vec<f64>, _>>()?;
         Law::named(name, &arguments).map(Law::clamped).map_err(|message| Diagnostic::error(message).at(span))
     }

@@ -1,6 +1,7 @@
 //! From the text of a `.sa` file to a network.
 
 mod declare;
+mod division;
 mod edges;
 mod overlap;
 #[cfg(test)]
@@ -46,7 +47,8 @@ pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Lo
     };
     property.safe.take_if(|_| choices.is_long_run);
 
-    let mut warnings = reader.unheard_inputs();
+    reader.warn_of_unheard_inputs();
+    let mut warnings = std::mem::take(&mut reader.warnings);
     let network = Network {
         rules: Rules::Iosa,
         constants: declared.constants.iter().filter_map(|it| Some((it.name.clone(), it.value?))).collect(),
@@ -105,7 +107,10 @@ struct Reader<'a> {
     action_indices: FxHashMap<&'a str, usize>,
     edges: Vec<Edge>,
     nodes: usize,
+    /// The numeric constants as they would be if no division dropped its remainder.
+    unrounded: FxHashMap<&'a str, f64>,
     errors: Report,
+    warnings: Report,
 }
 
 #[derive(Clone, Copy)]
@@ -197,7 +202,7 @@ impl Reader<'_> {
                 (None, self.note(stretch)?)
             }
         };
-        Some((Property { safe, goal, span: property.span }, bound))
+        Some((Property { safe, goal, sees_every_state: false, span: property.span }, bound))
     }
 
     fn stretch(&self, [from, to]: &[Expression; 2], span: Span) -> Result<Bound, Diagnostic> {
@@ -246,8 +251,8 @@ impl Reader<'_> {
         self.clocks.iter().filter_map(timer).collect()
     }
 
-    fn unheard_inputs(&self) -> Report {
-        let mut warnings = Report::default();
+    fn warn_of_unheard_inputs(&mut self) {
+        let warnings = &mut self.warnings;
         let outputs = self.actions.iter().filter(|action| action.is_output).map(|action| action.name.value);
         for Action { name, .. } in self.actions.iter().filter(|action| !action.is_output) {
             let message = format!("no module outputs {}, so this input is never taken", quote(name.value));
@@ -255,6 +260,5 @@ impl Reader<'_> {
                 (warnings.len() < SUGGESTIONS).then(|| did_you_mean(name.value, outputs.clone())).flatten();
             warnings.push(Diagnostic { hint, ..Diagnostic::warning(message).at(name.span) });
         }
-        warnings
     }
 }

@@ -196,14 +196,15 @@ impl<'a> Compiler<'a> {
                 continue;
             }
             let numbers = arguments.iter().map(|argument| Ok(values.before(argument)?.value(&[], &[])));
-            let law =
-                Law::named(name, &numbers.collect::<Result<Vec<_>, Diagnostic>>()?).map_err(|message| {
+            let law = Law::in_modest(name, &numbers.collect::<Result<Vec<_>, Diagnostic>>()?).map_err(
+                |message| {
                     let hint = "rule out such values of its variables with `?:`, or narrow their ranges";
                     Diagnostic {
                         hint: (values.size() > 0).then(|| hint.to_owned()),
                         ..Diagnostic::error(message).at(at)
                     }
-                })?;
+                },
+            )?;
             laws.push((path, law));
         }
         Ok(laws)

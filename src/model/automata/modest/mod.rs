@@ -43,7 +43,9 @@ pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Lo
         compiler.constants(choices, stand_in, &mut declared.constants)?;
         let asked = choices::choose(&file, choices)?;
         let constants = declared.constants.iter().filter_map(|it| Some((it.name.clone(), it.value?)));
-        compiler.network(constants.collect(), asked).map(|(network, bound)| (network, bound, asked.name))
+        compiler
+            .network(constants.collect(), asked, choices)
+            .map(|(network, bound)| (network, bound, asked.name))
     };
     let mut errors = Report::default();
     choices::unsettled(&file, choices.constants).into_iter().for_each(|error| errors.push(error));
@@ -60,8 +62,7 @@ pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Lo
         None if choices::choose(&file, choices).is_ok() => error.at(file.behaviours[file.main].span),
         _ => error,
     };
-    let (mut network, bound, property) = compile(0.0).map_err(placed)?;
-    network.property.safe.take_if(|_| choices.is_long_run);
+    let (network, bound, property) = compile(0.0).map_err(placed)?;
     let model = Automata::new(network);
     let summary = model.summary(property.value);
     Ok(Loaded { model: Box::new(model), bound, warnings: Vec::new(), summary })
@@ -137,6 +138,7 @@ impl<'a> Compiler<'a> {
         mut self,
         constants: Vec<(String, f64)>,
         asked: &modest::Property,
+        choices: &Choices,
     ) -> Result<(Network, Bound), Diagnostic> {
         let file = self.file;
         for variable in &file.variables {
@@ -153,20 +155,20 @@ impl<'a> Compiler<'a> {
                     let condition = |it| self.formula(it, Type::Bool, GLOBAL);
                     let (safe, goal) = (hold.as_deref().map(condition).transpose()?, condition(goal)?);
                     let bound = bound.as_deref().map_or(Ok(Bound::Unbounded), |it| self.bound(it))?;
-                    chosen = chosen
-                        .or(is_asked.then_some((Property { safe, goal, span: asked.name.span }, bound)));
+                    chosen = chosen.or(is_asked.then_some((safe, goal, bound)));
                 }
                 Question::Share(goal) => {
                     let goal = self.formula(goal, Type::Bool, GLOBAL)?;
-                    let property = Property { safe: None, goal, span: asked.name.span };
-                    chosen = chosen.or(is_asked.then_some((property, Bound::LongRun)));
+                    chosen = chosen.or(is_asked.then_some((None, goal, Bound::LongRun)));
                 }
                 Question::Unsupported(refusal) if is_asked => return Err(refusal.clone()),
                 Question::Unsupported(_) => {}
             }
         }
         let no_probability = || Diagnostic::error("`Importance` guides splitting, and is no probability");
-        let (property, bound) = chosen.ok_or_else(|| no_probability().at(asked.name.span))?;
+        let (safe, goal, bound) = chosen.ok_or_else(|| no_probability().at(asked.name.span))?;
+        let (safe, sees_every_state) = (safe.filter(|_| !choices.is_long_run), choices.ends_at_target(bound));
+        let property = Property { safe, goal, sees_every_state, span: asked.name.span };
         let system = self.system(Closure { behaviour: file.main, scope: GLOBAL }, 0)?;
         let globals = std::mem::take(&mut self.scopes[GLOBAL].entry);
         self.initialise(&globals)?;

@@ -53,6 +53,10 @@ fn errors_in_a_module() {
         ("c: clock; [] @ c -> (c' = ^uniform(2, 1));", "above `high`"),
         ("c: clock; [] @ c -> (c' = exp(^x));", "must be constant"),
         ("c: clock; [] ^c > 0 @ c -> (c' = exp(1));", "is a clock"),
+        ("c: clock; [] @ c -> (c' = exp(^1/10));", "is 0, not 0.1"),
+        ("c: clock; [] @ c -> (c' = exp(^2.5 * (1/k)));", "is 0, not 1.25"),
+        ("c: clock; [] @ c -> (c' = uniform(0, ^1/k));", "as in `1.0/10`"),
+        ("[tick?] -> ^1/4 : (x' = 1) + 1.0 : ;", "is 0, not 0.25"),
         ("^[go!] -> ;", "no clock"),
         ("[go!] @ ^x -> ;", "not a clock"),
         ("[tick?] @ ^t -> ;", "an input cannot wait"),
@@ -79,6 +83,11 @@ fn errors_in_a_module() {
 fn errors_outside_modules() {
     for (text, words) in [
         ("module M endmodule^", "no property"),
+        (
+            "const float r = 1/10; const float s = 2 * r; module M c: clock; [] @ c -> (c' = exp(^s)); endmodule
+            properties P(true U false) endproperties",
+            "is 0, not 0.2",
+        ),
         ("module M endmodule properties ^S[2:1](true) endproperties", "no stretch of time"),
         ("module M endmodule properties P(true^) endproperties", "expected `U`"),
         ("module M endmodule module ^M endmodule properties P(true U true) endproperties", "twice"),
@@ -102,6 +111,8 @@ fn an_open_constant_hides_no_other_error() {
 #[test]
 fn warnings() {
     for (rest, words) in [
+        ("c: clock; [] @ c -> (c' = exp(^3/k));", "is 1, not 1.5"),
+        ("c: clock; [] @ c -> (c' = uniform(^1/2, 4/2));", "is 0, not 0.5"),
         ("[^tikc?] -> ;", "did you mean `tick`"),
         ("[tick?] x < 2 -> (x' = x + 1); ^[tick?] x > 0 -> (x' = 0);", "same input"),
         ("c: clock; [] @ c -> (c' = exp(1)); ^[] @ c -> (x' = 1);", "same clock"),
@@ -118,7 +129,7 @@ fn errors_in_a_step() {
         ("[tick?] -> ^(x' = x - 1);", "`x` would become -1, outside its range 0..3"),
         ("[tick?] -> ^(a[x + 2]' = true);", "index 2 is outside `a`"),
         ("[tick?] -> ^(a[2]' = true);", "index 2 is outside `a`"),
-        ("^[tick?] 1 / x > 0 -> ;", "divides by zero"),
+        ("^[tick?] 1 % x > 0 -> ;", "divides by zero"),
         ("[tick?] -> ^(a[x]' = true) & (a[0]' = false);", "two values"),
         ("[tick?] -> (x' = 1); ^[spin!!] x == 1 -> ;", "without time passing, in `M`"),
     ] {

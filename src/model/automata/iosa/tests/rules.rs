@@ -30,6 +30,32 @@ fn variables_start_as_declared_or_at_their_least() {
 }
 
 #[test]
+fn a_division_that_reads_a_variable_keeps_its_fraction_until_it_is_stored() {
+    for (edge, expected) in [
+        ("x / 2 > 1 -> (y' = 1)", 1),
+        ("x / 2 == 1 -> (y' = 1)", 0),
+        ("x > 7 / 2 - 1 & 3 / 2 == 1 -> (y' = 1)", 1),
+        ("-> (y' = x / 2 * 2)", 3),
+        ("-> (y' = x / 2)", 1),
+        ("-> (y' = -x / 2)", -1),
+        ("-> (y' = ceil(x / 2))", 2),
+        ("-> (y' = -x % 2)", -1),
+        ("-> (y' = a[x / 2] + sumfrom(a, x / 2))", 8),
+    ] {
+        let after =
+            after_tick(&format!("x: [3..3]; y: [-9..9] init 0; a[2]: [0..9] init {{1, 4}}; [tick?] {edge};"));
+        assert!(after.contains(&format!("y={expected},")), "{edge}: {after}");
+    }
+}
+
+#[test]
+fn a_normal_time_is_clamped_at_zero() {
+    let run = Run::new("module M c: clock; [] @ c -> (c' = normal(1, 1)); endmodule");
+    // Φ(−1/2); truncation would give 0.178.
+    assert!((run.model.timers()[0].law.tails(0.5).0 / 0.3085375387259869 - 1.0).abs() < 1e-12);
+}
+
+#[test]
 fn updates_read_the_old_values() {
     let module = "x: [0..1]; y: [0..1] init 1; a[2]: bool; [tick?] -> (x' = y) & (y' = x) & (a[x]' = true);";
     assert_eq!(after_tick(module), "x=1, y=0, a[0]=true, a[1]=false");
@@ -163,7 +189,7 @@ fn importance_grows_as_the_goal_nears() {
         ("x > 1 & 2 * x >= 8", [0.0, 3.0, 6.0, 8.0, 10.0]),
         ("x >= 9 | !(x < 3)", [0.0, 1.0, 2.0, 3.0, 3.0]),
         ("x < 2 => x == 7", [0.0, 1.0, 2.0, 2.0, 2.0]),
-        ("x > 0 & 8 / x == 2", [0.0, 0.0, 0.0, 1.0, 1.0]),
+        ("x > 0 & 8 / x == 2", [0.0, 0.0, 0.0, 0.0, 1.0]),
     ] {
         let run =
             Run::new(&format!("module M x: [0..4]; endmodule properties P(true U {goal}) endproperties"));
