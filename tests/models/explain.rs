@@ -239,6 +239,17 @@ fn simulated_elasticities_hold_the_finite_differences_of_exact_answers() {
 }
 
 #[test]
+fn a_narrow_window_gets_a_step_that_fits_it() {
+    // With the first life scaled by s, the answer is (2.01 - s - 1)^2 / (2 s).
+    let model = "toplevel T; T csp A B; A fail~uniform(1, 2); B fail~uniform(1, 2);";
+    for method in [Method::Auto, Method::Branching] {
+        let found = event(&explain(model, &Within(2.01).by(method)), "A").lifetime_elasticity.unwrap();
+        let error = found.upper.map_or(0.01, |upper| (upper - found.value) / 1.96);
+        assert!(error < 20.0 && (found.value + 201.0).abs() < TOLERANCE * error, "{found:?}");
+    }
+}
+
+#[test]
 fn simulated_shares_are_those_of_the_branches_solved_alone() {
     let branches = "Order pand A B; Pair and C D; Spare csp E F; Crew rbox fcfs C D;
         A fail~weibull(2, 1e5); B lambda=1e-6; C lambda=1e-6 repair=0.1; D lambda=2e-6 repair=0.1;

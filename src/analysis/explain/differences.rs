@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use super::figure::Figure;
-use super::tuning::{EXACT_STEP, RESIMULATION_RUNS, SETUP_WORK, SIMULATED_STEP, TOLERANCE};
+use super::tuning::*;
 use crate::decompose::{Decomposition, Form, Module};
 use crate::dist::{Purpose, Streams};
 use crate::estimate::{self, Method, Options, Plan, Progress};
@@ -26,6 +26,11 @@ pub struct Parameter<'a> {
 /// The factor of a what-if: a life twice as long, or a repair half as long.
 pub fn improvement(duration: Duration) -> f64 {
     if duration == Duration::Life { 2.0 } else { 0.5 }
+}
+
+/// What a step is multiplied by, after the value's logarithm rose by more than `most` over it.
+fn shrinkage(rise: f64, most: f64) -> f64 {
+    (most / rise.abs() / 4.0).max(0.01)
 }
 
 impl Parameter<'_> {
@@ -68,31 +73,52 @@ impl Parameter<'_> {
         times: &Times,
         budget: &mut Budget,
     ) -> Option<Vec<f64>> {
-        let longer = self.solve(libm::exp(EXACT_STEP), times, budget).await?;
-        let (shorter, step) = match values {
-            Some(values) => (values.to_vec(), EXACT_STEP),
-            None => (self.solve(libm::exp(-EXACT_STEP), times, budget).await?, 2.0 * EXACT_STEP),
-        };
-        Some(longer.iter().zip(shorter).map(|(longer, shorter)| (longer - shorter) / step).collect())
+        let mut step = EXACT_STEP;
+        for _ in 0..MOST_STEPS {
+            let longer = self.solve(libm::exp(step), times, budget).await?;
+            let (shorter, span) = match values {
+                Some(values) => (values.to_vec(), step),
+                None => (self.solve(libm::exp(-step), times, budget).await?, 2.0 * step),
+            };
+            let rise = libm::log(longer.iter().sum::<f64>() / shorter.iter().sum::<f64>());
+            if rise.abs() <= EXACT_RISE {
+                return Some(
+                    longer.iter().zip(shorter).map(|(longer, shorter)| (longer - shorter) / span).collect(),
+                );
+            }
+            step *= shrinkage(rise, EXACT_RISE);
+        }
+        None
     }
 
     /// The elasticity, from a simulation on either side.
     pub async fn simulate(&self, budget: &mut Budget) -> Option<Figure> {
-        let (longer, shorter) = (self.logarithm(1, budget).await?, self.logarithm(-1, budget).await?);
-        let step = 2.0 * SIMULATED_STEP;
-        Some(Figure::within((longer.0 - shorter.0) / step, libm::hypot(longer.1, shorter.1) / step))
+        let mut step = SIMULATED_STEP;
+        for _ in 0..MOST_STEPS {
+            let (longer, shorter) =
+                (self.logarithm(step, budget).await?, self.logarithm(-step, budget).await?);
+            let rise = longer.0 - shorter.0;
+            if rise.abs() <= SIMULATED_RISE {
+                return Some(Figure::within(
+                    rise / (2.0 * step),
+                    libm::hypot(longer.1, shorter.1) / (2.0 * step),
+                ));
+            }
+            step *= shrinkage(rise, SIMULATED_RISE);
+        }
+        None
     }
 
-    /// The logarithm of the estimate one step to a `side`, and its error.
-    async fn logarithm(&self, side: i8, budget: &mut Budget) -> Option<(f64, f64)> {
-        let system = System::new(self.rescaled(libm::exp(f64::from(side) * SIMULATED_STEP))?, self.query);
-        let stream = 4 * self.node as u64 + 2 * self.duration as u64 + u64::from(side > 0);
+    /// The logarithm of the estimate where that of the factor is `step`, and its error.
+    async fn logarithm(&self, step: f64, budget: &mut Budget) -> Option<(f64, f64)> {
+        let system = System::new(self.rescaled(libm::exp(step))?, self.query);
+        let stream = 4 * self.node as u64 + 2 * self.duration as u64 + u64::from(step > 0.0);
         let seed = Streams::new(budget.options.seed, Purpose::Explaining).seed(stream);
         let (options, goal) = (Options { seed, ..budget.options.clone() }, budget.goal() / 4.0);
         let task = async move {
             let confidence = options.confidence;
             let outcome = estimate::simulate(system, options, Progress::default()).await.ok()?;
-            let Plan::Whole(estimator) = outcome.plan else { return None };
+            let Plan::Whole(estimator) = outcome.plan else { return Some((f64::NEG_INFINITY, 0.0)) };
             let goes_on = |sample: &Moments, work| {
                 let is_precise =
                     sample.effective() >= FEWEST_TO_STOP && rough_precision(sample, confidence) <= goal;

@@ -39,6 +39,12 @@ pub const NOTABLE: f64 = 5e-3;
 pub const EXACT_STEP: f64 = 2e-3;
 pub const SIMULATED_STEP: f64 = 0.1;
 
+/// A step over which the value's logarithm changes by more than this is made smaller, a few times at most. Narrow
+/// windows make a value that steep, and far from a power law.
+pub const EXACT_RISE: f64 = 0.02;
+pub const SIMULATED_RISE: f64 = 1.0;
+pub const MOST_STEPS: usize = 4;
+
 /// What a module that is solved again must be precise to, for its differences to mean something.
 pub const TOLERANCE: f64 = 1e-7;
 
