@@ -95,6 +95,14 @@ pub mod internal {
     pub use crate::model::{Diagram, DiagramNode, diagram};
     pub use crate::stats::Sums;
     pub use crate::syntax::decode;
+    pub use crate::syntax::open_psa::{Assembly, SourceFile};
+    use crate::{Diagnostic, Error, Settings};
+
+    /// A static tree as an Open-PSA file, and the warnings about it.
+    pub fn to_open_psa(text: &str, settings: &Settings) -> Result<(String, Vec<Diagnostic>), Error> {
+        settings.validate()?;
+        crate::model::to_open_psa(text, &settings.choices())
+    }
 
     pub mod report {
         pub use crate::report::*;

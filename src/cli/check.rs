@@ -17,7 +17,7 @@ pub struct Check {
 impl Check {
     pub fn execute(self) -> Result<(), Failure> {
         let source = self.model.read()?;
-        let check = zonesplit::check(&source.text, &self.choices.settings());
+        let check = zonesplit::check(source.text(), &self.choices.settings());
         source.show(&check.diagnostics);
         print(&printable(&check.summary.ok_or(Failure::Input)?))
     }

@@ -70,8 +70,8 @@ impl Formats {
 
 impl Compare {
     /// Refuses all that [`Self::execute`] would refuse of the model and the settings before it starts.
-    pub fn rehearse(&self) -> Result<(), Failure> {
-        self.prepare().map(drop)
+    pub fn rehearse(&self) -> Result<Source, Failure> {
+        self.prepare().map(|(source, ..)| source)
     }
 
     fn prepare(&self) -> Result<(Source, Comparison, Label), Failure> {
@@ -82,9 +82,9 @@ impl Compare {
         let source = self.model.read()?;
         self.execution.start_threads()?;
 
-        let mut label = Label::new(Kind::Compare, shard, &source.text, &settings);
+        let mut label = Label::new(Kind::Compare, shard, source.text(), &settings);
         let only = self.only.join(",");
-        let mut comparison = Comparison::new(&source.text, settings, &only, self.seconds)
+        let mut comparison = Comparison::new(source.text(), settings, &only, self.seconds)
             .map_err(|error| source.refuse(&error))?;
         comparison.keep_to(shard);
         label.asked.extend([("seconds".into(), self.seconds.into()), ("only".into(), only.into())]);
@@ -94,7 +94,7 @@ impl Compare {
     pub fn execute(self) -> Result<(), Failure> {
         let (source, comparison, shard) = self.prepare()?;
         let output = self.sharding.output(self.model.path(), true);
-        files::reserve(&[self.model.path()], &[(&self.formats.svg, "the chart"), (&output, "the shard")])?;
+        files::reserve(&source.paths(), &[(&self.formats.svg, "the chart"), (&output, "the shard")])?;
         files::reserve_drafts(&output)?;
         let report = finish(comparison).map_err(|error| source.refuse(&error))?;
 
@@ -103,7 +103,7 @@ impl Compare {
         let saved =
             output.map_or(Ok(()), |path| stored.write(&path)).map_err(|cause| Failure::System.because(cause));
         let json = if self.sharding.is_on() { json(&stored) } else { json(&report) };
-        let title = Path::new(&source.name).file_name().unwrap_or_default().to_string_lossy();
+        let title = Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy();
         saved.and(self.formats.show(&report, json, &title))
     }
 }

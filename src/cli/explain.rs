@@ -62,15 +62,15 @@ impl Explain {
 
         let start = Instant::now();
         let mut explainer =
-            Explainer::new(&source.text, settings, self.cut_sets).map_err(|error| source.refuse(&error))?;
-        files::reserve(&[self.model.path()], &[(&self.report, "the report")])?;
+            Explainer::new(source.text(), settings, self.cut_sets).map_err(|error| source.refuse(&error))?;
+        files::reserve(&source.paths(), &[(&self.report, "the report")])?;
         let found = explain(&mut explainer, start).map_err(|error| source.refuse(&error))?;
 
         // The report is written even if the result cannot be printed.
-        let shown = self.show(&source.text, &found);
+        let shown = self.show(source.text(), &found);
         let Some(path) = &self.report else { return shown };
         let name = self.model.path().file_name().unwrap_or_default().to_string_lossy();
-        shown.and(files::write(path, &html::report(&source.text, &name, &found, &explainer.curve(), None)))
+        shown.and(files::write(path, &html::report(source.text(), &name, &found, &explainer.curve(), None)))
     }
 
     fn show(&self, model: &str, found: &Explanation) -> Result<(), Failure> {

@@ -3,10 +3,12 @@
 mod check;
 mod checkpoint;
 mod compare;
+mod convert;
 mod explain;
 mod exports;
 mod files;
 mod flags;
+mod include;
 mod interrupt;
 mod merge;
 mod number;
@@ -56,6 +58,9 @@ enum Command {
     /// Read a model, report its problems and summarise it
     #[command(after_help = "Example:\n  zonesplit check queue.modest --const c=12")]
     Check(check::Check),
+    /// Write a static fault tree as Open-PSA XML, for other tools
+    #[command(after_help = convert::EXAMPLES)]
+    Convert(convert::Convert),
     /// List the timer values from which the top event can be reached, and in how many steps
     #[command(after_help = zones::EXAMPLES)]
     Zones(zones::Zones),
@@ -97,6 +102,7 @@ pub fn main() -> ExitCode {
         Command::Run(run) => run.execute(),
         Command::Explain(explain) => explain.execute(),
         Command::Check(check) => check.execute(),
+        Command::Convert(convert) => convert.execute(),
         Command::Zones(zones) => zones.execute(),
         Command::Compare(compare) => compare.execute(),
         Command::Sweep(sweep) => sweep.execute(),

@@ -12,7 +12,7 @@ use super::exports::Exports;
 use super::flags::{Estimator, Execution, Query, Sharding, Stopping};
 use super::interrupt::Interrupt;
 use super::progress::Progress;
-use super::source::{ModelPath, printable};
+use super::source::{ModelPath, Source, printable};
 use super::stored::{Kind, Label, Outcome, Stored};
 use super::{Failure, files, json, print, warn};
 
@@ -57,10 +57,11 @@ impl Run {
     }
 
     /// Refuses all that [`Self::execute`] would refuse of the model and the settings before it starts.
-    pub fn rehearse(&self) -> Result<(), Failure> {
+    pub fn rehearse(&self) -> Result<Source, Failure> {
         let (source, settings) = (self.model.read()?, self.settings(self.execution.seed_or(None)?));
-        Job::of_shard(&source.text, settings, self.sharding.shard(&self.execution)?, None)
-            .map_or_else(|error| Err(source.refuse(&error)), |_| Ok(()))
+        Job::of_shard(source.text(), settings, self.sharding.shard(&self.execution)?, None)
+            .map_err(|error| source.refuse(&error))?;
+        Ok(source)
     }
 
     pub fn execute(self) -> Result<(), Failure> {
@@ -72,17 +73,17 @@ impl Run {
         let earlier = self.checkpoint.as_deref().map(checkpoint::read).transpose()?.flatten();
         let earlier_seed = earlier.as_ref().and_then(|stored| stored.shard.asked.get("seed")?.as_u64());
         let settings = self.settings(self.execution.seed_or(earlier_seed)?);
-        let label = Label::new(Kind::Run, shard, &source.text, &settings);
+        let label = Label::new(Kind::Run, shard, source.text(), &settings);
         let mut checkpoint = Checkpoint::new(self.checkpoint.clone(), label, earlier)?;
         self.execution.start_threads()?;
 
         let start = Instant::now();
         let job = match self.sharding.is_on() || self.checkpoint.is_some() {
-            true => Job::of_shard(&source.text, settings.clone(), shard, checkpoint.earlier_sums()),
-            false => Job::new(&source.text, settings.clone()),
+            true => Job::of_shard(source.text(), settings.clone(), shard, checkpoint.earlier_sums()),
+            false => Job::new(source.text(), settings.clone()),
         };
         let mut job = job.map_err(|error| source.refuse(&error))?;
-        files::reserve(&[self.model.path()], &[&self.exports.files(&settings)?[..], &stored_files].concat())?;
+        files::reserve(&source.paths(), &[&self.exports.files(&settings)?[..], &stored_files].concat())?;
         files::reserve_drafts(output.iter().chain(&self.checkpoint))?;
         let last = estimate(&mut job, start, &mut checkpoint).map_err(|error| source.refuse(&error))?;
 
@@ -91,7 +92,7 @@ impl Run {
         let save = |path: &PathBuf| stored.write(path).map_err(|cause| Failure::System.because(cause));
         let saved = stored_files.map(|(path, _)| path.as_ref().map_or(Ok(()), save));
         let file = output.as_ref().or(self.checkpoint.as_ref()).filter(|_| saved == [Ok(()); 2]);
-        let shown = self.show(&source.text, &stored, file);
+        let shown = self.show(source.text(), &stored, file);
         saved.into_iter().chain([shown, self.exports.write(&job, &last)]).collect()
     }
 

@@ -10,6 +10,7 @@ use zonesplit::internal::Shard;
 
 use super::flags::fresh_seed;
 use super::number::count;
+use super::source::Source;
 use super::{Cli, Command, Failure, files, print};
 
 pub const EXAMPLES: &str = "Examples:
@@ -67,11 +68,11 @@ impl Submit {
         }
         // A flag given twice takes its last value, so a seed among `flags` wins.
         let flags = [&["--seed".into(), fresh_seed()?.to_string()], flags].concat();
-        self.rehearse(command, &flags)?;
+        let source = self.rehearse(command, &flags)?;
 
         let copy = Path::new("model").with_extension(model.extension().unwrap_or_default());
-        let scripts = self.scripts(command, &copy, &flags)?;
-        self.make_folder(model, &copy)?;
+        let scripts = self.scripts(command, &copy, &without_files(&flags))?;
+        self.make_folder(source.text(), &copy)?;
         scripts.iter().try_for_each(|(name, script)| files::write(&self.folder.join(name), script))?;
 
         let script = self.folder.join("submit.sh");
@@ -90,7 +91,7 @@ impl Submit {
     }
 
     /// Refuses now what every task would refuse after its wait in the queue.
-    fn rehearse(&self, command: &str, flags: &[String]) -> Result<(), Failure> {
+    fn rehearse(&self, command: &str, flags: &[String]) -> Result<Source, Failure> {
         let shard = format!("1/{}", self.shards);
         let words = ["zonesplit", command, &self.study[1], "--shard", &shard];
         match Cli::parse_from(words.into_iter().chain(flags.iter().map(String::as_str))).command {
@@ -101,14 +102,14 @@ impl Submit {
     }
 
     /// The model is copied, so that an edit cannot reach the tasks that still wait.
-    fn make_folder(&self, model: &Path, copy: &Path) -> Result<(), Failure> {
+    fn make_folder(&self, model: &str, copy: &Path) -> Result<(), Failure> {
         let folder = self.folder.display();
         if fs::read_dir(&self.folder).is_ok_and(|mut entries| entries.next().is_some()) {
             return Err(Failure::Input.because(format!(
                 "{folder} is not empty; to go on with a study there, run its submit.sh with sh"
             )));
         }
-        (fs::create_dir_all(&self.folder).and_then(|()| fs::copy(model, self.folder.join(copy))).map(drop))
+        (fs::create_dir_all(&self.folder).and_then(|()| fs::write(self.folder.join(copy), model)))
             .map_err(|error| Failure::System.because(format!("cannot write in {folder}: {error}")))
     }
 
@@ -145,6 +146,19 @@ echo "Submitted job array $tasks, and job $merge to merge it."
         );
         Ok([("task.sh", task), ("merge.sh", merge), ("submit.sh", submit)])
     }
+}
+
+/// The copy of the model holds the files of `--with` too.
+fn without_files(flags: &[String]) -> Vec<String> {
+    let (mut kept, mut flags) = (Vec::new(), flags.iter());
+    while let Some(flag) = flags.next() {
+        if flag == "--with" {
+            flags.next();
+        } else if !flag.starts_with("--with=") {
+            kept.push(flag.clone());
+        }
+    }
+    kept
 }
 
 /// Words as a shell reads them back.

@@ -64,8 +64,8 @@ impl Sweep {
         settings.seed = self.execution.seed_or(None)?;
         let source = self.model.read()?;
         let refuse = |error| source.refuse(&error);
-        let sweep = internal::Sweep::new(&source.text, settings, name, values).map_err(refuse)?;
-        files::reserve(&[self.model.path()], &[(&self.svg, "the plot")])?;
+        let sweep = internal::Sweep::new(source.text(), settings, name, values).map_err(refuse)?;
+        files::reserve(&source.paths(), &[(&self.svg, "the plot")])?;
         self.execution.start_threads()?;
         let report = finish(sweep).map_err(refuse)?;
 
@@ -73,7 +73,7 @@ impl Sweep {
         // The plot is written even if printing fails.
         let table = if self.csv { csv::sweep(&report) } else { sweep::text(&report) };
         let shown = print(if self.json { json(&report) } else { printable(&table) }.trim_end());
-        let title = Path::new(&source.name).file_name().unwrap_or_default().to_string_lossy();
+        let title = Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy();
         let draw = |path: &PathBuf| files::write(path, &sweep::svg(&report, &title, sweep::WIDTH));
         shown.and(self.svg.as_ref().map_or(Ok(()), draw))
     }

@@ -41,7 +41,7 @@ impl Zones {
         settings.depth = self.depth;
         let source = self.model.read()?;
 
-        let listing = list_zones(&source.text, &settings, self.part.as_deref())
+        let listing = list_zones(source.text(), &settings, self.part.as_deref())
             .map_err(|error| source.refuse(&error))?;
         listing.warnings.iter().for_each(|warning| warn(warning));
         print(&if self.json { json(&listing) } else { printable(&report::zones::text(&listing)) })

@@ -56,7 +56,8 @@ pub enum Reason {
 pub enum Warning {
     /// One of the reader's.
     Model {
-        line: Option<usize>,
+        /// Its number, and its file if the model has several.
+        line: Option<String>,
         message: String,
     },
     InModule {

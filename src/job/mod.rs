@@ -28,6 +28,7 @@ use crate::exact::{Combination, Enclosure};
 use crate::importance::Expression;
 use crate::sim::{RunError, System};
 use crate::stats::{Estimate, Sums};
+use crate::syntax::open_psa::line_of;
 use crate::work::{self, Task};
 
 /// The quanta of work in one call of [`Job::advance`].
@@ -107,7 +108,7 @@ impl Job {
             Expression::compile(text, &*loaded.model)?;
         }
         let warning = |it: &Diagnostic| Warning::Model {
-            line: it.span.map(|span| span.line_and_column(text).0),
+            line: it.span.map(|span| line_of(text, span)),
             message: it.to_string(),
         };
         let findings =

@@ -9,6 +9,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::estimate::{Choice, Importance, Method, Options, Thresholds};
 use crate::model::{self, Bound, Choices, Loaded, Reading};
 use crate::query::{Measure, Query};
+use crate::syntax::open_psa::Mission;
 
 /// What to estimate and how. Whatever is left unset is chosen automatically.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -113,6 +114,11 @@ impl Settings {
             constants: &self.constants,
             is_long_run: self.long_run_measures().next().is_some(),
             is_absorbing: self.queries().next().map(Query::is_absorbing),
+            mission: match self.at {
+                Some(time) if time.is_finite() && time >= 0.0 => Mission::At(time),
+                None if self.queries().next().is_some() => Mission::Running,
+                _ => Mission::Unstated,
+            },
         }
     }
 

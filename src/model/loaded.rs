@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::{Model, Reading};
 use crate::diagnostic::Diagnostic;
+use crate::syntax::open_psa::Mission;
 
 /// What the user settles outside the text.
 #[derive(Clone, Copy)]
@@ -18,6 +19,7 @@ pub struct Choices<'a> {
     pub is_long_run: bool,
     /// Whether runs end at the target; none if the model's own property is to say.
     pub is_absorbing: Option<bool>,
+    pub mission: Mission,
 }
 
 impl Choices<'_> {
@@ -28,6 +30,7 @@ impl Choices<'_> {
         constants: &BTreeMap::new(),
         is_long_run: false,
         is_absorbing: None,
+        mission: Mission::Unstated,
     };
 
     /// Whether runs end at the target, in a model whose property has this bound.

@@ -27,7 +27,7 @@ pub use loaded::{Bound, Choices, Constant, Declared, Loaded};
 pub use outline::{Outline, OutlineNode, Role};
 #[cfg(test)]
 pub use read::check;
-pub use read::{Check, diagram, read, read_with};
+pub use read::{Check, diagram, read, read_with, to_open_psa};
 pub use reading::Reading;
 pub use tree::components;
 

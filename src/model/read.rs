@@ -16,9 +16,29 @@ pub fn read_with(text: &str, choices: &Choices) -> Result<Loaded, Error> {
     load(text, choices, &mut Declared::default()).1
 }
 
+/// A static tree as an Open-PSA file, and the warnings about it.
+pub fn to_open_psa(text: &str, choices: &Choices) -> Result<(String, Vec<Diagnostic>), Error> {
+    check_size(text)?;
+    match Language::of(text) {
+        language @ (Language::Kepler | Language::OpenPsa | Language::StormJson) => {
+            tree::to_open_psa(text, language, choices)
+        }
+        _ => {
+            Err(Diagnostic::error("only a fault tree can be written as Open-PSA, and these are automata")
+                .into())
+        }
+    }
+}
+
+fn check_size(text: &str) -> Result<(), Diagnostic> {
+    match text.len() > MAX_BYTES {
+        true => Err(Diagnostic::error("the model is over the limit of 4 MB").at(Span::default())),
+        false => Ok(()),
+    }
+}
+
 fn load(text: &str, choices: &Choices, declared: &mut Declared) -> (Language, Result<Loaded, Error>) {
-    if text.len() > MAX_BYTES {
-        let error = Diagnostic::error("the model is over the limit of 4 MB").at(Span::default());
+    if let Err(error) = check_size(text) {
         return (Language::Kepler, Err(error.into()));
     }
     let language = Language::of(text);

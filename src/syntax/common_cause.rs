@@ -20,6 +20,9 @@ pub enum Model {
 /// How far from 1 the phi factors may sum.
 const TOLERANCE: f64 = 1e-4;
 
+/// Every model but the beta factor has a cause for each subset of some sizes.
+const MAX_MEMBERS: usize = 100;
+
 impl Model {
     /// The number of members that the first factor is about.
     pub fn first_level(self, members: usize) -> usize {
@@ -61,6 +64,9 @@ impl Model {
     fn check(self, members: usize, factors: &[f64]) -> Result<(), String> {
         if members < 2 {
             return Err("a common-cause group needs two members or more".to_owned());
+        }
+        if members > MAX_MEMBERS && self != Self::Beta {
+            return Err("only a group with a beta factor may have over 100 members".to_owned());
         }
         let most = members + 1 - self.first_level(members);
         if !(1..=most).contains(&factors.len()) {

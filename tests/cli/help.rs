@@ -4,7 +4,8 @@ use crate::zonesplit;
 
 #[test]
 fn every_command_has_an_example() {
-    for command in ["run", "explain", "check", "zones", "compare", "sweep", "merge", "submit", "completions"]
+    for command in
+        ["run", "explain", "check", "convert", "zones", "compare", "sweep", "merge", "submit", "completions"]
     {
         zonesplit("--help", "").assert_prints(&[&format!("\n  {command} ")]);
         zonesplit(&format!("{command} --help"), "")

@@ -7,6 +7,7 @@ mod exact;
 mod explain;
 mod files;
 mod help;
+mod open_psa;
 mod reading;
 mod resuming;
 mod run;

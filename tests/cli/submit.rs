@@ -60,3 +60,16 @@ fn a_study_that_cannot_run_is_not_submitted() {
         assert!(!folder.0.join("study").exists(), "{study}");
     }
 }
+
+#[test]
+fn a_study_holds_every_file_of_its_model() {
+    let folder = Folder::new("submitted-files");
+    let event = |name| format!("<define-basic-event name='{name}'><float value='0.5'/></define-basic-event>");
+    let gate = "<define-gate name='T'><or><event name='A'/><event name='B'/></or></define-gate>";
+    folder.write("main.xml", format!("<opsa-mef>{gate}<xi:include href='a.xml'/></opsa-mef>"));
+    folder.write("a.xml", event("A"));
+    folder.write("b.xml", format!("<opsa-mef>{}</opsa-mef>", event("B")));
+    submit(&folder, &["run", "main.xml", "--with", "b.xml", "--runs", "300"]).assert_prints(&[]);
+    assert!(folder.read("study/result.txt").contains("3 of 3"));
+    folder.run("run study/model.xml").assert_prints(&["0.75"]);
+}

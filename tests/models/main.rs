@@ -21,6 +21,7 @@ mod jobs;
 mod limits;
 mod long_run;
 mod modest;
+mod open_psa;
 mod printing;
 mod random_trees;
 mod readings;

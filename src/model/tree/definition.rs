@@ -27,6 +27,8 @@ pub struct Definition {
     /// Whether dependents break one by one once the gates have settled, in place of being forced
     /// down with their trigger. They are then basic events, and nothing is repaired.
     pub defers_dependents: bool,
+    /// Whether a probability that the top event depends on is that at the time of the query.
+    pub is_momentary: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -17,11 +17,13 @@ mod crew;
 mod definition;
 mod describe;
 mod diagram;
+mod export;
 mod lists;
 mod lumping;
 mod mode;
 mod module;
 mod names;
+mod open_psa;
 mod part;
 mod propagate;
 mod read;
@@ -40,7 +42,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 pub use definition::components;
-pub use read::read;
+pub use read::{read, to_open_psa};
 use smallvec::SmallVec;
 
 use super::{

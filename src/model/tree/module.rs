@@ -117,6 +117,7 @@ impl<'a> TreeExtractor<'a> {
         let restriction = |it: &Restriction| Restriction { inputs: all(&it.inputs), ..it.clone() };
         let inspection = |it: &Inspection| Inspection { members: all(&it.members), ..it.clone() };
         Definition {
+            is_momentary: false,
             nodes: kept
                 .iter()
                 .map(|&id| Node { inputs: all(&whole[id].inputs), ..whole[id].clone() })

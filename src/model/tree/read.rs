@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::definition::Definition;
 use super::resolve::resolve;
-use super::{FaultTree, readings, storm, validate};
+use super::{FaultTree, export, open_psa, readings, storm, validate};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::model::{Bound, Choices, Constant, Declared, Loaded, Model};
 use crate::syntax::kepler::{self, Parameters};
+use crate::syntax::open_psa::{Contents, Mission};
 use crate::syntax::{self, Language, Report};
 
 /// Fills in `declared` even if the model is refused.
@@ -23,8 +24,21 @@ pub fn read(
     }
     let tree = Arc::new(tree);
     let model = FaultTree::new(&tree, tree.top, &tree.influences(tree.top));
-    let bound = if model.timers().is_empty() { Bound::Timeless } else { Bound::Missing };
+    let bound =
+        if model.timers().is_empty() && !tree.is_momentary { Bound::Timeless } else { Bound::Missing };
     Ok(Loaded { model: Box::new(model), bound, warnings, summary: tree.summary() })
+}
+
+/// The tree as an Open-PSA file, and the warnings about it.
+pub fn to_open_psa(
+    text: &str,
+    language: Language,
+    choices: &Choices,
+) -> Result<(String, Vec<Diagnostic>), Error> {
+    let at = if let Mission::At(time) = choices.mission { Some(time) } else { None };
+    let choices = Choices { mission: at.map_or(Mission::Running, Mission::At), ..*choices };
+    let (tree, warnings) = define(text, language, &choices, &mut Vec::new())?;
+    Ok((export::write(&tree, at)?, warnings))
 }
 
 /// The tree that `text` defines, and the warnings about it. Its parameters go to `declared`.
@@ -36,16 +50,26 @@ pub fn define(
 ) -> Result<(Definition, Vec<Diagnostic>), Error> {
     let (mut errors, mut warnings) = (Report::default(), Report::default());
     let has_own_top = choices.top.is_none();
+    let mut caveats = Vec::new();
     let file = if language == Language::Kepler {
         let parameters = Parameters::read(text, choices.constants, &mut errors);
         declared.extend(parameters.iter().map(|(name, value)| Constant { name: name.into(), value }));
         kepler::parse(text, &parameters, &mut errors)?
     } else {
         let file = match language {
-            Language::OpenPsa => syntax::open_psa::parse(text, has_own_top, &mut errors)?,
-            _ => syntax::storm::parse(text, has_own_top, &mut errors, &mut warnings)?,
+            Language::OpenPsa => {
+                let Choices { constants, mission, .. } = *choices;
+                let Contents { file, caveats: found, parameters } =
+                    syntax::open_psa::parse(text, has_own_top, constants, mission, &mut errors)?;
+                declared.extend(parameters.into_iter().map(|(name, value)| Constant { name, value }));
+                caveats = found;
+                file
+            }
+            _ => {
+                Parameters::default().refuse_unknown(choices.constants, &mut errors);
+                syntax::storm::parse(text, has_own_top, &mut errors, &mut warnings)?
+            }
         };
-        Parameters::default().refuse_unknown(choices.constants, &mut errors);
         // What was refused may have defined names, whose every use would be reported too.
         if !errors.is_empty() {
             return Err(Error { diagnostics: errors.finish() });
@@ -63,6 +87,7 @@ pub fn define(
             Language::Kepler => {
                 readings::conclude(choices.reading, &mut tree, &written, &mut errors, &mut warnings)
             }
+            Language::OpenPsa => open_psa::adapt(&mut tree, caveats, &mut errors),
             Language::StormJson => storm::adapt(&mut tree, &written, &mut errors, &mut warnings),
             _ => {}
         }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::names::Scope;
 use super::xml::Element;
 use super::{Parsed, Reader, certainty, required, truth, unread};
 use crate::diagnostic::{Diagnostic, Span};
@@ -14,10 +15,10 @@ const CONNECTIVES: &[&str] =
 
 impl<'a> Reader<'a, '_> {
     /// Declares a gate, and all that is nested in its formula.
-    pub(super) fn define_gate(&mut self, name: Name, formula: &'a Element<'a>) -> Parsed<()> {
+    pub(super) fn define_gate(&mut self, name: Name, formula: &'a Element<'a>, scope: Scope) -> Parsed<()> {
         let owner = abridge(&name.value);
         let mut formulas =
-            Formulas { reader: self, owner, nested: vec![(name, formula)], implied: Vec::new() };
+            Formulas { reader: self, scope, owner, nested: vec![(name, formula)], implied: Vec::new() };
         while let Some((name, formula)) = formulas.nested.pop() {
             let body = formulas.body(formula);
             formulas.reader.declare(name, body)?;
@@ -29,34 +30,26 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The name of the event that `reference` is to. Whether it is defined is checked with the tree.
-    fn refer(&mut self, reference: &'a Element<'a>) -> Parsed<Name> {
-        if let Some(child) = self.content(reference).first() {
-            let message =
-                format!("{} refers to an event, so it cannot hold {}", reference.quoted(), child.quoted());
-            return Err(Diagnostic::error(message).at(child.span));
-        }
-        let Spanned { value: written, span } = required(reference, "name")?;
-        let by_path = || {
-            let (tree, name) = written.split_once('.')?;
-            self.index.get(name).filter(|&&index| self.events[index].tree == Some(tree))
-        };
-        let Some(&index) = self.index.get(written).or_else(by_path) else {
-            return Ok(Spanned { value: written.to_owned(), span });
-        };
-        let event = &mut self.events[index];
-        event.is_argument = true;
+    fn refer(&mut self, reference: &'a Element<'a>, scope: Scope) -> Parsed<Name> {
+        let Spanned { value: written, span } = self.referred(reference)?;
         let kind = reference.attribute("type").map_or(reference.tag, |kind| kind.value);
-        if kind != "event" && kind != event.kind {
-            let message = format!("{} is a `{}`, not a {}", quote(written), event.kind, quote(kind));
+        let fits = |&index: &usize| kind == "event" || kind == self.events[index].kind;
+        let found = || self.events.find(written, scope, &self.scopes);
+        let Some(index) = found().find(fits) else {
+            let Some(other) = found().next() else { return self.events.undefined(written, span) };
+            let message =
+                format!("{} is a `{}`, not a {}", quote(written), self.events[other].kind, quote(kind));
             return Err(Diagnostic::error(message).at(span).hint("`<event>` refers to an event of any kind"));
-        }
-        Ok(Spanned { value: event.name.value.to_owned(), span })
+        };
+        self.events[index].is_argument = true;
+        Ok(Spanned { value: self.events[index].name.value.clone(), span })
     }
 }
 
 /// The work on one `<define-gate>`.
 struct Formulas<'r, 'a, 'e> {
     reader: &'r mut Reader<'a, 'e>,
+    scope: Scope,
     owner: String,
     /// Those that have a name, but are yet to be read.
     nested: Vec<(Name, &'a Element<'a>)>,
@@ -69,7 +62,9 @@ impl<'a> Formulas<'_, 'a, '_> {
         let span = formula.span;
         match formula.tag {
             "constant" => return truth(formula),
-            _ if is_reference(formula) => return Ok(gate(Gate::Or, span, vec![self.reader.refer(formula)?])),
+            _ if is_reference(formula) => {
+                return Ok(gate(Gate::Or, span, vec![self.reader.refer(formula, self.scope)?]));
+            }
             tag if !CONNECTIVES.contains(&tag) => {
                 return Err(unread(formula, &format!("events, `constant`, `{}`", CONNECTIVES.join("`, `"))));
             }
@@ -122,7 +117,7 @@ impl<'a> Formulas<'_, 'a, '_> {
 
     fn argument(&mut self, argument: &'a Element<'a>) -> Parsed<Name> {
         if is_reference(argument) {
-            return self.reader.refer(argument);
+            return self.reader.refer(argument, self.scope);
         }
         let name = self.fresh_name(argument.span);
         self.nested.push((name.clone(), argument));
@@ -140,8 +135,7 @@ impl<'a> Formulas<'_, 'a, '_> {
     }
 
     fn fresh_name(&mut self, span: Span) -> Name {
-        self.reader.unnamed += 1;
-        Spanned { value: format!("{}#{}", self.owner, self.reader.unnamed), span }
+        self.reader.fresh_name(&self.owner, span)
     }
 }
 

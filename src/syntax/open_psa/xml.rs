@@ -18,6 +18,8 @@ pub struct Element<'a> {
     pub tag: &'a str,
     /// That of its start tag.
     pub span: Span,
+    /// That of its end tag; empty if the start tag closes it.
+    pub close: Span,
     /// The first text directly within it, other than white space.
     pub text: Option<Span>,
     attributes: Vec<(&'a str, Spanned<Cow<'a, str>>)>,
@@ -29,6 +31,11 @@ impl Element<'_> {
     pub fn attribute(&self, key: &str) -> Option<Spanned<&str>> {
         let (_, found) = self.attributes.iter().find(|(other, _)| *other == key)?;
         Some(Spanned { value: found.value.trim(), span: found.span })
+    }
+
+    /// The prefix of XInclude's name space is the author's choice.
+    pub fn is_include(&self) -> bool {
+        self.tag == "include" || self.tag.ends_with(":include")
     }
 
     /// How a message names it.
@@ -58,8 +65,9 @@ impl<'a> Document<'a> {
                 }
                 Event::Empty(tag) => elements.push(element(text, &tag, span, elements.len())?),
                 Event::End(_) => {
-                    let end = elements.len();
-                    open.pop().into_iter().for_each(|closed| elements[closed].descendants.1 = end);
+                    if let Some(closed) = open.pop() {
+                        (elements[closed].descendants.1, elements[closed].close) = (elements.len(), span);
+                    }
                 }
                 Event::DocType(declaration) => check_doctype(&declaration, span)?,
                 Event::GeneralRef(name) if !is_built_in(&name) => {
@@ -88,6 +96,10 @@ impl<'a> Document<'a> {
         &self.0[0]
     }
 
+    pub fn elements(&self) -> &[Element<'a>] {
+        &self.0
+    }
+
     pub fn children(&self, parent: &Element) -> impl Iterator<Item = &Element<'a>> + use<'_, 'a> {
         let (mut next, end) = parent.descendants;
         std::iter::from_fn(move || {
@@ -109,7 +121,8 @@ fn element<'a>(text: &'a str, tag: &BytesStart, span: Span, index: usize) -> Res
         Ok((attribute.key.0, Spanned { value, span }))
     });
     let attributes = attributes.collect::<Result<_, Diagnostic>>()?;
-    Ok(Element { tag, span, text: None, attributes, descendants: (index + 1, index + 1) })
+    let close = Span { start: span.end, end: span.end };
+    Ok(Element { tag, span, close, text: None, attributes, descendants: (index + 1, index + 1) })
 }
 
 /// Declarations could define entities or default attributes. An outside DTD is never opened.

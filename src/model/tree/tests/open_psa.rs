@@ -94,13 +94,12 @@ fn faulty_formulas_are_refused_at_their_place() {
 fn what_is_not_read_is_refused_by_name() {
     let event = |body| format!("<define-basic-event name='A'>{body}</define-basic-event>");
     for (definitions, cause) in [
-        ("^<define-parameter name='p'/>".into(), "`<define-parameter>` is not supported"),
-        ("^<define-CCF-group name='p'/>".into(), "`<define-CCF-group>` is not supported"),
-        ("^<xi:include href='more.xml'/>".into(), "`<xi:include>` is not supported"),
-        ("<define-gate name='G' role='^private'/>".into(), "`private` is not supported"),
+        ("^<define-substitution name='p'/>".into(), "`<define-substitution>` is not supported"),
+        ("^<xi:include href='more.xml'/>".into(), "`<xi:include>` needs another file"),
+        ("<define-gate name='G' role='^secret'/>".into(), "`secret` is no role"),
         ("<define-basic-event name='^A'/>".into(), "has no probability"),
         ("<define-gate name='^G'><gate name='G'/></define-gate>".into(), "cycle"),
-        (event("^<exponential/>"), "`<exponential>` is not supported"),
+        (event("^<exponential/>"), "`<exponential>` takes 2 arguments"),
         (event("<float value='^1.5'/>"), "not a probability"),
         (event("<float value='^0,5'/>"), "expected a number"),
     ] {
