@@ -57,6 +57,13 @@ for (const type of ["dragover", "dragleave", "drop"] as const) {
     if (!event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
     document.body.classList.toggle("dropping", type === "dragover");
-    if (type === "drop") void open(event.dataTransfer.files[0]);
+    if (type !== "drop") return;
+    const { files } = event.dataTransfer;
+    if (files.length <= 1) void open(files[0]);
+    else
+      notify(
+        "error",
+        "Drop one file at a time. For an Open-PSA model in several files, use the command line.",
+      );
   });
 }
