@@ -67,7 +67,7 @@ fn a_written_tree_has_the_same_value_here_and_in_scram() {
         (STATIC, "--top Mended"),
         (ageing, "--at 300"),
         (FEEDWATER, "--at 300"),
-        (FEEDWATER, "--top East.Pump"),
+        (FEEDWATER, "--top Boiler.East.Pump"),
     ] {
         folder.write("model", model);
         folder.write("written.xml", folder.run(&format!("convert model --to open-psa {flags}")).stdout);
