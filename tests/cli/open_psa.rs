@@ -92,6 +92,12 @@ fn scram_reads_laws_groups_and_components_alike() {
 }
 
 #[test]
+fn a_probability_that_underflows_is_written_as_0() {
+    zonesplit("convert - --to open-psa --at 1e-10", "toplevel A; A lambda=1e-300;")
+        .assert_prints(&["\"0.0\""]);
+}
+
+#[test]
 fn what_open_psa_cannot_express_is_refused_by_name() {
     for (statements, cause) in [
         ("T pand A B;", "`T` is a `pand`"),

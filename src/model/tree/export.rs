@@ -1,6 +1,6 @@
 //! Writes a static tree as Open-PSA.
 //!
-//! It keeps to what every release of SCRAM reads: formulas are not nested, have no argument twice,
+//! It keeps to the part of the format that SCRAM reads: formulas are not nested, have no argument twice,
 //! and have no fewer arguments than their connective needs; `xor` has exactly two.
 
 use std::collections::HashSet;
@@ -187,7 +187,9 @@ fn connective(tag: &str, attributes: &str, arguments: &[String]) -> Vec<String> 
     [format!("<{tag}{attributes}>")].into_iter().chain(inner).chain([format!("</{tag}>")]).collect()
 }
 
+/// Readers refuse a number that has underflowed part of the way.
 fn float(value: f64) -> String {
+    let value = if value.is_subnormal() { 0.0 } else { value };
     format!(r#"<float value="{value:?}"/>"#)
 }
 
