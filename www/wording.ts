@@ -44,7 +44,7 @@ const LONG_RUN_WORDS = {
 };
 
 export function isTree(language: Language): boolean {
-  return language !== "modest" && language !== "iosa";
+  return language !== "modest" && language !== "iosa" && language !== "jani";
 }
 
 /** For the model of a result, or else for the one in the editor. */

@@ -156,6 +156,7 @@ impl Settings {
             Bound::Timeless => Some(Query::at(0.0)),
             Bound::Unbounded => Some(Query::UNBOUNDED),
             Bound::Time(time) => Some(Query::within(time)),
+            Bound::At(time) => Some(Query::at(time)),
             Bound::LongRun => Some(Query::long_run(Measure::TimeShare)),
             Bound::Stretch { from, to } => Some(Query { measure: Measure::TimeShare, from, bound: to }),
         })

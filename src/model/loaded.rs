@@ -58,6 +58,9 @@ pub enum Bound {
     /// Its property asks about the time up to this one.
     #[serde(untagged)]
     Time(f64),
+    /// Its property asks about the state at this time.
+    #[serde(untagged)]
+    At(f64),
     /// Its property asks for a share of the time between these two.
     #[serde(untagged, serialize_with = "end_of_stretch")]
     Stretch {

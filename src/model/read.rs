@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::automata::{iosa, modest};
+use super::automata::{iosa, jani, modest};
 use super::{Bound, Choices, Constant, Declared, Diagram, Loaded, Reading, tree};
 use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::syntax::{Language, MAX_BYTES};
@@ -43,11 +43,12 @@ fn load(text: &str, choices: &Choices, declared: &mut Declared) -> (Language, Re
     }
     let language = Language::of(text);
     let mut loaded = match language {
-        Language::Iosa | Language::Modest if choices.top.is_some() => {
+        Language::Iosa | Language::Jani | Language::Modest if choices.top.is_some() => {
             let error = Diagnostic::error("automata have no top event to choose");
             Err(error.hint("choose a `property` instead").into())
         }
         Language::Iosa => iosa::read(text, choices, declared),
+        Language::Jani => jani::read(text, choices, declared),
         Language::Modest => modest::read(text, choices, declared),
         Language::Kepler | Language::OpenPsa | Language::StormJson => {
             tree::read(text, language, choices, declared)

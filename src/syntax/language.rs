@@ -25,6 +25,8 @@ pub enum Language {
     OpenPsa,
     /// Dynamic fault trees in Storm's JSON.
     StormJson,
+    /// Markov chains, Markov automata and stochastic timed automata in JANI.
+    Jani,
 }
 
 impl Language {
@@ -39,7 +41,9 @@ impl Language {
             return Language::OpenPsa;
         }
         if opening.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}'])) {
-            return Language::StormJson;
+            let has_key = |key| opening.split(key).skip(1).any(|rest| rest.trim_start().starts_with(':'));
+            let is_jani = has_key("\"jani-version\"") || has_key("\"automata\"");
+            return if is_jani { Language::Jani } else { Language::StormJson };
         }
         let (mut is_iosa, mut is_modest) = (false, false);
         let (mut starts_statement, mut opener) = (true, "");
@@ -79,7 +83,7 @@ impl Language {
 
 #[cfg(test)]
 mod tests {
-    use super::Language::{self, Iosa, Kepler, Modest, OpenPsa, StormJson};
+    use super::Language::{self, Iosa, Jani, Kepler, Modest, OpenPsa, StormJson};
 
     #[test]
     fn any_number_of_constants_may_come_first() {
@@ -98,6 +102,8 @@ mod tests {
             ("do { :: tau }", Modest),
             ("// Exported\n{}", StormJson),
             ("// <b>\n// {}", Kepler),
+            ("{\"actions\": [], \"jani-version\" : 1", Jani),
+            ("{\"toplevel\": \"automata\"}", StormJson),
             ("{= x = 1 =}", Modest),
             ("\u{feff}\n<!-- toplevel T; -->", OpenPsa),
             (" {\n\"toplevel\"", StormJson),

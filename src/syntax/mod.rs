@@ -5,6 +5,7 @@ mod decode;
 pub mod expression;
 pub mod importance;
 pub mod iosa;
+pub mod json;
 pub mod kepler;
 mod language;
 pub mod modest;

@@ -25,6 +25,7 @@ const LANGUAGES: Partial<Record<Language, Extension>> = {
   iosa,
   "open-psa": xml,
   "storm-json": json,
+  jani: json,
 };
 const language = new Compartment();
 

@@ -15,6 +15,7 @@ const EXTENSIONS: Partial<Record<Language, string>> = {
   iosa: ".sa",
   "open-psa": ".xml",
   "storm-json": ".json",
+  jani: ".jani",
 };
 
 const chooser = byId("file", HTMLInputElement);

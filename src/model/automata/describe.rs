@@ -47,6 +47,7 @@ impl Automata {
         let (language, automaton, clock) = match rules {
             Rules::Iosa => ("IOSA", "module", "clock"),
             Rules::Modest => ("Modest", "process", "timer"),
+            Rules::Jani => ("JANI", "component", "timer"),
         };
         let variables = variables.iter().filter(|it| !matches!(it.kind, Kind::Control(_))).count();
         let parts =

@@ -10,6 +10,7 @@ mod diagram;
 mod edge_index;
 mod interleaving;
 pub mod iosa;
+pub mod jani;
 mod liveness;
 pub mod modest;
 mod names;
@@ -24,11 +25,14 @@ use super::{
     Vocabulary,
 };
 use edge_index::EdgeIndex;
+use jani::{Composition, VectorStepper};
 use liveness::Liveness;
 use network::Network;
 
 pub struct Automata {
     network: Network,
+    /// Under the rules of JANI, which edges go together.
+    composition: Option<Composition>,
     edge_index: EdgeIndex,
     liveness: Liveness,
     /// For each variable, whether the property may depend on when it changes.
@@ -41,7 +45,13 @@ pub struct Automata {
 
 impl Automata {
     pub fn new(network: Network) -> Self {
-        let edge_index = EdgeIndex::new(&network);
+        Self::composed(network, None)
+    }
+
+    fn composed(network: Network, composition: Option<Composition>) -> Self {
+        let mut edge_index = EdgeIndex::new(&network);
+        let races = composition.iter().flat_map(Composition::timers);
+        edge_index.timers.iter_mut().rev().zip(races.rev()).for_each(|(slot, timers)| *slot = timers);
         let variables = network.variables.iter().map(|variable| variable.range.clone());
         let clocks = edge_index.timers.iter().map(|timers| 0..=timers.len() as Cell);
         let cells = variables.chain(clocks).chain([0..=1]).collect();
@@ -50,7 +60,7 @@ impl Automata {
             network.importance.clone().unwrap_or_else(|| network.property.goal.nearness(&initial));
         let (liveness, lanes) = (Liveness::new(&network, &edge_index), describe::lanes(&network));
         let is_watched = interleaving::watched(&network);
-        Self { network, edge_index, liveness, is_watched, cells, importance, lanes }
+        Self { network, composition, edge_index, liveness, is_watched, cells, importance, lanes }
     }
 
     fn clock_cell(&self, clock: usize) -> usize {
@@ -100,7 +110,7 @@ impl Model for Automata {
     }
 
     fn alternatives(&self) -> Vec<Alternative> {
-        alternatives::of(&self.network)
+        if self.composition.is_some() { Vec::new() } else { alternatives::of(&self.network) }
     }
 
     fn has_one_way(&self) -> bool {
@@ -129,6 +139,9 @@ impl Model for Automata {
     }
 
     fn stepper(&self) -> Box<dyn Stepper + '_> {
-        Box::new(step::NetworkStepper::new(self))
+        match &self.composition {
+            Some(composition) => Box::new(VectorStepper::new(self, composition)),
+            None => Box::new(step::NetworkStepper::new(self)),
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! A network of stochastic automata as guarded commands: what both readers compile to.
+//! A network of stochastic automata as guarded commands: what all readers compile to.
 //!
 //! Variable `i` is cell `i` of a location, and clock `i` is slot `i`. An automaton's control
 //! location is a variable like any other, which its guards test and its branches assign.
@@ -28,7 +28,7 @@ pub struct Network {
     pub importance: Option<Formula>,
 }
 
-/// Where the two languages differ.
+/// Where the languages differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rules {
     /// A clock that expires with no edge enabled is lost. Of several enabled edges the first is
@@ -38,6 +38,9 @@ pub enum Rules {
     /// edges whose order matters are an error. There are no inputs: the reader joins the edges of
     /// a handshake into one, with the conjunction of their guards and the product of their branches.
     Modest,
+    /// Every edge is an input, and is taken only as a [`Composition`](super::Composition) says. Guards
+    /// may read the cells of clocks.
+    Jani,
 }
 
 /// A scalar, or one element of an array, whose elements are adjacent and named `a[0]`, `a[1]`, ….

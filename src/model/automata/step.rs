@@ -12,7 +12,7 @@ use crate::syntax::text::quote;
 use crate::work::Work;
 
 /// More edges than this in one instant count as endless.
-const MOST_URGENT: usize = 100_000;
+pub const MOST_URGENT: usize = 100_000;
 /// How many of the last of them are searched for the automata to blame.
 const BLAMED: usize = 1_000;
 
@@ -20,7 +20,7 @@ pub struct NetworkStepper<'m> {
     model: &'m Automata,
     /// For each slot, whether a timer ran there before the step.
     was_running: Vec<bool>,
-    is_restarted: Vec<bool>,
+    pub is_restarted: Vec<bool>,
     /// What the edges being taken will do, once all of them have read the old values.
     writes: Vec<Write>,
     side_effects: Vec<Write>,
@@ -117,7 +117,7 @@ impl<'m> NetworkStepper<'m> {
         }
     }
 
-    fn restart(&mut self, location: &mut [Cell], clock: usize, timer: TimerId) {
+    pub fn restart(&mut self, location: &mut [Cell], clock: usize, timer: TimerId) {
         let index = self.model.edge_index.timers[clock].partition_point(|&other| other < timer);
         location[self.model.clock_cell(clock)] = index as Cell + 1;
         self.is_restarted[clock] = true;
@@ -194,9 +194,7 @@ impl<'m> NetworkStepper<'m> {
         chooser: &mut dyn Chooser,
     ) -> Result<(), Diagnostic> {
         let (model, edge_index) = (self.model, &self.model.edge_index);
-        self.writes.clear();
-        self.side_effects.clear();
-        self.restarts.clear();
+        self.discard();
         self.prepare(output, location, chooser)?;
         let named = output.action.iter().flat_map(|&action| &edge_index.listeners[action]);
         let wildcards = edge_index.wildcards.iter().filter(|listener| {
@@ -211,6 +209,24 @@ impl<'m> NetworkStepper<'m> {
             }
         }
         self.commit(location)
+    }
+
+    /// Takes edges that all read the values from before the step.
+    pub fn take_together(
+        &mut self,
+        edges: &[&'m Edge],
+        location: &mut [Cell],
+        chooser: &mut dyn Chooser,
+    ) -> Result<(), Diagnostic> {
+        self.discard();
+        edges.iter().try_for_each(|edge| self.prepare(edge, location, chooser))?;
+        self.commit(location)
+    }
+
+    fn discard(&mut self) {
+        self.writes.clear();
+        self.side_effects.clear();
+        self.restarts.clear();
     }
 
     /// Notes what an edge does, without changing the location.
@@ -327,11 +343,16 @@ impl Effects for Recorder<'_> {
 }
 
 impl Automata {
-    fn value(&self, formula: &Formula, location: &[Cell], span: Span) -> Result<f64, Diagnostic> {
+    pub(super) fn value(&self, formula: &Formula, location: &[Cell], span: Span) -> Result<f64, Diagnostic> {
         formula.evaluate(location, &mut ()).map_err(|error| self.explain(error, location).at(span))
     }
 
-    fn holds(&self, condition: &Formula, location: &[Cell], span: Span) -> Result<bool, Diagnostic> {
+    pub(super) fn holds(
+        &self,
+        condition: &Formula,
+        location: &[Cell],
+        span: Span,
+    ) -> Result<bool, Diagnostic> {
         Ok(self.value(condition, location, span)? != 0.0)
     }
 

@@ -177,6 +177,15 @@ impl Formula {
         Formula { code: vec![Op::Constant(value)], height: 1 }
     }
 
+    pub fn cell(cell: usize) -> Formula {
+        Formula { code: vec![Op::Cell(cell)], height: 1 }
+    }
+
+    /// The number of its operations.
+    pub fn size(&self) -> usize {
+        self.code.len()
+    }
+
     /// Not a number where there is an [`EvaluationError`].
     pub fn value(&self, cells: &[Cell], inputs: &[f64]) -> f64 {
         self.dispatch(cells, inputs, &mut ()).unwrap_or(f64::NAN)
@@ -252,6 +261,10 @@ impl Formula {
             }
         }
         Ok(Formula { code, height })
+    }
+
+    pub fn as_cell(&self) -> Option<usize> {
+        if let [Op::Cell(cell)] = self.code[..] { Some(cell) } else { None }
     }
 
     pub fn as_constant(&self) -> Option<f64> {

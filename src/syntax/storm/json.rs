@@ -4,8 +4,8 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::text::{self, abridge, quote};
-use crate::syntax::{BYTE_ORDER_MARK, Parsed, Spanned};
+use crate::syntax::text::{self, quote};
+use crate::syntax::{Parsed, Spanned, json};
 
 pub type Field<'a> = Option<&'a RawValue>;
 
@@ -58,17 +58,7 @@ pub struct Source<'a>(pub &'a str);
 
 impl<'a> Source<'a> {
     pub fn tree(self) -> Parsed<Tree<'a>> {
-        let body = self.0.trim_start_matches(BYTE_ORDER_MARK);
-        serde_json::from_str(body).map_err(|error| {
-            let lines: usize = body.split_inclusive('\n').take(error.line().max(1) - 1).map(str::len).sum();
-            let offset = self.0.len() - body.len() + lines + error.column().saturating_sub(1);
-            let cause = error.to_string();
-            let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
-            let cause: Vec<_> = cause.split(' ').take(30).map(abridge).collect();
-            let what = if error.is_data() { "a fault tree in Storm's JSON" } else { "valid JSON" };
-            Diagnostic::error(format!("this is not {what}: {}", cause.join(" ")))
-                .at(Span::of_character(self.0, offset))
-        })
+        json::deserialize(self.0, "a fault tree in Storm's JSON")
     }
 
     pub fn span(self, value: &RawValue) -> Span {
