@@ -1,8 +1,8 @@
 //! A rare-event model checker for repairable dynamic fault trees and stochastic automata.
 //!
 //! A model's text and [`Settings`] go into a [`Job`], and [`Snapshot`]s come out. The text may be
-//! Kepler, Galileo, Open-PSA XML, Storm's JSON, Modest or IOSA. The caller drives the job and owns
-//! the clock, so the same loop serves a terminal, a worker in a browser and a test.
+//! Kepler, Galileo, Open-PSA XML, Storm's JSON, Modest, IOSA or JANI. The caller drives the job and
+//! owns the clock, so the same loop serves a terminal, a worker in a browser and a test.
 //!
 //! ```
 //! use std::time::Instant;

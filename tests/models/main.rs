@@ -17,6 +17,7 @@ mod gates;
 mod generated;
 mod guided;
 mod intervals;
+mod jani;
 mod jobs;
 mod limits;
 mod long_run;

@@ -8,8 +8,6 @@ mod property;
 mod rates;
 mod step;
 mod system;
-#[cfg(test)]
-mod tests;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
