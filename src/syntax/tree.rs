@@ -1,6 +1,7 @@
 //! The declarations of a fault tree, with names unresolved: what every language for trees is read into.
 
-use super::Spanned;
+use super::text::{self, quote};
+use super::{Spanned, common_cause};
 use crate::diagnostic::{Diagnostic, Span};
 
 pub type Name = Spanned<String>;
@@ -10,6 +11,8 @@ pub struct File {
     /// One for each `toplevel` statement; the name is missing if it could not be read.
     pub tops: Vec<Spanned<Option<Name>>>,
     pub declarations: Vec<Declaration>,
+    /// The basic events whose failure counts only if it brings the top event down at once.
+    pub transients: Vec<Name>,
 }
 
 #[derive(Debug)]
@@ -24,9 +27,12 @@ pub enum Body {
     Gate(Spanned<Gate>, Vec<Name>),
     /// The probability of a `pdep`; a trigger, then its dependents.
     Dependency(Option<Spanned<f64>>, Vec<Name>),
+    /// An `fxdep`: a trigger, then the basic events that it breaks.
+    Damage(Vec<Name>),
+    CommonCause(Spanned<Factors>, Vec<Name>),
     Mutex(Vec<Name>),
     Inspection(Spanned<Period>, Vec<Name>),
-    RepairBox(Policy, Vec<Name>),
+    RepairBox(Service, Vec<Name>),
     /// A statement with a syntax error. Its name still counts as defined, so one slip gives one error.
     Unreadable,
 }
@@ -47,7 +53,15 @@ pub enum Gate {
     Pand(Ties),
     Por(Ties),
     Seq,
+    /// Wakes each input when those before it are down.
+    Sand,
     Spare(Standby),
+}
+
+#[derive(Debug)]
+pub struct Factors {
+    pub model: common_cause::Model,
+    pub values: Vec<f64>,
 }
 
 /// Whether inputs that go down in one step are in order.
@@ -82,7 +96,19 @@ pub enum Policy {
     Random,
 }
 
-#[derive(Debug)]
+/// What a repair box's keyword says about its next job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Service {
+    By(Policy),
+    /// The box has one member.
+    Single,
+    /// The member with the highest `prio`.
+    Ranked,
+    /// Any member.
+    Open,
+}
+
+#[derive(Clone, Debug)]
 pub struct Attribute {
     /// In lower case.
     pub key: Name,
@@ -90,6 +116,11 @@ pub struct Attribute {
 }
 
 impl Attribute {
+    /// The bytes of its text.
+    pub fn size(&self) -> usize {
+        self.value.span.end - self.value.span.start
+    }
+
     /// `key=number`, for a language that has no attributes of its own.
     pub fn number(key: &str, number: f64, span: Span) -> Self {
         Self {
@@ -99,7 +130,7 @@ impl Attribute {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Value {
     /// `key=number`
     Number(f64),
@@ -107,12 +138,26 @@ pub enum Value {
     Distribution(Distribution),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Distribution {
     pub name: Name,
     pub arguments: Vec<f64>,
     /// The first comma that touches a digit on each side, and so may be meant as a decimal point.
     pub tight_comma: Option<Span>,
+}
+
+/// An error for a `word` that is not among the `known` gate types. One letter more or less makes
+/// another gate, as in `xnor`, so the only guess is one with the same letters.
+pub fn unknown_gate(kind: &str, word: &str, known: &[&str]) -> Diagnostic {
+    let letters = |word: &str| {
+        let mut letters = word.to_ascii_lowercase().into_bytes();
+        letters.sort_unstable();
+        letters
+    };
+    let alike = known.iter().copied().filter(|it| it.len() == word.len() && letters(it) == letters(word));
+    let hint =
+        text::did_you_mean(word, alike).unwrap_or_else(|| format!("use one of `{}`", known.join("`, `")));
+    Diagnostic::error(format!("unknown {kind} {}", quote(word))).hint(hint)
 }
 
 pub fn decimal_comma(at: Span) -> Diagnostic {

@@ -10,9 +10,12 @@ use crate::syntax::{Report, Spanned};
 /// A cell counts the phases, and each is a step of every run.
 const MAX_PHASES: f64 = 1e6;
 
+/// How far from 1 decimal fractions that add up to it may come out.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
 const KEYS: &[&str] = &[
     "fail", "repair", "dorm", "lambda", "phases", "rate", "shape", "mean", "stddev", "prob", "res",
-    "interval", "shift",
+    "interval", "shift", "mttf", "mtbf", "mttr", "cov", "repl", "prio",
 ];
 
 /// What a node's declaration says beyond its place in the definition.
@@ -41,6 +44,14 @@ pub struct Attributes {
     pub res: Option<Spanned<f64>>,
     interval: Option<Spanned<f64>>,
     shift: Option<Spanned<f64>>,
+    cov: Option<Spanned<f64>>,
+    /// Its rank with a `ru_p`.
+    pub prio: f64,
+    /// Galileo's `repair=`.
+    pub repair_rate: Option<Spanned<f64>>,
+    pub mtbf: Option<Span>,
+    /// The place of `fail~`.
+    fail_span: Option<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -90,9 +101,18 @@ impl Attributes {
                 .hint(format!("give a whole number from {least} to 1,000,000"))),
         };
         let here = |value: f64| Spanned { value, span };
+        let with_mean = |time: f64| match 1.0 / time {
+            rate if time > 0.0 && rate.is_normal() => Ok(Some(Law::Exponential { rate })),
+            _ => Err(Diagnostic::error(format!(
+                "`{name}` is a mean time, so it cannot be {}",
+                dist::short(time)
+            ))
+            .at(span)
+            .hint("give a time above 0")),
+        };
         match (name, &value.value) {
             ("fail", Value::Distribution(written)) => {
-                self.fail = Some(law(written, span)?);
+                (self.fail, self.fail_span) = (Some(law(written, span)?), Some(span));
                 if let (Some(("erlang", _)), &[phases, rate]) =
                     (dist::signature(&written.name.value), &written.arguments[..])
                 {
@@ -108,7 +128,13 @@ impl Attributes {
             }
             ("repair", &Value::Number(rate)) => {
                 self.repair = Some(Law::Exponential { rate: not_negative(rate)? }).filter(|_| rate > 0.0);
+                self.repair_rate = Some(here(rate));
             }
+            ("mttf", &Value::Number(time)) => self.fail = with_mean(time)?,
+            ("mtbf", &Value::Number(time)) => (self.fail, self.mtbf) = (with_mean(time)?, Some(span)),
+            ("mttr", &Value::Number(time)) => self.repair = with_mean(time)?,
+            ("cov", &Value::Number(chance)) => self.cov = Some(probability(name, here(chance))?),
+            ("prio", &Value::Number(rank)) => self.prio = not_negative(rank)?,
             ("dorm", Value::Distribution(written)) => {
                 self.dorm = Some(Spanned { value: Dormancy::Lifetime(law(written, span)?), span });
             }
@@ -136,11 +162,32 @@ impl Attributes {
             _ => return Err(unknown_keyword("attribute", name, KEYS).at(key.span)),
         }
         Ok(match name {
-            "fail" | "lambda" | "rate" | "mean" => "lifetime".into(),
-            "repair" => "repair time".into(),
+            "fail" | "lambda" | "rate" | "mean" | "mttf" | "mtbf" => "lifetime".into(),
+            "repair" | "mttr" => "repair time".into(),
             "dorm" => "dormant behaviour".into(),
             _ => format!("`{name}`"),
         })
+    }
+
+    /// The chance that a failure which `res` does not undo is not covered either, if it has one.
+    pub fn uncovered(&self) -> Option<Spanned<f64>> {
+        let lasting = 1.0 - self.res.map_or(0.0, |res| res.value);
+        let cov = self.cov.filter(|cov| lasting - cov.value > ROUNDING)?;
+        Some(cov.map(|covered| (lasting - covered) / lasting))
+    }
+
+    /// The distributions that are written with their own parameters.
+    pub fn laws(&self) -> impl Iterator<Item = Spanned<Law>> {
+        let pair = self
+            .mean
+            .zip(self.stddev)
+            .map(|(mu, sigma)| (Law::LogNormal { mu: mu.value, sigma: sigma.value }, mu.span));
+        let dormant = self.dorm.and_then(|dorm| match dorm.value {
+            Dormancy::Lifetime(law) => Some((law, dorm.span)),
+            Dormancy::Factor(_) => None,
+        });
+        let laws = [self.fail.zip(self.fail_span), pair, self.repair.zip(self.expects_box), dormant];
+        laws.into_iter().flatten().map(|(value, span)| Spanned { value, span })
     }
 
     fn describe(&self, name: &Name, event: &mut BasicEvent) -> Result<(), Diagnostic> {
@@ -148,6 +195,13 @@ impl Attributes {
         let lognormal = pair("lognormal", [("mean", self.mean), ("stddev", self.stddev)])?;
         let lifetime = self.fail.or(weibull).or(lognormal);
         event.restored = self.res.map_or(0.0, |res| res.value);
+        if let Some(cov) = self.cov.filter(|cov| cov.value + event.restored > 1.0 + ROUNDING) {
+            return Err(Diagnostic::error(
+                "`cov` and `res` are shares of all failures, but add up to over 1",
+            )
+            .at(cov.span)
+            .hint("leave out `cov` if every failure that lasts is covered"));
+        }
         event.interval = self.interval.map(|interval| interval.value as u32);
         match (lifetime, self.prob) {
             (Some(law), prob) => (event.fail, event.prone) = (law, prob.map_or(1.0, |it| it.value)),

@@ -28,8 +28,9 @@ impl FaultTree {
         let mut counted = tree.add_rules(&memberships);
         let holders = tree.add_modes();
         let slots = tree.add_slots(&selection, &index);
+        let link = |(dependent, trigger): (usize, usize)| Some((slots[dependent]?, index[trigger]));
+        tree.damages = selection.dependents(true).filter_map(link).collect();
         if definition.defers_dependents {
-            let link = |(dependent, trigger): (usize, usize)| Some((slots[dependent]?, index[trigger]));
             tree.deferred = selection.triggers().filter_map(link).collect();
         }
         tree.add_restrictions(&selection, &index, &mut counted);

@@ -130,6 +130,8 @@ pub struct Dependency {
     pub name: Name,
     pub trigger: NodeId,
     pub dependents: Vec<NodeId>,
+    /// An `fxdep`: as the trigger goes down it breaks the dependents, and does not hold them down.
+    pub breaks: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -141,6 +143,10 @@ pub struct RepairBox {
 }
 
 impl Node {
+    pub fn new(name: String, span: Span, kind: Kind, inputs: Vec<NodeId>) -> Self {
+        Self { name, span, kind, inputs, sleeps: false, is_restricted: false }
+    }
+
     pub fn event(&self) -> Option<&BasicEvent> {
         match &self.kind {
             Kind::BasicEvent(event) => Some(event),

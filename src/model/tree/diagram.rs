@@ -45,7 +45,8 @@ pub fn of(definition: &Definition) -> Diagram {
     });
     let dependencies = fdeps.into_iter().map(|dependency| {
         let inputs = [&[dependency.trigger], &dependency.dependents[..]].concat();
-        drawn(&dependency.name.value, dependency.name.span, "fdep", "fdep", &inputs)
+        let label = if dependency.breaks { "fxdep" } else { "fdep" };
+        drawn(&dependency.name.value, dependency.name.span, "fdep", label, &inputs)
     });
     let boxes = definition.boxes.iter().map(|repair_box| {
         let policy = match repair_box.policy {

@@ -12,7 +12,9 @@
 
 mod ageing;
 mod attributes;
+mod common_cause;
 mod compile;
+mod coverage;
 mod crew;
 mod definition;
 mod describe;
@@ -35,6 +37,7 @@ mod step;
 mod storm;
 #[cfg(test)]
 mod tests;
+mod units;
 mod validate;
 
 use std::borrow::Cow;
@@ -74,6 +77,8 @@ pub struct FaultTree {
     inverters: Vec<Rank>,
     /// If dependents are deferred: each with its trigger, in the order in which they break.
     deferred: Vec<(Slot, usize)>,
+    /// Each basic event that an `fxdep` breaks, with its trigger, in the order in which they break.
+    damages: Vec<(Slot, usize)>,
     pools: Vec<Pool>,
     crews: Vec<Crew>,
     /// Each after those that it reads.
@@ -273,6 +278,12 @@ impl FaultTree {
         self.cells.len() - 1
     }
 
+    /// Whether the outline tells all the ways in which a node goes down. It has no word for an `fxdep`,
+    /// so a tree with one is analysed by its steps alone, as automata are.
+    fn is_outlined(&self) -> bool {
+        self.damages.is_empty()
+    }
+
     fn is_inner_stage(&self, node: usize) -> bool {
         self.sources.get(node + 1) == Some(&self.sources[node])
     }
@@ -325,15 +336,15 @@ impl Model for FaultTree {
     }
 
     fn outline(&self) -> Option<&Outline> {
-        Some(&self.outline)
+        self.is_outlined().then_some(&self.outline)
     }
 
     fn dynamics(&self) -> Option<Dynamics> {
-        Some(module::dynamics(self))
+        self.is_outlined().then(|| module::dynamics(self))
     }
 
     fn extractor(&self) -> Option<Box<dyn ModuleExtractor + '_>> {
-        Some(Box::new(module::TreeExtractor::new(self)))
+        self.is_outlined().then(|| Box::new(module::TreeExtractor::new(self)) as _)
     }
 
     fn rescaled(&self, node: usize, duration: Duration, factor: f64) -> Option<Box<dyn Model>> {
@@ -349,7 +360,8 @@ impl Model for FaultTree {
             Role::BasicEvent | Role::Spare | Role::Pand | Role::Por => true,
             Role::Fewer(_) | Role::Odd => false,
         };
-        self.outline.nodes.iter().all(|node| needs_all(node) && node.triggers.is_empty())
+        self.is_outlined()
+            && self.outline.nodes.iter().all(|node| needs_all(node) && node.triggers.is_empty())
     }
 
     fn describe(&self, location: &[Cell]) -> Description {
@@ -369,7 +381,7 @@ impl Model for FaultTree {
     }
 
     fn part(&self, nodes: &[usize]) -> Option<Box<dyn Part>> {
-        Some(Box::new(part::Subtree::new(self, nodes)?))
+        Some(Box::new(part::Subtree::new(Some(self).filter(|it| it.is_outlined())?, nodes)?))
     }
 
     fn vocabulary(&self) -> Box<dyn Vocabulary + '_> {
@@ -381,6 +393,6 @@ impl Model for FaultTree {
     }
 
     fn reducer(&self, counter: &mut WorkCounter) -> Option<Box<dyn Reducer + '_>> {
-        Some(Box::new(lumping::Lumping::new(self, counter)?))
+        Some(Box::new(lumping::Lumping::new(Some(self).filter(|it| it.is_outlined())?, counter)?))
     }
 }

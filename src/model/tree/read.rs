@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::definition::Definition;
 use super::resolve::resolve;
-use super::{FaultTree, export, open_psa, readings, storm, validate};
+use super::{FaultTree, export, open_psa, readings, storm, units, validate};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::model::{Bound, Choices, Constant, Declared, Loaded, Model};
 use crate::syntax::kepler::{self, Parameters};
@@ -90,6 +90,11 @@ pub fn define(
             Language::OpenPsa => open_psa::adapt(&mut tree, caveats, &mut errors),
             Language::StormJson => storm::adapt(&mut tree, &written, &mut errors, &mut warnings),
             _ => {}
+        }
+        match language {
+            Language::Kepler => units::warn(&tree, &written, &mut warnings),
+            // A transient failure must reach the top event through gates alone.
+            _ => tree.defers_dependents |= !file.transients.is_empty() && !tree.dependencies.is_empty(),
         }
         // Whoever chooses another top event means to leave out the rest.
         if has_own_top {

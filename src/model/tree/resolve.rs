@@ -3,13 +3,15 @@
 use rustc_hash::FxBuildHasher;
 
 use super::attributes::{Attributes, Written, probability};
+use super::common_cause::Group;
+use super::coverage;
 use super::definition::{
     BasicEvent, Definition, Dependency, Inspection, Kind, Node, NodeId, RepairBox, Restriction,
 };
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
 use crate::syntax::text::{self, about, count, quote};
-use crate::syntax::tree::{Body, Declaration, File, Gate, Name, Period, Policy};
+use crate::syntax::tree::{Body, Declaration, Factors, File, Gate, Name, Period, Policy, Service, Standby};
 use crate::syntax::{Report, Spanned};
 
 type Map<K, V> = hashbrown::HashMap<K, V, FxBuildHasher>;
@@ -26,9 +28,19 @@ pub fn resolve(
     errors: &mut Report,
     warnings: &mut Report,
 ) -> (Definition, Vec<Written>) {
-    let (symbols, box_of) = Default::default();
-    Resolver { text, file, chosen, symbols, box_of, suggestions_left: SUGGESTIONS, errors, warnings }
-        .definition()
+    let (symbols, box_of, group_of) = Default::default();
+    Resolver {
+        text,
+        file,
+        chosen,
+        symbols,
+        box_of,
+        group_of,
+        suggestions_left: SUGGESTIONS,
+        errors,
+        warnings,
+    }
+    .definition()
 }
 
 #[derive(Clone, Copy)]
@@ -44,6 +56,7 @@ struct Resolver<'a> {
     chosen: Option<&'a str>,
     symbols: Map<&'a str, Symbol<'a>>,
     box_of: Map<NodeId, &'a Name>,
+    group_of: Map<NodeId, &'a Name>,
     suggestions_left: usize,
     errors: &'a mut Report,
     warnings: &'a mut Report,
@@ -52,7 +65,7 @@ struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     fn definition(&mut self) -> (Definition, Vec<Written>) {
         self.declare();
-        let (mut tree, mut written) = (Definition::default(), Vec::new());
+        let (mut tree, mut written, mut sands) = (Definition::default(), Vec::new(), Vec::new());
         let Definition { nodes, top, dependencies, boxes, restrictions, inspections, .. } = &mut tree;
         for Declaration { name, body } in &self.file.declarations {
             let (kind, inputs, details) = match body {
@@ -70,7 +83,13 @@ impl<'a> Resolver<'a> {
                             inputs: inputs.clone(),
                         });
                     }
-                    (kind, inputs, Written::Gate(gate.value))
+                    let is_sand = gate.value == Gate::Sand;
+                    sands.extend(is_sand.then_some(nodes.len()));
+                    (
+                        kind,
+                        inputs,
+                        Written::Gate(if is_sand { Gate::Spare(Standby::Cold) } else { gate.value }),
+                    )
                 }
                 Body::Dependency(None, names) => {
                     dependencies.extend(self.dependency(name, names));
@@ -84,6 +103,10 @@ impl<'a> Resolver<'a> {
                         .extend(dependency.map(|it| Dependency { trigger: NodeId(nodes.len()), ..it }));
                     (Kind::Coin(chance.value), trigger, Written::Other)
                 }
+                Body::Damage(names) => {
+                    dependencies.extend(self.damage(name, names));
+                    continue;
+                }
                 Body::Mutex(names) => {
                     let (inputs, _) = self.inputs(name, None, names);
                     restrictions.push(Restriction { name: name.clone(), is_mutex: true, inputs });
@@ -93,19 +116,84 @@ impl<'a> Resolver<'a> {
                     inspections.extend(self.inspection(name, *period, names));
                     continue;
                 }
-                Body::RepairBox(..) => continue,
+                Body::RepairBox(..) | Body::CommonCause(..) => continue,
             };
-            let (name, span) = (name.value.clone(), name.span);
-            nodes.push(Node { name, span, kind, inputs, sleeps: false, is_restricted: false });
+            nodes.push(Node::new(name.value.clone(), name.span, kind, inputs));
             written.push(details);
         }
         for Declaration { name, body } in &self.file.declarations {
-            if let Body::RepairBox(policy, members) = body {
-                boxes.push(self.repair_box(name, *policy, members, nodes));
+            if let Body::RepairBox(service, members) = body {
+                let mut members = self.crew_members(name, members, nodes);
+                let policy = self.policy(name, *service, &mut members, &written);
+                boxes.push(RepairBox { name: name.clone(), policy, members });
             }
         }
+        self.check_sands(&sands, nodes);
         *top = self.top().unwrap_or_default();
+        // A failure that would not last is one that cannot happen, since the lifetime is exponential.
+        for name in &self.file.transients {
+            let inputs =
+                self.node(name, "transient").filter(|event| event != top).map(|event| vec![*top, event]);
+            restrictions.extend(inputs.map(|inputs| Restriction {
+                name: name.clone(),
+                is_mutex: false,
+                inputs,
+            }));
+        }
+        self.add_causes(&mut tree, &mut written);
         (tree, written)
+    }
+
+    /// Adds the nodes that common-cause groups and `cov` stand for.
+    fn add_causes(&mut self, tree: &mut Definition, written: &mut Vec<Written>) {
+        for Declaration { name, body } in &self.file.declarations {
+            if let Body::CommonCause(factors, members) = body
+                && let Some(group) = self.group(name, factors, members)
+                && self.errors.is_empty()
+            {
+                group.add_to(tree, written).unwrap_or_else(|error| self.errors.push(error));
+            }
+        }
+        if self.errors.is_empty() {
+            let declared =
+                self.file.tops.first().and_then(|top| self.symbols.get(&*top.value.as_ref()?.value)?.node);
+            coverage::add(tree, written, declared.unwrap_or(tree.top), self.warnings);
+        }
+    }
+
+    fn group(
+        &mut self,
+        name: &'a Name,
+        factors: &'a Spanned<Factors>,
+        listed: &'a [Name],
+    ) -> Option<Group<'a>> {
+        let mut members = Vec::new();
+        for member in listed {
+            let Some(id) = self.event(member, "in a common-cause group") else { continue };
+            match self.group_of.insert(id, name) {
+                Some(other) => self.errors.push_with(|| {
+                    member
+                        .error(&format!("is already in the common-cause group {}", quote(&other.value)))
+                        .hint("list each basic event once, in one group")
+                }),
+                None => members.push((id, member)),
+            }
+        }
+        (members.len() == listed.len()).then_some(Group { name, factors, members })
+    }
+
+    /// A `sand` is a spare gate but for its claims, so it must have no rival for them.
+    fn check_sands(&mut self, sands: &[usize], nodes: &[Node]) {
+        let mut claimants = vec![0; nodes.len()];
+        nodes.iter().flat_map(Node::spares).for_each(|spare| claimants[spare.0] += 1);
+        for sand in sands.iter().map(|&index| &nodes[index]) {
+            if let Some(shared) = sand.spares().iter().find(|input| claimants[input.0] > 1) {
+                let (input, gate) = (quote(&nodes[shared.0].name), quote(&sand.name));
+                let message =
+                    format!("{input} waits its turn in {gate} and in another gate, which is not supported");
+                self.error(sand.span, message, "give each of the gates an input of its own");
+            }
+        }
     }
 
     fn declare(&mut self) {
@@ -119,7 +207,7 @@ impl<'a> Resolver<'a> {
             };
             let first = self.symbols.entry(&name.value).or_insert(Symbol { declaration, node }).declaration;
             let earlier = first.name.span;
-            if earlier != name.span {
+            if !std::ptr::eq(first, declaration) {
                 let hint = match self.suggest() {
                     true => format!("rename it, or the one on line {}", earlier.line_and_column(self.text).0),
                     false => "rename one of the two".to_owned(),
@@ -158,7 +246,9 @@ impl<'a> Resolver<'a> {
         let gate_name = quote(&name.value);
         let (mut inputs, mut count, mut seen) = (Vec::new(), 0, Map::default());
         for input in listed {
-            if let Some(Body::Dependency(..) | Body::Mutex(_) | Body::Inspection(..)) = self.body(input) {
+            if let Some(Body::Dependency(..) | Body::Damage(_) | Body::Mutex(_) | Body::Inspection(..)) =
+                self.body(input)
+            {
                 // Under an `or`, leaving it out is the same as counting it as never down.
                 if gate != Some(Gate::Or) {
                     let hint = "it acts wherever it is declared; it is not read as an input that stays up";
@@ -172,7 +262,7 @@ impl<'a> Resolver<'a> {
             let Some(id) = self.node(input, "an input") else { continue };
             if seen.insert(id, ()).is_some() {
                 let message = || format!("{gate_name} lists {} more than once", quote(&input.value));
-                if let None | Some(Gate::Spare(_) | Gate::Seq) = gate {
+                if let None | Some(Gate::Spare(_) | Gate::Seq | Gate::Sand) = gate {
                     let hint = "this kind of gate can use each input only once";
                     self.errors.push_with(|| Diagnostic::error(message()).at(input.span).hint(hint));
                 } else {
@@ -221,7 +311,7 @@ impl<'a> Resolver<'a> {
             Gate::Pand(ties) => Kind::Pand(ties),
             Gate::Por(ties) => Kind::Por(ties),
             Gate::Seq => Kind::Seq,
-            Gate::Spare(_) => Kind::Spare,
+            Gate::Spare(_) | Gate::Sand => Kind::Spare,
         };
         (kind, inputs)
     }
@@ -234,7 +324,12 @@ impl<'a> Resolver<'a> {
         let (trigger, dependents) = listed.split_first()?;
         let trigger = self.node(trigger, "a trigger");
         let dependents = dependents.iter().filter_map(|name| self.node(name, "a dependent")).collect();
-        Some(Dependency { name: name.clone(), trigger: trigger?, dependents })
+        Some(Dependency { name: name.clone(), trigger: trigger?, dependents, breaks: false })
+    }
+
+    fn damage(&mut self, name: &Name, listed: &[Name]) -> Option<Dependency> {
+        listed.iter().skip(1).for_each(|dependent| _ = self.refuse_gate(dependent, "broken by an `fxdep`"));
+        self.dependency(name, listed).map(|it| Dependency { breaks: true, ..it })
     }
 
     fn inspection(&mut self, name: &Name, period: Spanned<Period>, listed: &[Name]) -> Option<Inspection> {
@@ -244,7 +339,10 @@ impl<'a> Resolver<'a> {
         }
         let mut members = Vec::new();
         for member in listed {
-            if !matches!(self.body(member), Some(Body::Gate(..) | Body::Dependency(..) | Body::Mutex(_))) {
+            if !matches!(
+                self.body(member),
+                Some(Body::Gate(..) | Body::Dependency(..) | Body::Damage(_) | Body::Mutex(_))
+            ) {
                 members.extend(self.node(member, "inspected"));
             }
         }
@@ -261,7 +359,7 @@ impl<'a> Resolver<'a> {
         Some(Inspection { name: name.clone(), period, members })
     }
 
-    fn repair_box(&mut self, name: &'a Name, policy: Policy, listed: &[Name], nodes: &[Node]) -> RepairBox {
+    fn crew_members(&mut self, name: &'a Name, listed: &[Name], nodes: &[Node]) -> Vec<NodeId> {
         if listed.is_empty() {
             self.errors
                 .push(name.error("has nothing to repair").hint("list its basic events after the policy"));
@@ -287,7 +385,55 @@ impl<'a> Resolver<'a> {
                 _ => members.push(id),
             }
         }
-        RepairBox { name: name.clone(), policy, members }
+        members
+    }
+
+    /// Also puts `members` in the order that the policy goes by.
+    fn policy(
+        &mut self,
+        name: &Name,
+        service: Service,
+        members: &mut [NodeId],
+        written: &[Written],
+    ) -> Policy {
+        let rank = |id: &NodeId| if let Written::BasicEvent(it) = &written[id.0] { it.prio } else { 0.0 };
+        let (policy, choice) = match service {
+            Service::By(policy) => (policy, None),
+            Service::Single => {
+                if matches!(self.body(name), Some(Body::RepairBox(_, listed)) if listed.len() > 1) {
+                    let error = name.error("is a `repairbox_single`, so it takes one basic event");
+                    self.errors.push(error.hint("give each its own box, or use `rbox` for a shared crew"));
+                }
+                (Policy::Priority, None)
+            }
+            Service::Ranked => {
+                members.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+                let has_ties = members.windows(2).any(|pair| rank(&pair[0]) == rank(&pair[1]));
+                (Policy::Priority, has_ties.then_some("takes jobs of equal `prio` in the order listed"))
+            }
+            Service::Open => (Policy::Random, Some("takes its next job at random")),
+        };
+        // Of two members, at most one is waiting.
+        if let Some(choice) = choice.filter(|_| members.len() > 2) {
+            self.warnings
+                .push(name.warning(choice).hint("DFTCalc leaves that choice open; an `rbox` states it"));
+        }
+        policy
+    }
+
+    /// The basic event called `name`, which is to be `purpose`.
+    fn event(&mut self, name: &Name, purpose: &str) -> Option<NodeId> {
+        self.refuse_gate(name, purpose)?;
+        self.node(name, purpose)
+    }
+
+    fn refuse_gate(&mut self, name: &Name, purpose: &str) -> Option<()> {
+        let Some(Body::Gate(..)) = self.body(name) else { return Some(()) };
+        self.errors.push_with(|| {
+            name.error(&format!("is a gate, so it cannot be {purpose}"))
+                .hint("list the basic events under it instead")
+        });
+        None
     }
 
     /// The basic event or gate called `name`, which is to serve as `purpose`.
@@ -328,7 +474,8 @@ impl<'a> Resolver<'a> {
 /// What to call a statement that declares no basic event or gate.
 fn link(body: &Body) -> Option<&'static str> {
     match body {
-        Body::Dependency(..) => Some("a dependency"),
+        Body::Dependency(..) | Body::Damage(_) => Some("a dependency"),
+        Body::CommonCause(..) => Some("a common-cause group"),
         Body::Mutex(_) => Some("a mutex"),
         Body::Inspection(..) => Some("an inspection"),
         Body::RepairBox(..) => Some("a repair box"),

@@ -33,9 +33,14 @@ impl<'a> Selection<'a> {
         self.definition.iter().filter(|(id, _)| self.kept[id.0])
     }
 
-    /// Pairs of a dependent and its trigger.
+    /// Pairs of a dependent and the trigger that forces it.
     pub fn triggers(&self) -> impl Iterator<Item = (usize, usize)> {
-        let dependencies = self.definition.dependencies.iter();
+        self.dependents(false)
+    }
+
+    /// Pairs of a dependent and its trigger, for the dependencies that break it or for the others.
+    pub fn dependents(&self, breaks: bool) -> impl Iterator<Item = (usize, usize)> {
+        let dependencies = self.definition.dependencies.iter().filter(move |it| it.breaks == breaks);
         dependencies
             .flat_map(|it| it.dependents.iter().map(|dependent| (dependent.0, it.trigger.0)))
             .filter(|&(dependent, trigger)| self.kept[dependent] && self.kept[trigger])

@@ -10,6 +10,8 @@ pub struct TreeStepper<'a> {
     tree: &'a FaultTree,
     propagator: Propagator<'a>,
     pending: Pending,
+    /// Parallel to the tree's damages: whether the trigger was up before this step, and has yet to strike.
+    is_armed: Vec<bool>,
 }
 
 /// What a step has yet to bring up to date.
@@ -43,7 +45,7 @@ impl<'a> TreeStepper<'a> {
             slots: Worklist::new(tree.slots()),
             lifetimes: Worklist::new(tree.slots()),
         };
-        Self { tree, propagator: Propagator::new(tree), pending }
+        Self { tree, propagator: Propagator::new(tree), pending, is_armed: vec![false; tree.damages.len()] }
     }
 
     /// Ends a basic event's repair, or one phase of its life.
@@ -52,6 +54,12 @@ impl<'a> TreeStepper<'a> {
         if breaks && !event.is_simple && !event.wears_out(location, chooser) {
             return;
         }
+        self.set_broken(location, event, breaks, chooser);
+    }
+
+    /// Breaks or repairs a basic event, and tells its crew.
+    fn set_broken(&mut self, location: &mut [Cell], event: &Event, breaks: bool, chooser: &mut dyn Chooser) {
+        event.phase.into_iter().for_each(|phase| location[phase] = 0);
         self.propagator.set_broken(location, event, breaks);
         event.phase.into_iter().for_each(|phase| location[phase] = 0);
         self.pending.draw(match event.crew {
@@ -95,6 +103,24 @@ impl<'a> TreeStepper<'a> {
             self.propagator.set_broken(location, event, true);
             self.pending.draw(Some(event.slot));
             self.propagate(location, chooser);
+        }
+    }
+
+    /// The next basic event that an `fxdep` breaks in this step.
+    fn next_damaged(&mut self, location: &[Cell]) -> Option<&'a Event> {
+        let tree = self.tree;
+        tree.damages.iter().zip(&mut self.is_armed).find_map(|(&(slot, trigger), is_armed)| {
+            let (strikes, event) = (location[trigger] != 0 && std::mem::take(is_armed), tree.event(slot));
+            (strikes && location[event.broken] == 0 && value(location, event.blocked) == 0).then_some(event)
+        })
+    }
+
+    /// Breaks those basic events one by one, each after the gates have settled.
+    fn do_damage(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser) {
+        while let Some(event) = self.next_damaged(location) {
+            self.set_broken(location, event, true, chooser);
+            self.pending.draw(Some(event.slot));
+            self.react(location, chooser);
         }
     }
 
@@ -201,6 +227,8 @@ impl Stepper for TreeStepper<'_> {
         location.fill(0);
         self.propagator.start();
         self.draw_initial_state(location, chooser);
+        self.is_armed.fill(true);
+        self.do_damage(location, chooser);
         while self.pending.slots.pop().is_some() {}
         let slots = (0..self.tree.slots()).map(|slot| self.tree.draw(location, slot));
         changes.extend(slots.filter(|change| change.timer.is_some()));
@@ -215,6 +243,9 @@ impl Stepper for TreeStepper<'_> {
         changes: &mut Vec<Change>,
     ) -> Result<(), Diagnostic> {
         let tree = self.tree;
+        for (is_armed, &(_, trigger)) in self.is_armed.iter_mut().zip(&tree.damages) {
+            *is_armed = location[trigger] == 0;
+        }
         match tree.slot_owners[slot.index()] {
             SlotOwner::Event(index) => self.expire(location, &tree.events[index as usize], chooser),
             SlotOwner::Inspection(index) => {
@@ -226,6 +257,7 @@ impl Stepper for TreeStepper<'_> {
         }
         self.pending.draw(Some(slot));
         self.react(location, chooser);
+        self.do_damage(location, chooser);
         changes.extend(std::iter::from_fn(|| self.pending.slots.pop()).map(|slot| tree.draw(location, slot)));
         Ok(())
     }

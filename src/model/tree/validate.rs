@@ -1,9 +1,9 @@
 //! The rules that concern the tree as a whole.
 
-use super::ageing;
 use super::attributes::Written;
 use super::definition::{Definition, Dependency, Kind, Node, NodeId, Restriction};
 use super::selection::Selection;
+use super::{ageing, storm};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
 use crate::syntax::text::{about, listed, quote};
@@ -18,9 +18,22 @@ pub fn complete(tree: &mut Definition, written: &[Written], errors: &mut Report,
     check_shape(tree, errors);
     check_negations(tree, errors);
     ageing::settle(tree, written, errors, warnings);
+    simplify_damage(tree);
     check_exclusive_ties(tree, errors);
     check_time_passes(tree, errors);
     warn_of_own_crews(tree, written, warnings);
+}
+
+/// Where nothing recovers or reacts to the order of failures, an `fxdep` is an `fdep`, which solvers know.
+fn simplify_damage(tree: &mut Definition) {
+    let recovers = |node: &Node| node.event().is_some_and(|event| event.repair.is_some());
+    if tree.dependencies.iter().any(|it| it.breaks)
+        && tree.inspections.is_empty()
+        && !tree.nodes.iter().any(recovers)
+        && storm::reacts_to_order(tree).is_none()
+    {
+        tree.dependencies.iter_mut().for_each(|dependency| dependency.breaks = false);
+    }
 }
 
 fn check_shape(tree: &Definition, errors: &mut Report) {

@@ -29,6 +29,8 @@ pub enum Kind {
     Open,
     #[token(")")]
     Close,
+    #[token("/")]
+    Slash,
     #[token(",")]
     Comma,
     #[token(";")]

@@ -1,12 +1,14 @@
 //! Reads statements one at a time, so an error in one never hides the next.
 
-use super::Parameters;
-use super::keyword::{KEYWORDS, Keyword, keyword};
+use super::keyword::{KEYWORDS, Keyword, advice, keyword};
 use super::lexer::{Kind, Token, tokens};
+use super::{Parameters, arithmetic, replicas};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::common_cause::Model;
 use crate::syntax::text::{self, quote};
 use crate::syntax::tree::{
-    Attribute, Body, Declaration, Distribution, File, Gate, Name, Period, Policy, Value, decimal_comma,
+    Attribute, Body, Declaration, Distribution, Factors, File, Gate, Name, Period, Policy, Service, Value,
+    decimal_comma, unknown_gate,
 };
 use crate::syntax::{MAX_NODES, Parsed, Report, Spanned, gates_too_deep, too_many_nodes};
 
@@ -39,7 +41,7 @@ pub fn parse(text: &str, parameters: &Parameters, errors: &mut Report) -> Parsed
             rest = after;
         }
     }
-    Ok(file)
+    replicas::expand(file, errors)
 }
 
 /// Whether a line reads as a new statement although the one before has no `;`.
@@ -65,15 +67,27 @@ fn lexical_error(statement: &[Token]) -> Option<Diagnostic> {
             Kind::UnclosedComment => {
                 Diagnostic::error("this comment is never closed").hint("end it with `*/`")
             }
-            Kind::Stray if token.text == "/" => Diagnostic::error("unexpected `/`").hint(
-                "write a fraction as a decimal number, a comment after `//`, and such a name in quotes",
-            ),
             Kind::Stray => Diagnostic::error(format!("unexpected character {}", quote(token.text)))
                 .hint("remove it, and make sure that the file is plain text"),
             _ => return None,
         };
         Some(error.at(token.span()))
     })
+}
+
+/// The gate that `KooN` is, whether K units must work or K failures bring it down.
+fn out_of(some: usize, of: usize) -> Parsed<Gate> {
+    match of.checked_sub(some).filter(|_| some > 0).map(|spare| spare + 1) {
+        Some(failures) if failures != some => {
+            let hint = format!(
+                "write `{failures}of{of}` if {some} of the {of} must work, or `{some}of{of}` if it is down once {some} of them {}",
+                if some == 1 { "is" } else { "are" }
+            );
+            Err(Diagnostic::error(format!("`{some}oo{of}` can count working units or failed ones"))
+                .hint(hint))
+        }
+        _ => Ok(Gate::Voting { needed: some, of: Some(of) }),
+    }
 }
 
 /// The unread tokens of one statement, without its `;`.
@@ -122,7 +136,7 @@ impl<'a> Statement<'a> {
             && sign.assigns()
             && !key.is_keyword("pdep")
         {
-            return self.repeat(Self::attribute).map(Body::BasicEvent);
+            return self.attributes().map(Body::BasicEvent);
         }
         let word = self.take(Kind::Word).ok_or_else(|| {
             self.expected("a gate type or an attribute")
@@ -136,6 +150,12 @@ impl<'a> Statement<'a> {
             Some(Keyword::Gate(gate)) => {
                 Body::Gate(Spanned { value: gate, span: word.span() }, self.repeat(Self::name)?)
             }
+            Some(Keyword::OutOf(some, of)) => {
+                let gate = out_of(some, of).map_err(|error| error.at(word.span()))?;
+                Body::Gate(Spanned { value: gate, span: word.span() }, self.repeat(Self::name)?)
+            }
+            Some(Keyword::CommonCause) => Body::CommonCause(self.factors()?, self.repeat(Self::name)?),
+            Some(Keyword::Fxdep) => Body::Damage(self.repeat(Self::name)?),
             Some(Keyword::Fdep) => Body::Dependency(None, self.repeat(Self::name)?),
             Some(Keyword::Pdep) => {
                 self.take(Kind::Equals)
@@ -151,20 +171,18 @@ impl<'a> Statement<'a> {
                     phases.map_or(Period::Fixed(number), |phases| Period::Erlang { phases, rate: number });
                 Body::Inspection(Spanned { value: period, span: word.span() }, self.repeat(Self::name)?)
             }
-            Some(Keyword::RepairBox(policy)) => {
-                Body::RepairBox(policy.map_or_else(|| self.policy(), Ok)?, self.repeat(Self::name)?)
-            }
+            Some(Keyword::RepairBox(policy)) => Body::RepairBox(
+                policy.map_or_else(|| self.policy().map(Service::By), Ok)?,
+                self.repeat(Self::name)?,
+            ),
             None if self.rest.iter().any(|token| token.assigns() || token.kind == Kind::Open) => {
                 return Err(error(format!("expected `~` or `=` after {}", quote(word.text))).hint(
                     "write attributes as `fail~exponential(0.01)` or `lambda=0.01`, and quote a name with spaces",
                 ));
             }
             None => {
-                let hint = match word.is_keyword("KofN") {
-                    true => "put numbers for K and N, as in `2of3`".to_owned(),
-                    false => text::one_of(word.text, KEYWORDS),
-                };
-                return Err(error(format!("unknown gate type {}", quote(word.text))).hint(hint));
+                let error = unknown_gate("gate type", word.text, KEYWORDS).at(word.span());
+                return Err(Diagnostic { hint: advice(word.text).map(String::from).or(error.hint), ..error });
             }
         })
     }
@@ -176,6 +194,31 @@ impl<'a> Statement<'a> {
             .ok_or_else(|| self.expected("a repair policy").hint("use one of `prio`, `fcfs`, `rand`"))
     }
 
+    /// A model of common causes, as `mgl(0.1, 0.3)` or `beta=0.1`.
+    fn factors(&mut self) -> Parsed<Spanned<Factors>> {
+        let models = [("beta", Model::Beta), ("mgl", Model::Mgl), ("alpha", Model::Alpha)];
+        let named = |token: &Token| Some((token.span(), models.iter().find(|it| token.is_keyword(it.0))?.1));
+        let (start, model) = self.rest.first().and_then(named).ok_or_else(|| {
+            self.expected("`beta`, `mgl` or `alpha`").hint("write a group as in `Pumps ccf beta(0.1) A B;`")
+        })?;
+        self.take(Kind::Word);
+        let values = match self.take(Kind::Equals) {
+            Some(_) => vec![self.lone_number()?],
+            None => self.arguments("write the factors as in `mgl(0.1, 0.3)`")?.0,
+        };
+        Ok(Spanned { value: Factors { model, values }, span: start.to(self.previous) })
+    }
+
+    fn attributes(&mut self) -> Parsed<Vec<Attribute>> {
+        // FIG's converter wants `dorm=` as Galileo does, and lets its own attribute overrule that.
+        let is_overruled = self.rest.iter().any(|token| token.is_keyword("EXT_dormPDF"));
+        let mut attributes = self.repeat(Self::attribute)?;
+        attributes.retain(|it| {
+            !(is_overruled && it.key.value == "dorm" && matches!(it.value.value, Value::Number(_)))
+        });
+        Ok(attributes)
+    }
+
     fn attribute(&mut self) -> Parsed<Attribute> {
         let key = self.take(Kind::Word).ok_or_else(|| {
             self.expected("an attribute")
@@ -184,9 +227,14 @@ impl<'a> Statement<'a> {
         let sign = self.take_if(Token::assigns).ok_or_else(|| {
             self.expected("`~` or `=`").hint("write attributes as `fail~exponential(0.01)` or `lambda=0.01`")
         })?;
-        let value = if sign.kind == Kind::Tilde {
+        let written = key.text.to_ascii_lowercase();
+        let extension = written.strip_prefix("ext_").and_then(|it| it.strip_suffix("pdf"));
+        let extension = extension.filter(|it| ["fail", "repair", "dorm"].contains(it));
+        let value = if sign.kind == Kind::Tilde || extension.is_some() {
             Value::Distribution(self.distribution()?)
-        } else if self.rest.get(1).is_some_and(|token| token.kind == Kind::Open) {
+        } else if let [name, Token { kind: Kind::Open, .. }, ..] = self.rest
+            && name.text.ends_with(char::is_alphanumeric)
+        {
             return Err(Diagnostic::error("a distribution follows `~`, not `=`")
                 .at(sign.span())
                 .hint("write it as in `fail~exponential(0.01)`"));
@@ -194,7 +242,7 @@ impl<'a> Statement<'a> {
             Value::Number(self.lone_number()?)
         };
         Ok(Attribute {
-            key: Spanned { value: key.text.to_ascii_lowercase(), span: key.span() },
+            key: Spanned { value: extension.unwrap_or(&written).to_owned(), span: key.span() },
             value: Spanned { value, span: key.span().to(self.previous) },
         })
     }
@@ -204,17 +252,23 @@ impl<'a> Statement<'a> {
         let name = self
             .take_if(|token| token.kind == Kind::Word && token.text.starts_with(char::is_alphabetic))
             .ok_or_else(|| self.expected("a distribution").hint(FORM))?;
-        self.take(Kind::Open).ok_or_else(|| self.expected("`(`").hint(FORM))?;
+        let (arguments, tight_comma) = self.arguments(FORM)?;
+        let name = Spanned { value: name.text.to_owned(), span: name.span() };
+        Ok(Distribution { name, arguments, tight_comma })
+    }
+
+    /// Numbers in parentheses, and the first comma among them that could be a decimal one.
+    fn arguments(&mut self, form: &str) -> Parsed<(Vec<f64>, Option<Span>)> {
+        self.take(Kind::Open).ok_or_else(|| self.expected("`(`").hint(form))?;
         let (mut arguments, mut tight_comma) = (Vec::new(), None);
         while self.take(Kind::Close).is_none() {
             if !arguments.is_empty() {
                 tight_comma = tight_comma.or(self.tight_comma());
-                self.take(Kind::Comma).ok_or_else(|| self.expected("`,` or `)`").hint(FORM))?;
+                self.take(Kind::Comma).ok_or_else(|| self.expected("`,` or `)`").hint(form))?;
             }
             arguments.push(self.number()?);
         }
-        let name = Spanned { value: name.text.to_owned(), span: name.span() };
-        Ok(Distribution { name, arguments, tight_comma })
+        Ok((arguments, tight_comma))
     }
 
     /// The next token, if it is a comma that could be part of the number just read.
@@ -236,15 +290,22 @@ impl<'a> Statement<'a> {
     }
 
     fn number(&mut self) -> Parsed<f64> {
-        let token = self
-            .take(Kind::Word)
-            .ok_or_else(|| self.expected("a number").hint("write numbers as in `12`, `0.5` or `2e-4`"))?;
-        self.parameters.number(token.text).map_err(|error| error.at(token.span()))
+        let (tokens, rest) = self.rest.split_at(arithmetic::length(self.rest));
+        let (Some(first), Some(last)) = (tokens.first(), tokens.last()) else {
+            return Err(self.expected("a number").hint("write numbers as in `12`, `0.5` or `2e-4`"));
+        };
+        (self.rest, self.previous) = (rest, last.span());
+        arithmetic::value(tokens, self.parameters).map_err(|error| error.at(first.span().to(last.span())))
     }
 
     fn name(&mut self) -> Parsed<Name> {
         let token = self.take_if(Token::is_name).ok_or_else(|| {
-            self.expected("a name").hint("separate names by spaces, and end each statement with `;`")
+            self.expected("a name").hint(match self.rest.first() {
+                Some(Token { kind: Kind::Slash, .. }) => {
+                    "write a comment after `//`, and such a name in quotes"
+                }
+                _ => "separate names by spaces, and end each statement with `;`",
+            })
         })?;
         match token.name() {
             name if name.is_empty() => {

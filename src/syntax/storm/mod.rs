@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use serde_json::value::RawValue;
 
 use super::text::{quote, unknown_keyword};
-use super::tree::{Attribute, Body, Declaration, File, Gate, Name, Standby, Ties};
+use super::tree::{Attribute, Body, Declaration, File, Gate, Name, Standby, Ties, unknown_gate};
 use super::{MAX_NODES, Parsed, Report, Spanned, too_many_nodes};
 use crate::diagnostic::{Diagnostic, Span};
 use json::{Field, Node, Source};
@@ -38,6 +38,9 @@ pub fn parse(text: &str, needs_top: bool, errors: &mut Report, warnings: &mut Re
             Body::Dependency(Some(chance), _) if chance.value == 0.0 => {}
             body => file.declarations.push(Declaration { name: head.name.clone(), body }),
         }
+    }
+    for head in &reader.heads {
+        file.transients.extend(reader.transient(head).map_err(|error| errors.push(error)).ok().flatten());
     }
     if needs_top {
         let missing = || Diagnostic::error("the model has no `toplevel`").at(Span::default());
@@ -119,7 +122,7 @@ impl<'a> Reader<'a> {
             "mutex" => return Ok(Body::Mutex(self.inputs(head)?)),
             "fdep" | "pdep" => return self.dependency(head),
             _ if head.is_basic_event() => return self.attributes(head).map(Body::BasicEvent),
-            other => return Err(unknown_keyword("node type", other, TYPES).at(kind.span)),
+            other => return Err(unknown_gate("node type", other, TYPES).at(kind.span)),
         };
         Ok(Body::Gate(Spanned { value: gate, span: kind.span }, self.inputs(head)?))
     }
@@ -161,13 +164,6 @@ impl<'a> Reader<'a> {
     /// Galileo's attributes for a basic event.
     fn attributes(&self, head: &Head) -> Parsed<Vec<Attribute>> {
         let (node, source) = (head.node, self.source);
-        if let Some(transient) = node.transient
-            && source.truth(transient)?
-        {
-            let error =
-                Diagnostic::error("`transient` failures are not supported").at(source.span(transient));
-            return Err(error.hint("set it to `false` for a failure that lasts"));
-        }
         if let Some(child) = node.children.first() {
             return Err(head.name.error("is a basic event, so it has no children").at(source.span(child)));
         }
@@ -195,6 +191,19 @@ impl<'a> Reader<'a> {
                 Ok(vec![Attribute::number("prob", failed.into(), span)])
             }
             other => Err(unknown_keyword("distribution", other, DISTRIBUTIONS).at(span)),
+        }
+    }
+
+    /// The name of a basic event whose failures are transient, in the place of that field.
+    fn transient(&self, head: &Head) -> Parsed<Option<Name>> {
+        let Some(field) = head.node.transient.filter(|_| head.is_basic_event()) else { return Ok(None) };
+        let name = Spanned { value: head.name.value.clone(), span: self.source.span(field) };
+        let distribution = head.node.distribution.and_then(|it| self.source.word(it).ok());
+        match self.source.truth(field)? {
+            true if distribution.is_some_and(|it| !matches!(&*it.value, "exp" | "exponential")) => Err(name
+                .error("is `transient`, which needs an exponential lifetime")
+                .hint("set it to `false`")),
+            is_transient => Ok(is_transient.then_some(name)),
         }
     }
 
