@@ -207,7 +207,7 @@ impl<'a> Resolver<'a> {
             };
             let first = self.symbols.entry(&name.value).or_insert(Symbol { declaration, node }).declaration;
             let earlier = first.name.span;
-            if !std::ptr::eq(first, declaration) {
+            if earlier != name.span {
                 let hint = match self.suggest() {
                     true => format!("rename it, or the one on line {}", earlier.line_and_column(self.text).0),
                     false => "rename one of the two".to_owned(),

@@ -126,7 +126,7 @@ impl<'a> TreeStepper<'a> {
 
     /// Lets the gates, the modes and the restrictions react, in that order: none affects those before.
     fn propagate(&mut self, location: &mut [Cell], chooser: &mut dyn Chooser) {
-        let Self { tree, propagator, pending } = self;
+        let Self { tree, propagator, pending, .. } = self;
         propagator.settle(location, chooser, |cell| pending.note(tree, cell));
         while let Some(mode) = pending.modes.pop().map(|mode| &tree.modes[mode]) {
             let active = mode.is_active(location).into();
