@@ -8,6 +8,7 @@ mod common;
 mod analyses;
 mod automata;
 mod branching;
+mod dialects;
 mod distances;
 mod distributions;
 mod exact;

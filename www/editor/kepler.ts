@@ -44,6 +44,9 @@ const KEYWORDS: Record<string, string> = {
   hsp: "hot spares",
   fdep: "a trigger, then its dependents",
   "pdep=": "a dependency with this probability",
+  fxdep: "a trigger, then the basic events that it breaks",
+  sand: "starts its inputs in turn",
+  ccf: "a common-cause group: beta, mgl or alpha",
   rbox: "a repair crew",
   prio: "repairs in the order listed",
   fcfs: "repairs in order of arrival",
@@ -52,6 +55,12 @@ const KEYWORDS: Record<string, string> = {
   "repair~": "repair time",
   "dorm~": "lifetime as an idle spare",
   "lambda=": "exponential failure rate",
+  "mttf=": "mean time to failure",
+  "mtbf=": "mean time up between failures",
+  "mttr=": "mean time to repair",
+  "shift=": "time free of failure, added to the lifetime",
+  "repl=": "number of identical copies",
+  "cov=": "probability that a failure is covered",
   "phases=": "Erlang phases, each at rate lambda",
   "rate=": "Weibull scale",
   "shape=": "Weibull shape",
@@ -78,7 +87,7 @@ const MOST_OFFERED = 500;
 const QUOTED = /["“”][^"“”\n]*["“”]?/;
 const BARE = /[^\s;,=~∼˜()/"“”]+/;
 const NUMBER = /^[+−–-]?(\d+\.?\d*|\.\d+)(e[+−–-]?\d+)?$/i;
-const OTHER_GATES = /^(\d+of\d+|vot\d+|\d*insp[\d.][\d.e+-]*|pdep|repairbox_priority)$/;
+const OTHER_GATES = /^(\d+o[fo]\d+|vot\d+|\d*insp[\d.][\d.e+-]*|pdep|repairbox_(priority|fcfs|random|single)|ru(_f|_p|_nd)?)$/;
 const GAP = `(?:\\s+|${COMMENT.source})*`;
 const HEAD = `(?:;|^)${GAP}(?:param(?=[\\s/"“”])${GAP})?(${QUOTED.source}|${BARE.source})?`;
 /** The name that begins each statement. Comments and quotes are matched too, since a `;` in them ends none. */
@@ -93,8 +102,8 @@ function token(stream: StringStream): string | null {
   }
   const word = stream.current().toLowerCase();
   if (NUMBER.test(word)) return "number";
+  if (word !== "pdep" && stream.match(/^\s*[~∼˜=]/, false)) return "propertyName";
   if (Object.hasOwn(KEYWORDS, word) || OTHER_GATES.test(word)) return "keyword";
-  if (stream.match(/^\s*[~∼˜=]/, false)) return "propertyName";
   return stream.match(/^\s*\(/, false) ? "typeName" : null;
 }
 

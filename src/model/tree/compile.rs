@@ -57,6 +57,8 @@ impl FaultTree {
                 self.schedule
                     .extend(added.map(|node| Task { kind: TaskKind::Node(node as u32), cycle: None }));
             }
+            // Deferred dependents break between rounds of the schedule, so they close no cycle within one.
+            let is_cycle = is_cycle && !selection.definition.defers_dependents;
             let ranks = first..self.schedule.len();
             self.schedule[first..]
                 .iter_mut()

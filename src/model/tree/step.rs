@@ -61,7 +61,6 @@ impl<'a> TreeStepper<'a> {
     fn set_broken(&mut self, location: &mut [Cell], event: &Event, breaks: bool, chooser: &mut dyn Chooser) {
         event.phase.into_iter().for_each(|phase| location[phase] = 0);
         self.propagator.set_broken(location, event, breaks);
-        event.phase.into_iter().for_each(|phase| location[phase] = 0);
         self.pending.draw(match event.crew {
             Some(_) if breaks && !event.is_reported(location) => None,
             Some((crew, member)) if breaks => self.tree.crews[crew].admit(location, member, chooser),

@@ -49,7 +49,7 @@ fn syntax_errors() {
             ("T ^\"A\" \"B\";", "expected a gate type"),
             ("^T;", "before the statement ends"),
             ("T or A; R rbox ^A;", "`prio`, `fcfs`, `rand`"),
-            ("T lambda=1^/1000;", "fraction"),
+            ("T and A ^/ B;", "a comment after `//`"),
             ("T lambda=^fast;", "expected a number"),
             ("T lambda=^1e999;", "too large"),
             ("T lambda=0^,5;", "comma"),

@@ -1,4 +1,5 @@
 mod diagnostics;
+mod dialects;
 mod galileo;
 mod negation;
 mod open_psa;

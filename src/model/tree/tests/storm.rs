@@ -90,6 +90,13 @@ fn a_restriction_holds_back_the_dependent_and_not_its_trigger() {
 }
 
 #[test]
+fn dependents_that_fail_in_turn_may_form_a_cycle() {
+    let mut run = Run::new(&tree(&[top("pand", "AB"), fdep("AB"), node('G', "fdep", "BA", "")]));
+    run.fire("A.fail");
+    assert_eq!(run.down(), "A B T");
+}
+
+#[test]
 fn what_storm_ignores_is_ignored() {
     let never = node('P', "pdep", "AB", r#", "probability": 0"#);
     let text = tree(&[top("and", "ABCD"), never, node('D', "be", "", r#", "rate": 1, "repair": "2""#)]);
@@ -103,7 +110,7 @@ fn faults_are_refused_at_their_place() {
         (r#""type": ^"nand""#, "unknown node type `nand`"),
         (r#""type": "or", "children": [^"Z"]"#, "no node has the id `Z`"),
         (r#""type": "vot", "voting": ^1.5"#, "cannot be 1.5"),
-        (r#""type": "be", "rate": 1, "transient": ^true"#, "`transient` failures are not supported"),
+        (r#""type": "be", "rate": 1, "transient": ^1"#, "`true` or `false`"),
         (r#""type": "be", "rate": ^"1/0""#, "no value"),
         (r#""type": "be", "rate": ^"0,5""#, "expected a number"),
         (r#""type": "be", "rate": ^-1"#, "`rate` must be 0 or more"),
