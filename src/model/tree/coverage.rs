@@ -20,7 +20,7 @@ pub fn add(tree: &mut Definition, written: &mut Vec<Written>, system: NodeId, wa
         let (event, system, chance) = (quote(&tree[event].name), quote(&tree[system].name), short(value));
         let message =
             format!("`cov` is read as coverage: {event} takes {system} down with probability {chance}");
-        let hint = "Storm ignores `cov`; leave it out if every failure is covered";
+        let hint = "`--reading storm` ignores it; leave it out if every failure is covered";
         warnings.push(Diagnostic::warning(message).at(span).hint(hint));
     }
     for (event, Spanned { value: chance, span }) in uncovered {

@@ -76,7 +76,7 @@ pub fn define(
         }
         file
     };
-    let (mut tree, mut written) = resolve(text, &file, choices.top, &mut errors, &mut warnings);
+    let (mut tree, mut written) = resolve(text, &file, choices, &mut errors, &mut warnings);
     if let Some(reading) = choices.reading.filter(|_| language == Language::Kepler && errors.is_empty()) {
         readings::adopt(reading, &mut tree, &mut written, &mut errors, &mut warnings);
     }

@@ -10,6 +10,7 @@ use super::definition::{
 };
 use crate::diagnostic::{Diagnostic, Span};
 use crate::dist::Law;
+use crate::model::{Choices, Reading};
 use crate::syntax::text::{self, about, count, quote};
 use crate::syntax::tree::{Body, Declaration, Factors, File, Gate, Name, Period, Policy, Service, Standby};
 use crate::syntax::{Report, Spanned};
@@ -19,20 +20,22 @@ type Map<K, V> = hashbrown::HashMap<K, V, FxBuildHasher>;
 /// Some hints take a pass over the whole model, so only the first few errors get those.
 const SUGGESTIONS: usize = 10;
 
-/// The tree that `file` declares, under the `chosen` top event or else its own, and how each node is
+/// The tree that `file` declares, under the chosen top event or else its own, and how each node is
 /// written. A tree with errors has gaps.
 pub fn resolve(
     text: &str,
     file: &File,
-    chosen: Option<&str>,
+    choices: &Choices,
     errors: &mut Report,
     warnings: &mut Report,
 ) -> (Definition, Vec<Written>) {
     let (symbols, box_of, group_of) = Default::default();
+    let (chosen, reads_cov) = (choices.top, choices.reading != Some(Reading::Storm));
     Resolver {
         text,
         file,
         chosen,
+        reads_cov,
         symbols,
         box_of,
         group_of,
@@ -54,6 +57,7 @@ struct Resolver<'a> {
     text: &'a str,
     file: &'a File,
     chosen: Option<&'a str>,
+    reads_cov: bool,
     symbols: Map<&'a str, Symbol<'a>>,
     box_of: Map<NodeId, &'a Name>,
     group_of: Map<NodeId, &'a Name>,
@@ -154,7 +158,7 @@ impl<'a> Resolver<'a> {
                 group.add_to(tree, written).unwrap_or_else(|error| self.errors.push(error));
             }
         }
-        if self.errors.is_empty() {
+        if self.reads_cov && self.errors.is_empty() {
             let declared =
                 self.file.tops.first().and_then(|top| self.symbols.get(&*top.value.as_ref()?.value)?.node);
             coverage::add(tree, written, declared.unwrap_or(tree.top), self.warnings);

@@ -21,7 +21,9 @@ pub fn adopt(tree: &mut Definition, written: &mut Vec<Written>, errors: &mut Rep
     for id in latching_pands(tree.tree, &recovers) {
         tree.release_with_any_input(id).unwrap_or_else(|error| errors.push(error));
     }
-    for dependency in tree.tree.dependencies.clone().into_iter().filter(|it| recovers[it.trigger.0]) {
+    for dependency in
+        tree.tree.dependencies.clone().into_iter().filter(|it| !it.breaks && recovers[it.trigger.0])
+    {
         tree.keep_down(dependency);
     }
 }

@@ -79,7 +79,7 @@ pub fn warn(tree: &Definition, written: &[Written], warnings: &mut Report) {
         "it recovers with any",
     );
     say(
-        tree.dependencies.iter().find(|it| recovers[it.trigger.0]).map(|it| it.name.span),
+        tree.dependencies.iter().find(|it| !it.breaks && recovers[it.trigger.0]).map(|it| it.name.span),
         "dependents recover with their trigger",
         "dftcalc",
         "they stay down",
