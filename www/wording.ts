@@ -60,7 +60,11 @@ export function query(settings: Settings): string {
   const timed = at != null ? `at time ${at}` : within != null ? `by time ${within}` : "as the property says";
   const time = longRun ? LONG_RUN_WORDS[longRun] : timed;
   const values = Object.entries(constants).map(([name, value]) => `${name} = ${value}`);
-  const named = Object.entries({ "top event": top, "read as": reading === "zonesplit" ? null : reading, property }).filter(([, name]) => name != null);
+  const named = Object.entries({
+    "top event": top,
+    "read as": reading === "zonesplit" ? null : reading,
+    property,
+  }).filter(([, name]) => name != null);
   const choices = [...named.map((pair) => pair.join(" ")), ...values.sort()];
   return choices.length > 0 ? `${time} (${choices.join(", ")})` : time;
 }
