@@ -88,7 +88,7 @@ fn doubtful_numbers_and_open_choices_get_a_warning() {
         ("T mtbf=100 mttr=8;", Some("without the repair")),
         ("T and A; A lambda=1 repair=1 repl=3; R ru A;", Some("at random")),
         ("T and A; A lambda=1 repair=1 repl=2; R ru_nd A;", None),
-        ("T and A; A lambda=1 cov=0.9 res=0.1;", None),
+        ("T and A; A lambda=1 cov=0.9;", Some("read as coverage")),
     ] {
         let found = warnings(&format!("toplevel T; {statements}"));
         assert_eq!(found.len(), words.iter().len(), "{statements} {found:?}");
@@ -124,7 +124,7 @@ fn faults_are_refused_at_their_place() {
         ("T or A; G ccf beta(0.1) A ^D; D lambda=2;", "as `A` does"),
         ("T or A; G ccf beta(0.1) A ^D; D rate=1 shape=2;", "no constant rate"),
         ("T or A; G ccf beta(0.1) A B; H ccf beta(0.1) ^B C;", "already in"),
-        ("T or D; ^G ccf mgl(0.1, 0.1, 0.1) D; D lambda=1 repl=500;", "20,000"),
+        ("T or D; ^G ccf mgl(0.1, 0.1, 0.1) D; D lambda=1 repl=50;", "20,000"),
     ] {
         assert_refused_at(&tree(statements), cause);
     }
