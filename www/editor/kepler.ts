@@ -87,7 +87,8 @@ const MOST_OFFERED = 500;
 const QUOTED = /["“”][^"“”\n]*["“”]?/;
 const BARE = /[^\s;,=~∼˜()/"“”]+/;
 const NUMBER = /^[+−–-]?(\d+\.?\d*|\.\d+)(e[+−–-]?\d+)?$/i;
-const OTHER_GATES = /^(\d+o[fo]\d+|vot\d+|\d*insp[\d.][\d.e+-]*|pdep|repairbox_(priority|fcfs|random|single)|ru(_f|_p|_nd)?)$/;
+const OTHER_GATES =
+  /^(\d+o[fo]\d+|vot\d+|\d*insp[\d.][\d.e+-]*|pdep|repairbox_(priority|fcfs|random|single)|ru(_f|_p|_nd)?)$/;
 const GAP = `(?:\\s+|${COMMENT.source})*`;
 const HEAD = `(?:;|^)${GAP}(?:param(?=[\\s/"“”])${GAP})?(${QUOTED.source}|${BARE.source})?`;
 /** The name that begins each statement. Comments and quotes are matched too, since a `;` in them ends none. */

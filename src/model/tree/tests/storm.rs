@@ -124,7 +124,7 @@ fn faults_are_refused_at_their_place() {
     }
     assert_refused_at(r#"{"parameters": ^["x"], "nodes": []}"#, "`parameters` is not supported");
     assert_refused_at(r#"^{"nodes": []}"#, "no `toplevel`");
-    assert_refused_at(r#"{"jani-version": 1^}"#, "missing field `nodes`");
+    assert_refused_at(r#"{"toplevel": 1^}"#, "missing field `nodes`");
     for (nodes, cause) in [
         ([top("or", "A"), top("or", "B")], "given to two nodes"),
         ([top("seq", "AB"), fdep("AB")], "cannot be the top event"),
