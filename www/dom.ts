@@ -56,9 +56,10 @@ export function updateChildren(parent: Element, children: Element[]): void {
   }
 }
 
-/** Hands the user a file. */
+/** Hands the user a file. Excel takes a CSV for UTF-8 only if it starts with a byte order mark. */
 export function download(name: string, content: string, type: string): void {
-  const href = URL.createObjectURL(new Blob([content], { type }));
+  const mark = type === "text/csv" ? "\uFEFF" : "";
+  const href = URL.createObjectURL(new Blob([mark, content], { type }));
   element("a", { href, download: name }).click();
   // Safari reads the address only after the click has returned.
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -1,8 +1,11 @@
 //! The syntax of `.sa` files: constants, modules and properties.
 
+use rustc_hash::FxHashSet;
+
 use super::expression::{self, Expression, Grammar, Type};
+use super::recovery::Recovery;
 use super::tokens::{Kind, Lexer, Tokens};
-use super::{MAX_NODES, Parsed, Spanned, too_many_nodes};
+use super::{MAX_NODES, Parsed, Report, Spanned, too_many_nodes};
 use crate::diagnostic::Span;
 
 pub type Name<'a> = Spanned<&'a str>;
@@ -12,6 +15,10 @@ pub struct File<'a> {
     pub constants: Vec<Constant<'a>>,
     pub modules: Vec<Module<'a>>,
     pub properties: Vec<Property<'a>>,
+    /// The words of the statements that have errors.
+    pub unread: FxHashSet<&'a str>,
+    /// Whether some of the text was not looked at.
+    pub is_cut_short: bool,
 }
 
 pub struct Constant<'a> {
@@ -73,146 +80,213 @@ pub struct Property<'a> {
     pub span: Span,
 }
 
-pub fn parse(text: &str) -> Parsed<File<'_>> {
-    let mut parser = Parser(Tokens::new(Lexer::new(text)));
+/// The statements that could be read, and an error for each of the others.
+pub fn parse(text: &str) -> (File<'_>, Report) {
+    let mut parser =
+        Parser { tokens: Tokens::new(Lexer::new(text)), recovery: Recovery::default(), nodes: 0 };
     let file = parser.file();
-    parser.0.verdict(file)
+    let Recovery { errors, unread, is_cut_short, .. } = parser.recovery;
+    (File { unread, is_cut_short, ..file }, errors)
 }
 
-struct Parser<'a>(Tokens<'a>);
+struct Parser<'a> {
+    tokens: Tokens<'a>,
+    recovery: Recovery<'a>,
+    /// Modules, declarations and edges. What arrays add is known only later.
+    nodes: usize,
+}
+
+fn at_block(tokens: &Tokens) -> bool {
+    matches!(tokens.peek().text, "const" | "module" | "properties")
+}
+
+fn at_member(tokens: &Tokens) -> bool {
+    tokens.is_after(";") || tokens.sees("endmodule") || at_block(tokens)
+}
+
+fn at_property(tokens: &Tokens) -> bool {
+    let opens = matches!((tokens.peek().text, tokens.ahead(1).text), ("P" | "S", "(") | ("S", "["));
+    opens || tokens.sees("endproperties") || at_block(tokens)
+}
 
 impl<'a> Parser<'a> {
-    fn file(&mut self) -> Parsed<File<'a>> {
-        let (mut file, mut nodes) = (File::default(), 0);
-        while !self.0.is_done() {
-            if self.0.eat("const") {
-                file.constants.push(self.constant()?);
-            } else if self.0.eat("module") {
-                file.modules.push(self.module(&mut nodes)?);
-            } else if self.0.eat("properties") {
-                while !self.0.eat("endproperties") {
-                    file.properties.push(self.property()?);
+    fn file(&mut self) -> File<'a> {
+        let mut file = File::default();
+        while !self.tokens.is_done() {
+            self.statement(at_block, |parser| {
+                if parser.tokens.eat("const") {
+                    file.constants.push(parser.constant()?);
+                } else if parser.tokens.eat("module") {
+                    file.modules.push(parser.module()?);
+                } else if parser.tokens.eat("properties") {
+                    parser.block("endproperties", at_property, |it| {
+                        it.property().map(|it| file.properties.push(it))
+                    });
+                } else {
+                    return Err(parser.tokens.expected("`const`, `module` or `properties`"));
                 }
-            } else {
-                return Err(self.0.expected("`const`, `module` or `properties`"));
-            }
+                Ok(())
+            });
         }
-        Ok(file)
+        file
     }
 
-    fn count(&self, nodes: &mut usize) -> Parsed<()> {
-        *nodes += 1;
-        if *nodes > MAX_NODES { Err(too_many_nodes(self.0.last())) } else { Ok(()) }
+    /// After an error, the parser goes on where `resumes` holds.
+    fn statement(&mut self, resumes: fn(&Tokens) -> bool, read: impl FnOnce(&mut Self) -> Parsed<()>) {
+        let start = self.tokens.peek().span.start;
+        if let Err(error) = read(self) {
+            self.recovery.report(error, &mut self.tokens);
+            self.recovery.skip(start, &mut self.tokens, |it| it.peek().span.start > start && resumes(it));
+        }
+    }
+
+    /// Statements up to and including the word `end`.
+    fn block(
+        &mut self,
+        end: &str,
+        resumes: fn(&Tokens) -> bool,
+        mut read: impl FnMut(&mut Self) -> Parsed<()>,
+    ) {
+        let mut is_sound = true;
+        while !self.tokens.eat(end) {
+            if self.tokens.is_done() || at_block(&self.tokens) {
+                // A statement with an error may have taken the word with it.
+                if is_sound {
+                    self.recovery.report(self.tokens.expected(&format!("`{end}`")), &mut self.tokens);
+                }
+                return;
+            }
+            self.statement(resumes, |parser| {
+                let result = read(parser);
+                is_sound = result.is_ok();
+                result
+            });
+        }
+    }
+
+    fn count(&mut self) -> Parsed<()> {
+        self.nodes += 1;
+        if self.nodes > MAX_NODES {
+            return Err(self.recovery.at_limit(too_many_nodes(self.tokens.last()), &mut self.tokens));
+        }
+        Ok(())
     }
 
     fn expression(&mut self) -> Parsed<Expression<'a>> {
-        expression::parse(&mut self.0, Grammar::Iosa)
+        expression::parse(&mut self.tokens, Grammar::Iosa)
     }
 
     fn expression_then(&mut self, closing: &str) -> Parsed<Expression<'a>> {
         let expression = self.expression()?;
-        self.0.expect(closing)?;
+        self.tokens.expect(closing)?;
         Ok(expression)
     }
 
     fn subscript(&mut self) -> Parsed<Option<Expression<'a>>> {
-        self.0.eat("[").then(|| self.expression_then("]")).transpose()
+        self.tokens.eat("[").then(|| self.expression_then("]")).transpose()
     }
 
     fn constant(&mut self) -> Parsed<Constant<'a>> {
-        let of = match self.0.peek().text {
+        let of = match self.tokens.peek().text {
             "bool" => Type::Bool,
             "int" => Type::Int,
             "float" => Type::Real,
-            _ => return Err(self.0.expected("`int`, `float` or `bool`")),
+            _ => return Err(self.tokens.expected("`int`, `float` or `bool`")),
         };
-        self.0.advance();
-        let name = self.0.name("the constant's name")?;
-        if self.0.eat(";") {
+        self.tokens.advance();
+        let name = self.tokens.name("the constant's name")?;
+        if self.tokens.eat(";") {
             return Ok(Constant { name, of, value: None });
         }
-        self.0.expect("=")?;
+        self.tokens.expect("=")?;
         Ok(Constant { name, of, value: Some(self.expression_then(";")?) })
     }
 
-    /// `nodes` counts modules, declarations and edges. What arrays add is known only later.
-    fn module(&mut self, nodes: &mut usize) -> Parsed<Module<'a>> {
-        let name = self.0.name("the module's name")?;
-        self.count(nodes)?;
-        let mut module = Module { name, variables: Vec::new(), clocks: Vec::new(), edges: Vec::new() };
-        while !self.0.eat("endmodule") {
-            if self.0.sees("[") {
-                module.edges.push(self.edge()?);
-            } else if matches!(self.0.peek().text, "module" | "properties" | "const") {
-                return Err(self.0.expected("`endmodule`"));
-            } else {
-                self.declaration(&mut module)?;
-            }
-            self.count(nodes)?;
-            self.0.expect(";")?;
+    fn module(&mut self) -> Parsed<Module<'a>> {
+        if self.tokens.ahead(1).text == ":" {
+            return Err(self.tokens.expected("the module's name"));
         }
+        let name = self.tokens.name("the module's name")?;
+        self.count()?;
+        let mut module = Module { name, variables: Vec::new(), clocks: Vec::new(), edges: Vec::new() };
+        self.block("endmodule", at_member, |parser| parser.member(&mut module));
         Ok(module)
     }
 
+    fn member(&mut self, module: &mut Module<'a>) -> Parsed<()> {
+        if self.tokens.sees("[") {
+            let edge = self.edge()?;
+            self.tokens.expect(";")?;
+            module.edges.push(edge);
+        } else {
+            self.declaration(module)?;
+        }
+        self.count()
+    }
+
     fn declaration(&mut self, module: &mut Module<'a>) -> Parsed<()> {
-        let name = self.0.name("a declaration, an edge or `endmodule`")?;
+        let name = self.tokens.name("a declaration, an edge or `endmodule`")?;
         let length = self.subscript()?;
-        self.0.expect(":")?;
-        if length.is_none() && self.0.eat("clock") {
+        self.tokens.expect(":")?;
+        if length.is_none() && self.tokens.eat("clock") {
+            self.tokens.expect(";")?;
             module.clocks.push(name);
             return Ok(());
         }
-        let range = if self.0.eat("bool") {
+        let range = if self.tokens.eat("bool") {
             None
-        } else if self.0.eat("[") {
+        } else if self.tokens.eat("[") {
             Some([self.expression_then("..")?, self.expression_then("]")?])
         } else {
             let clock = if length.is_none() { "`clock`, " } else { "" };
-            return Err(self.0.expected(&format!("{clock}`bool` or a range such as `[0..5]`")));
+            return Err(self.tokens.expected(&format!("{clock}`bool` or a range such as `[0..5]`")));
         };
-        let initial = if !self.0.eat("init") {
+        let initial = if !self.tokens.eat("init") {
             Initial::Least
-        } else if length.is_some() && self.0.eat("{") {
+        } else if length.is_some() && self.tokens.eat("{") {
             let mut values = vec![self.expression()?];
-            while self.0.eat(",") {
+            while self.tokens.eat(",") {
                 values.push(self.expression()?);
             }
-            self.0.expect("}")?;
+            self.tokens.expect("}")?;
             Initial::Each(values)
         } else {
             Initial::All(self.expression()?)
         };
+        self.tokens.expect(";")?;
         module.variables.push(Variable { name, length, range, initial });
         Ok(())
     }
 
     fn edge(&mut self) -> Parsed<Edge<'a>> {
-        let start = self.0.expect("[")?;
-        let action = (self.0.peek().kind == Kind::Word).then(|| self.0.name("an action")).transpose()?;
-        let is_input = action.is_some() && self.0.eat("?");
-        if !is_input && !self.0.eat("!") && action.is_some() {
-            return Err(self.0.expected("`!` for an output or `?` for an input"));
+        let start = self.tokens.expect("[")?;
+        let action =
+            (self.tokens.peek().kind == Kind::Word).then(|| self.tokens.name("an action")).transpose()?;
+        let is_input = action.is_some() && self.tokens.eat("?");
+        if !is_input && !self.tokens.eat("!") && action.is_some() {
+            return Err(self.tokens.expected("`!` for an output or `?` for an input"));
         }
-        let is_urgent = self.0.eat(if is_input { "?" } else { "!" });
-        self.0.expect("]")?;
-        let guard = (!self.0.sees("@") && !self.0.sees("->")).then(|| self.expression()).transpose()?;
-        let clock = self.0.eat("@").then(|| self.0.name("a clock")).transpose()?;
-        self.0.expect("->")?;
+        let is_urgent = self.tokens.eat(if is_input { "?" } else { "!" });
+        self.tokens.expect("]")?;
+        let guard =
+            (!self.tokens.sees("@") && !self.tokens.sees("->")).then(|| self.expression()).transpose()?;
+        let clock = self.tokens.eat("@").then(|| self.tokens.name("a clock")).transpose()?;
+        self.tokens.expect("->")?;
         let branches = self.branches()?;
-        Ok(Edge { action, is_input, is_urgent, guard, clock, branches, span: start.to(self.0.last()) })
+        Ok(Edge { action, is_input, is_urgent, guard, clock, branches, span: start.to(self.tokens.last()) })
     }
 
     fn branches(&mut self) -> Parsed<Vec<Branch<'a>>> {
         // A weight is constant, so it has neither a prime nor an index.
-        let is_update = self.0.sees("(") && matches!(self.0.ahead(2).text, "'" | "[" | "=");
-        if is_update || self.0.sees(";") {
+        let is_update = self.tokens.sees("(") && matches!(self.tokens.ahead(2).text, "'" | "[" | "=");
+        if is_update || self.tokens.sees(";") {
             return Ok(vec![Branch { weight: None, updates: self.updates()? }]);
         }
-        if self.0.ahead(1).text == "'" {
-            return Err(self.0.expected("an update in parentheses, such as `(x' = 1)`"));
+        if self.tokens.ahead(1).text == "'" {
+            return Err(self.tokens.expected("an update in parentheses, such as `(x' = 1)`"));
         }
         let mut branches = Vec::new();
-        while branches.is_empty() || self.0.eat("+") {
+        while branches.is_empty() || self.tokens.eat("+") {
             branches.push(Branch { weight: Some(self.expression_then(":")?), updates: self.updates()? });
         }
         Ok(branches)
@@ -220,31 +294,31 @@ impl<'a> Parser<'a> {
 
     fn updates(&mut self) -> Parsed<Vec<Update<'a>>> {
         let mut updates = Vec::new();
-        while if updates.is_empty() { self.0.sees("(") } else { self.0.eat("&") } {
-            let start = self.0.expect("(")?;
-            let target = self.0.name("a variable or a clock")?;
+        while if updates.is_empty() { self.tokens.sees("(") } else { self.tokens.eat("&") } {
+            let start = self.tokens.expect("(")?;
+            let target = self.tokens.name("a variable or a clock")?;
             let index = self.subscript()?;
-            self.0.expect("'")?;
-            self.0.expect("=")?;
+            self.tokens.expect("'")?;
+            self.tokens.expect("=")?;
             let value = self.expression_then(")")?;
-            updates.push(Update { target, index, value, span: start.to(self.0.last()) });
+            updates.push(Update { target, index, value, span: start.to(self.tokens.last()) });
         }
         Ok(updates)
     }
 
     fn property(&mut self) -> Parsed<Property<'a>> {
-        let start = self.0.peek().span;
-        let is_transient = self.0.eat("P");
-        if !is_transient && !self.0.eat("S") {
-            return Err(self.0.expected("`P(… U …)`, `S(…)` or `endproperties`"));
+        let start = self.tokens.peek().span;
+        let is_transient = self.tokens.eat("P");
+        if !is_transient && !self.tokens.eat("S") {
+            return Err(self.tokens.expected("`P(… U …)`, `S(…)` or `endproperties`"));
         }
-        let stretch = match !is_transient && self.0.eat("[") {
+        let stretch = match !is_transient && self.tokens.eat("[") {
             true => Some([self.expression_then(":")?, self.expression_then("]")?]),
             false => None,
         };
-        self.0.expect("(")?;
+        self.tokens.expect("(")?;
         let safe = is_transient.then(|| self.expression_then("U")).transpose()?;
         let goal = self.expression_then(")")?;
-        Ok(Property { safe, goal, stretch, span: start.to(self.0.last()) })
+        Ok(Property { safe, goal, stretch, span: start.to(self.tokens.last()) })
     }
 }

@@ -10,6 +10,7 @@ pub mod kepler;
 mod language;
 pub mod modest;
 pub mod open_psa;
+mod recovery;
 pub mod storm;
 pub mod text;
 pub mod tokens;

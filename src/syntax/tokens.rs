@@ -40,7 +40,7 @@ pub enum Kind {
     /// A name with its quotes. Only [`Lexer::with_quotes`] yields it.
     Quoted,
     Symbol,
-    /// A character that starts no token. Only the [`Lexer`] yields it.
+    /// A character that starts no token. To a parser, so is all else that the [`Lexer`] refuses.
     Stray,
     End,
 }
@@ -150,41 +150,44 @@ fn numeral(rest: &str) -> &str {
 }
 
 /// A parser's place among the tokens, which are read as it goes, so that a text past a limit is
-/// refused where it passes it. [`Kind::End`] follows the last token, or the first thing that is none.
+/// refused where it passes it. [`Kind::End`] follows the last token.
 pub struct Tokens<'a> {
     lexer: Lexer<'a>,
     window: [Token<'a>; 3],
-    last: Span,
-    error: Option<Diagnostic>,
+    last: Token<'a>,
 }
 
 impl<'a> Tokens<'a> {
     pub fn new(lexer: Lexer<'a>) -> Self {
         let blank = Token { kind: Kind::End, text: "", span: Span::default() };
-        let mut tokens = Self { lexer, window: [blank; 3], last: blank.span, error: None };
+        let mut tokens = Self { lexer, window: [blank; 3], last: blank };
         (0..tokens.window.len()).for_each(|_| tokens.shift());
         tokens
     }
 
-    /// What a parser made of the tokens, unless it met something that is no token.
-    pub fn verdict<T>(&mut self, parsed: Result<T, Diagnostic>) -> Result<T, Diagnostic> {
-        self.error.take().map_or(parsed, Err)
-    }
-
     fn shift(&mut self) {
         let end = self.window[2].span.end;
-        let mut next = Token { kind: Kind::End, text: "", span: Span { start: end, end } };
-        if self.error.is_none() {
-            match self.lexer.next() {
-                Some(Ok(Token { kind: Kind::Stray, text, span })) => {
-                    self.error = Some(Diagnostic::error(format!("unexpected {}", quote(text))).at(span));
-                }
-                Some(Ok(token)) => next = token,
-                Some(Err(error)) => self.error = Some(error),
-                None => {}
+        let next = match self.lexer.next() {
+            Some(Ok(token)) => token,
+            Some(Err(error)) => {
+                let span = error.span.unwrap_or_default();
+                Token { kind: Kind::Stray, text: &self.lexer.text[span.start..span.end], span }
             }
-        }
+            None => Token { kind: Kind::End, text: "", span: Span { start: end, end } },
+        };
         self.window = [self.window[1], self.window[2], next];
+    }
+
+    /// Leaves the rest of the text unread.
+    pub fn abandon(&mut self) {
+        self.lexer.at = self.lexer.text.len();
+        (0..self.window.len()).for_each(|_| self.shift());
+    }
+
+    /// The words from `start` up to the next token.
+    pub fn words_since(&self, start: usize) -> impl Iterator<Item = &'a str> + use<'a> {
+        let stretch = &self.lexer.text[start.min(self.last.span.end)..self.last.span.end];
+        Lexer::new(stretch).flatten().filter(|token| token.kind == Kind::Word).map(|token| token.text)
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -199,7 +202,7 @@ impl<'a> Tokens<'a> {
     pub fn advance(&mut self) -> Token<'a> {
         let token = self.peek();
         if token.kind != Kind::End {
-            self.last = token.span;
+            self.last = token;
             self.shift();
         }
         token
@@ -207,7 +210,12 @@ impl<'a> Tokens<'a> {
 
     /// The place of the token taken last.
     pub fn last(&self) -> Span {
-        self.last
+        self.last.span
+    }
+
+    /// Whether this symbol or word was taken last.
+    pub fn is_after(&self, text: &str) -> bool {
+        self.last.text == text
     }
 
     pub fn is_done(&self) -> bool {
@@ -241,7 +249,13 @@ impl<'a> Tokens<'a> {
         Ok(Spanned { value: text, span })
     }
 
+    /// If the next token is none, the error says that instead.
     pub fn expected(&self, what: &str) -> Diagnostic {
+        if let Token { kind: Kind::Stray, text, span } = self.peek() {
+            let refusal = Lexer { at: span.start, ..self.lexer }.next().and_then(Result::err);
+            return refusal
+                .unwrap_or_else(|| Diagnostic::error(format!("unexpected {}", quote(text))).at(span));
+        }
         let found = if self.is_done() { "the end of the text".to_owned() } else { quote(self.peek().text) };
         Diagnostic::error(format!("expected {what}, found {found}")).at(self.peek().span)
     }

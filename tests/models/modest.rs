@@ -7,6 +7,8 @@ use zonesplit::{Error, Job, Method, Settings};
 use crate::common::{check, with};
 
 const PRELUDE: &str = "action a, b; int(0..9) x, y; timer t = 1, u = 2;\n";
+const EXAMPLES: [&str; 2] =
+    [include_str!("../../examples/tandem-queue.modest"), include_str!("../../examples/lossy-link.modest")];
 const RUNS: u32 = 4_000;
 
 fn estimate(property: &str, behaviour: &str) -> Result<f64, Error> {
@@ -225,6 +227,36 @@ fn an_open_constant_hides_no_other_error() {
 }
 
 #[test]
+fn the_reader_goes_on_after_each_error() {
+    for marked in [
+        "action a; const int N = ^; ^clock c; real ^r; int(0..N) x; timer t;
+        property Full = Pmax(<> x == ^);
+        property Empty = Pmax(<> ^y == 0 && c > y);
+        process P(bool on) {
+            int(0..3) n = ^#;
+            do { :: when(n >^) a :: ^b {= x = ^true =} :: urgent {= t = ^Expo(1), on = !on =}; ^Q() }
+        }
+        par { :: ^P() :: when(^x + 1) a {= x++ =} }",
+        "action a, b; timer t; property Never = Pmax(<> false); ^a; when(t <= 0) ^b",
+    ] {
+        let places = marked.match_indices('^').enumerate().map(|(earlier, (at, _))| at - earlier);
+        let found = check(&marked.replace('^', "")).diagnostics;
+        let starts = found.iter().map(|it| it.span.unwrap().start);
+        assert_eq!(starts.collect::<Vec<_>>(), places.collect::<Vec<_>>(), "{found:#?}");
+    }
+}
+
+#[test]
+fn a_lost_symbol_gets_one_error() {
+    for example in EXAMPLES {
+        for (at, symbol) in example.match_indices(|it| ";,(){}=:".contains(it)) {
+            let found = check(&format!("{} {}", &example[..at], &example[at + 1..])).diagnostics;
+            assert!(found.len() <= 1, "{symbol} at {at}: {found:#?}");
+        }
+    }
+}
+
+#[test]
 fn growth_without_end_meets_a_limit() {
     let nested = |open: &str, close: &str| format!("{}stop{}", open.repeat(5_000), close.repeat(5_000));
     let counter = "process P(int n) { urgent a; P(n + 1) } P(0)".to_owned();
@@ -241,11 +273,7 @@ fn growth_without_end_meets_a_limit() {
 #[test]
 fn damaged_text_is_read_or_refused_with_places_inside_it() {
     let mut rng = Rng::seed_from_u64(1);
-    let examples = [
-        include_str!("../../examples/tandem-queue.modest"),
-        include_str!("../../examples/lossy-link.modest"),
-    ];
-    for example in examples {
+    for example in EXAMPLES {
         let pieces: Vec<&str> = example.split_inclusive(|it: char| !it.is_alphanumeric()).collect();
         for _ in 0..1_500 {
             let mut damaged = pieces.clone();

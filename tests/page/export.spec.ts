@@ -4,10 +4,15 @@ import { delimiter, resolve } from "node:path";
 import { expect } from "@playwright/test";
 import { AWKWARD, digits, test } from "./visitor";
 
+const MARK = /^\uFEFF/;
+
 /** Cells, with numbers as numbers. */
 function cells(csv: string): (string | number)[][] {
   const parse = (cell: string): string | number => (/^\d/.test(cell) ? Number(cell) : cell);
-  return csv.split("\n").map((row) => row.split(",").map(parse));
+  return csv
+    .replace(MARK, "")
+    .split("\n")
+    .map((row) => row.split(",").map(parse));
 }
 
 test("the copied command gives the page's result and files", async ({ visitor, page, context }, info) => {
@@ -28,7 +33,7 @@ test("the copied command gives the page's result and files", async ({ visitor, p
   const PATH = resolve(process.env.CARGO_TARGET_DIR ?? "target", "release") + delimiter + process.env.PATH;
   for (const [kind, parse] of [
     ["JSON", JSON.parse],
-    ["CSV", String],
+    ["CSV", (csv: string) => csv.replace(MARK, "")],
   ] as const) {
     const line = `${command} --json --curve curve.${kind} --failing-runs runs.${kind}`;
     const native = JSON.parse(execFileSync("sh", ["-c", line], { cwd, env: { PATH }, encoding: "utf8" }));
@@ -44,10 +49,11 @@ test("the copied command gives the page's result and files", async ({ visitor, p
   }
 });
 
-test("CSV holds the result, and no formula", async ({ visitor }) => {
+test("CSV holds the result, a mark for Excel, and no formula", async ({ visitor }) => {
   await visitor.open({ ...AWKWARD, settings: { ...AWKWARD.settings, importance: '-1 + "$(date)"' } });
   const { estimate, lower, upper, settings } = await visitor.run();
   const csv = await visitor.export("Result as CSV");
+  expect(csv).toMatch(MARK);
   expect(cells(csv)[0]?.slice(0, 5)).toEqual(["format", "release", "estimate", "lower", "upper"]);
   expect(cells(csv)[1]?.slice(2, 5)).toEqual([estimate, lower, upper]);
   expect(cells(csv)[0]).toEqual(

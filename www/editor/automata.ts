@@ -79,6 +79,7 @@ export const modest = define(
         parameters,
       ]),
     ),
+    Gamma: ["shape", "rate"],
     DiscreteUniform: ["low", "high"],
     Bernoulli: ["p"],
     min: ["a", "b"],

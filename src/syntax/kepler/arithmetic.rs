@@ -49,7 +49,7 @@ pub fn value(tokens: &[Token], parameters: &Parameters) -> Parsed<f64> {
     let parsed = expression::parse(&mut tokens, Grammar::Modest)
         .and_then(|nodes| if tokens.is_done() { Ok(nodes) } else { Err(tokens.expected("an operator")) });
     let mut values = Vec::new();
-    for node in tokens.verdict(parsed).map_err(unreadable)? {
+    for node in parsed.map_err(unreadable)? {
         let operands = values.split_off(values.len() - node.item.arity());
         let part = || quote(&written[node.span.start..node.span.end]);
         let (value, may_vanish) = match (node.item, &operands[..]) {

@@ -11,17 +11,26 @@ type Parsed = Result<BehaviourId, Diagnostic>;
 impl<'a> Parser<'a> {
     /// Behaviours with `;` between them, and perhaps after the last.
     pub(super) fn sequence(&mut self) -> Parsed {
-        let (mut earlier, mut last) = (Vec::new(), self.behaviour()?);
+        let (mut earlier, mut last) = (Vec::new(), self.link()?);
         while self.tokens.eat(";") && !self.sees_end() {
             earlier.push(last);
-            last = self.behaviour()?;
+            last = self.link()?;
         }
         earlier.into_iter().try_rfold(last, |rest, first| {
             self.add(Behaviour::Sequence(first, rest), self.file.behaviours[first].span)
         })
     }
 
-    fn sees_end(&self) -> bool {
+    /// One behaviour of a sequence. If it has an error, `stop` takes its place.
+    fn link(&mut self) -> Parsed {
+        let start = self.tokens.peek().span;
+        self.behaviour().or_else(|error| {
+            self.skip_behaviour(error, start.start);
+            self.add(Behaviour::Stop, start)
+        })
+    }
+
+    pub(super) fn sees_end(&self) -> bool {
         ["}", "::", ":", ""].contains(&self.tokens.peek().text) || self.sees_declaration()
     }
 
@@ -31,7 +40,7 @@ impl<'a> Parser<'a> {
 
     fn add(&mut self, value: Behaviour<'a>, span: Span) -> Parsed {
         if self.file.behaviours.len() >= MAX_NODES {
-            return Err(too_many_nodes(span));
+            return Err(self.recovery.at_limit(too_many_nodes(span), &mut self.tokens));
         }
         self.file.behaviours.push(Spanned { value, span });
         Ok(self.file.behaviours.len() - 1)
@@ -42,7 +51,7 @@ impl<'a> Parser<'a> {
         let first = self.tokens.peek();
         self.nesting += 1;
         if self.nesting > MAX_NESTING {
-            return Err(too_deep(first.span));
+            return Err(self.recovery.at_limit(too_deep(first.span), &mut self.tokens));
         }
         let behaviour = match first.text {
             "{" => self.block(),

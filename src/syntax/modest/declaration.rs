@@ -9,17 +9,24 @@ use crate::syntax::{MAX_NODES, too_many_nodes};
 
 const TYPES: [&str; 4] = ["bool", "int", "real", "timer"];
 
+/// Of the keywords outside the subset, those that start a behaviour.
+const BEHAVIOURS_OUTSIDE: [&str; 10] =
+    ["rate", "throw", "try", "catch", "abort", "hide", "relabel", "extend", "restrict", "for"];
+
 impl<'a> Parser<'a> {
     pub(super) fn sees_declaration(&self) -> bool {
         let next = self.tokens.peek().text;
         TYPES.contains(&next) || ["action", "patient", "const", "property", "process"].contains(&next)
     }
 
-    /// Reads a declaration outside every process, if one comes next.
-    pub(super) fn global(&mut self) -> Result<bool, Diagnostic> {
-        if !self.sees_declaration() {
-            return Ok(false);
-        }
+    /// Whether a declaration of full Modest comes next, which is passed over like one of the subset.
+    pub(super) fn sees_outside_type(&self) -> bool {
+        self.refuse_outside().is_err() && !BEHAVIOURS_OUTSIDE.contains(&self.tokens.peek().text)
+    }
+
+    /// Reads a declaration outside every process.
+    pub(super) fn global(&mut self) -> Result<(), Diagnostic> {
+        let start = self.tokens.peek().span.start;
         if self.tokens.eat("patient") || self.tokens.sees("action") {
             self.tokens.expect("action")?;
             let actions = self.list(";", |parser| parser.name("the name of an action"))?;
@@ -28,15 +35,17 @@ impl<'a> Parser<'a> {
             let property = self.property()?;
             self.file.properties.push(property);
         } else if self.tokens.eat("process") {
-            let process = self.process()?;
-            self.file.processes.push(process);
+            match self.process() {
+                Ok(process) => self.file.processes.push(process),
+                Err(error) => self.skip_to_global(error, start),
+            }
         } else {
             let is_constant = self.tokens.eat("const");
             let declarations = self.declarations(is_constant)?;
             if is_constant { &mut self.file.constants } else { &mut self.file.variables }
                 .extend(declarations);
         }
-        Ok(true)
+        Ok(())
     }
 
     fn declarations(&mut self, is_constant: bool) -> Result<Vec<Declaration<'a>>, Diagnostic> {
@@ -45,7 +54,7 @@ impl<'a> Parser<'a> {
             let name = parser.name("a name")?;
             parser.variables += usize::from(!is_constant);
             if parser.variables > MAX_NODES {
-                return Err(too_many_nodes(name.span));
+                return Err(parser.recovery.at_limit(too_many_nodes(name.span), &mut parser.tokens));
             }
             parser.refuse_array()?;
             let value = parser.tokens.eat("=").then(|| parser.expression()).transpose()?;
@@ -91,16 +100,17 @@ impl<'a> Parser<'a> {
         })?;
         self.tokens.expect("{")?;
         let (mut constants, mut variables) = (Vec::new(), Vec::new());
-        while self.sees_declaration() {
+        while self.sees_declaration() || self.sees_outside_type() {
             let next = self.tokens.peek();
-            if self.tokens.eat("const") {
-                constants.extend(self.declarations(true)?);
-            } else if TYPES.contains(&next.text) {
-                variables.extend(self.declarations(false)?);
+            let read = if self.tokens.eat("const") {
+                self.declarations(true).map(|it| constants.extend(it))
+            } else if !self.sees_global() {
+                self.declarations(false).map(|it| variables.extend(it))
             } else {
                 let what = format!("{} inside a process", quote(next.text));
-                return Err(outside(&what, next.span).hint("move the declaration out of the process"));
-            }
+                Err(outside(&what, next.span).hint("move the declaration out of the process"))
+            };
+            read.unwrap_or_else(|error| self.skip_declaration(error, next.span.start));
         }
         self.assigned.clear();
         let body = self.sequence()?;
@@ -126,7 +136,9 @@ impl<'a> Parser<'a> {
         } else {
             unsupported(&format!("a property that starts with {}", quote(first.text)), self)
         };
-        while matches!(question, Question::Unsupported(_)) && !self.tokens.sees(";") && !self.tokens.is_done()
+        while matches!(question, Question::Unsupported(_))
+            && !self.tokens.sees(";")
+            && !matches!(self.tokens.peek().kind, Kind::End | Kind::Stray)
         {
             self.tokens.advance();
         }

@@ -2,15 +2,19 @@
 
 mod behaviour;
 mod declaration;
+mod recover;
 
 pub use behaviour::too_deep;
 
 use std::sync::Arc;
 
-use super::Spanned;
+use rustc_hash::FxHashSet;
+
 use super::expression::{self, Expression, Grammar, Node, Type};
+use super::recovery::Recovery;
 use super::text::quote;
 use super::tokens::{Kind, Lexer, Tokens};
+use super::{Report, Spanned};
 use crate::diagnostic::{Diagnostic, Span};
 
 pub type Name<'a> = Spanned<&'a str>;
@@ -28,6 +32,10 @@ pub struct File<'a> {
     pub behaviours: Vec<Spanned<Behaviour<'a>>>,
     /// The behaviour that stands outside every process.
     pub main: BehaviourId,
+    /// The words of the declarations and behaviours that have errors.
+    pub unread: FxHashSet<&'a str>,
+    /// Whether some of the text was not looked at.
+    pub is_cut_short: bool,
 }
 
 pub struct Declaration<'a> {
@@ -178,21 +186,27 @@ pub fn outside(what: &str, at: Span) -> Diagnostic {
     Diagnostic::error(format!("{what} is outside the supported subset of Modest")).at(at)
 }
 
-/// Stops at the first error.
-pub fn parse(text: &str) -> Result<File<'_>, Diagnostic> {
+/// What could be read, with `stop` for each behaviour that could not, and the errors.
+pub fn parse(text: &str) -> (File<'_>, Report) {
     let mut parser = Parser {
         tokens: Tokens::new(Lexer::new(text)),
+        recovery: Recovery::default(),
+        is_unsure: false,
         file: File::default(),
         nesting: 0,
         variables: 0,
         assigned: Vec::new(),
     };
     let main = parser.model();
-    Ok(File { main: parser.tokens.verdict(main)?, ..parser.file })
+    let Recovery { errors, unread, is_cut_short, .. } = parser.recovery;
+    (File { main, unread, is_cut_short, ..parser.file }, errors)
 }
 
 struct Parser<'a> {
     tokens: Tokens<'a>,
+    recovery: Recovery<'a>,
+    /// Whether an error since the last sound declaration leaves it open which braces belong together.
+    is_unsure: bool,
     file: File<'a>,
     nesting: usize,
     variables: usize,
@@ -202,23 +216,49 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     /// Reads the whole text, and returns the behaviour that stands outside every process.
-    fn model(&mut self) -> Result<BehaviourId, Diagnostic> {
+    fn model(&mut self) -> BehaviourId {
         let mut main = None;
         while !self.tokens.is_done() {
-            if self.tokens.eat(";") || self.global()? {
-                continue;
-            }
             let start = self.tokens.peek().span;
-            if main.replace(self.sequence()?).is_some() {
-                return Err(Diagnostic::error("the model already has a behaviour")
+            if self.tokens.eat(";") {
+                continue;
+            } else if self.sees_declaration() || self.sees_outside_type() {
+                self.is_unsure &= !self.sees_global();
+                self.global().unwrap_or_else(|error| self.skip_declaration(error, start.start));
+            } else if main.is_some()
+                && self.recovery.errors.is_empty()
+                && self.tokens.peek().kind == Kind::Word
+            {
+                let error = Diagnostic::error("the model already has a behaviour")
                     .at(start)
-                    .hint("join the two with `;`, or run them side by side in a `par`"));
+                    .hint("join the two with `;`, or run them side by side in a `par`");
+                self.skip_to_global(error, start.start);
+            } else {
+                match self.outermost(main.is_some()) {
+                    Ok(behaviour) => main = Some(behaviour),
+                    Err(error) => self.skip_to_global(error, start.start),
+                }
             }
         }
-        main.ok_or_else(|| {
-            let hint = "call a process after the declarations, as in `Main()`";
-            Diagnostic::error("the model has no behaviour").at(self.tokens.peek().span).hint(hint)
+        main.unwrap_or_else(|| {
+            let (span, hint) =
+                (self.tokens.peek().span, "call a process after the declarations, as in `Main()`");
+            let error = Diagnostic::error("the model has no behaviour").at(span).hint(hint);
+            self.recovery.report(error, &mut self.tokens);
+            self.file.behaviours.push(Spanned { value: Behaviour::Stop, span });
+            self.file.behaviours.len() - 1
         })
+    }
+
+    fn outermost(&mut self, is_second: bool) -> Result<BehaviourId, Diagnostic> {
+        if is_second && self.tokens.peek().kind != Kind::Word || self.sees_end() {
+            return Err(self.tokens.expected(if is_second { "a declaration" } else { "a behaviour" }));
+        }
+        let behaviour = self.sequence()?;
+        match self.tokens.peek().kind {
+            Kind::Word | Kind::End => Ok(behaviour),
+            _ => Err(self.tokens.expected("`;` or a declaration")),
+        }
     }
 
     fn expression(&mut self) -> Result<Expression<'a>, Diagnostic> {

@@ -17,7 +17,10 @@ impl<'a> Reader<'a> {
         choices: &Choices,
     ) -> Vec<Constant> {
         let names = constants.iter().map(|constant| constant.name.value);
-        for name in choices.constants.keys().filter(|&name| names.clone().all(|known| known != name)) {
+        let is_unknown = |name: &&String| {
+            names.clone().all(|known| known != *name) && !self.unread.contains(name.as_str())
+        };
+        for name in choices.constants.keys().filter(is_unknown) {
             self.errors.push(unknown("the model has no constant", name, names.clone()));
         }
         let mut define = |constant: &syntax::Constant<'a>| {

@@ -17,12 +17,15 @@ const WEIGHT_TOLERANCE: f64 = 1e-5;
 
 impl<'a> Reader<'a> {
     pub(super) fn edge(&mut self, module: usize, edge: &syntax::Edge<'a>) {
-        let action = self.action(edge);
         let trigger = self.trigger(module, edge);
+        let action = if trigger.is_ok() { self.action(edge) } else { Err(reported()) };
         let guard = match &edge.guard {
             Some(guard) => typed::compile(guard, Type::Bool, &self.scope(Some(module))),
             None => Ok(Formula::constant(1.0)),
         };
+        // Without its `@`, a clock is read as the guard.
+        let trigger =
+            trigger.map_err(|error| if edge.clock.is_none() && guard.is_err() { reported() } else { error });
         let parts = (self.note(action), self.note(trigger), self.note(guard), self.branches(module, edge));
         if let (Some(action), Some(trigger), Some(guard), Some(branches)) = parts {
             self.edges.push(Edge {
@@ -45,11 +48,16 @@ impl<'a> Reader<'a> {
         }
         let index = *self.action_indices.entry(name.value).or_insert(self.actions.len());
         if index == self.actions.len() {
-            self.actions.push(Action { name, is_urgent: edge.is_urgent, is_output: false });
+            self.actions.push(Action {
+                name,
+                is_urgent: edge.is_urgent,
+                is_output: false,
+                is_refused: false,
+            });
         }
         let action = &mut self.actions[index];
         action.is_output |= !edge.is_input;
-        if action.is_urgent != edge.is_urgent {
+        if action.is_urgent != edge.is_urgent && !std::mem::replace(&mut action.is_refused, true) {
             return Err(name
                 .error("is urgent on one edge and not on another")
                 .hint("`!!` goes with `??`, and `!` with `?`"));
@@ -70,6 +78,7 @@ impl<'a> Reader<'a> {
             }
             Some(clock) => match self.named(clock, module)? {
                 Entity::Clock(index) => Ok(Trigger::Clock(index)),
+                Entity::Invalid => Err(reported()),
                 _ => Err(clock.error("is not a clock")),
             },
         }

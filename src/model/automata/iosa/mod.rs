@@ -7,7 +7,7 @@ mod overlap;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Automata;
 use super::network::{Edge, Network, Property, Rules, Variable};
@@ -23,14 +23,20 @@ use crate::syntax::{MAX_NODES, Report, too_many_nodes};
 /// Each search for a near name reads all names, so only this many diagnostics get one.
 const SUGGESTIONS: usize = 20;
 
+const UNDECLARED: &str = "is not declared";
+
 /// Fills in `declared` even if the model is refused.
 pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Loaded, Error> {
-    let file = syntax::parse(text)?;
+    let (mut file, errors) = syntax::parse(text);
+    if file.is_cut_short {
+        return Err(Error { diagnostics: errors.finish() });
+    }
+    let is_whole = errors.is_empty();
     let written = |span: Span| text[span.start..span.end].split_whitespace().collect::<Vec<_>>().join(" ");
     declared.properties = file.properties.iter().map(|property| written(property.span)).collect();
     declared.bound = Bound::Unbounded;
 
-    let mut reader = Reader::default();
+    let mut reader = Reader { errors, unread: std::mem::take(&mut file.unread), ..Reader::default() };
     declared.constants = reader.constants(&file.constants, choices);
     for (index, module) in file.modules.iter().enumerate() {
         reader.declare(index, module)?;
@@ -40,7 +46,7 @@ pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Lo
     }
     let timers = reader.timers(&file);
     let mut properties: Vec<_> = file.properties.iter().map(|property| reader.property(property)).collect();
-    let chosen = choose(&file, &declared.properties, choices, text);
+    let chosen = if is_whole { choose(&file, &declared.properties, choices, text) } else { Err(reported()) };
     let chosen = reader.note(chosen).and_then(|index| Some((index, properties.swap_remove(index)?)));
     let Some((index, (mut property, bound))) = chosen.filter(|_| reader.errors.is_empty()) else {
         return Err(Error { diagnostics: reader.errors.finish() });
@@ -109,6 +115,10 @@ struct Reader<'a> {
     nodes: usize,
     /// The numeric constants as they would be if no division dropped its remainder.
     unrounded: FxHashMap<&'a str, f64>,
+    /// The words of the statements that could not be read.
+    unread: FxHashSet<&'a str>,
+    /// The messages about names that are not declared, each of which is given once.
+    undeclared: FxHashSet<String>,
     errors: Report,
     warnings: Report,
 }
@@ -140,6 +150,8 @@ struct Action<'a> {
     name: Name<'a>,
     is_urgent: bool,
     is_output: bool,
+    /// Whether it has had its error.
+    is_refused: bool,
 }
 
 /// Stands for an error that has been reported at its source.
@@ -149,7 +161,14 @@ fn reported() -> Diagnostic {
 
 impl Reader<'_> {
     fn note<T>(&mut self, result: Result<T, Diagnostic>) -> Option<T> {
-        result.map_err(|error| (!error.message.is_empty()).then(|| self.errors.push(error))).ok()
+        let mut keep = |error: Diagnostic| {
+            let is_repeat =
+                error.message.ends_with(UNDECLARED) && !self.undeclared.insert(error.message.clone());
+            if !error.message.is_empty() && !is_repeat {
+                self.errors.push(error);
+            }
+        };
+        result.map_err(&mut keep).ok()
     }
 
     fn count_nodes(&mut self, count: usize, at: Span) -> Result<(), Diagnostic> {
@@ -164,7 +183,8 @@ impl Reader<'_> {
         let error = |problem: &str| about(name, problem);
         match (own, declarations) {
             (Ok(found), _) | (_, &[found @ Declaration { module: None, .. }]) => Ok(found.entity),
-            (_, []) => Err(Diagnostic { hint: self.suggestion(name), ..error("is not declared") }),
+            _ if self.unread.contains(name) => Ok(Entity::Invalid),
+            (_, []) => Err(Diagnostic { hint: self.suggestion(name), ..error(UNDECLARED) }),
             _ if module.is_some() => Err(error("belongs to another module")
                 .hint("modules share no variables or clocks: tell this one through an action")),
             (_, [only]) => Ok(only.entity),
@@ -173,7 +193,9 @@ impl Reader<'_> {
     }
 
     fn suggestion(&self, name: &str) -> Option<String> {
-        (self.errors.len() < SUGGESTIONS).then(|| did_you_mean(name, self.spellings.iter().copied()))?
+        let is_new = !self.undeclared.contains(&about(name, UNDECLARED).message);
+        (is_new && self.errors.len() < SUGGESTIONS)
+            .then(|| did_you_mean(name, self.spellings.iter().copied()))?
     }
 
     fn scope(&self, module: Option<usize>) -> impl Fn(&str) -> Result<Symbol, Diagnostic> {
@@ -237,7 +259,9 @@ impl Reader<'_> {
 
     /// One for each clock.
     fn timers(&mut self, file: &File) -> Vec<Timer> {
-        for ClockUse { name, .. } in self.clocks.iter().filter(|clock| !clock.is_restarted) {
+        for ClockUse { name, .. } in
+            self.clocks.iter().filter(|it| !it.is_restarted && !self.unread.contains(it.name.value))
+        {
             let message = format!("clock {} has no distribution", quote(name.value));
             let hint = "it takes the one that its restarts name, as in `(c' = exponential(2))`";
             self.errors.push(Diagnostic::error(message).at(name.span).hint(hint));

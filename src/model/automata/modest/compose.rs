@@ -8,7 +8,7 @@ use super::Compiler;
 use super::control::{Closure, Outgoing, Term, Transition};
 use super::effect::{Effect, all, product};
 use super::timing::{Guard, TimeProgress};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Error, Span};
 use crate::model::automata::network::{Branch, Edge, Kind, MAY_WAIT, Trigger, Variable};
 use crate::model::formula::{Binary, Builder};
 use crate::model::{Cell, Formula};
@@ -240,7 +240,20 @@ impl Compiler<'_> {
         }))
     }
 
-    pub fn edge(&self, step: Step) -> Result<Edge, Diagnostic> {
+    /// Fails with one error for each place in the text that has one.
+    pub fn edges(&self, steps: Vec<Step>) -> Result<Vec<Edge>, Error> {
+        let (mut edges, mut diagnostics, mut places) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for step in steps {
+            match self.edge(step) {
+                Ok(edge) => edges.push(edge),
+                Err(error) if places.insert(error.span.map(|it| it.start)) => diagnostics.push(error),
+                Err(_) => {}
+            }
+        }
+        if diagnostics.is_empty() { Ok(edges) } else { Err(Error { diagnostics }) }
+    }
+
+    fn edge(&self, step: Step) -> Result<Edge, Diagnostic> {
         let Step { automaton, action, guard, progress, branches, span } = step;
         let may_pass = all(progress.iter().map(|it| it.after(guard.clock)))?;
         // Only a run can tell whether a condition on variables lets the step wait.

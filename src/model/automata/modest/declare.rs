@@ -96,26 +96,17 @@ impl<'a> Compiler<'a> {
     /// Finds a cell or a clock for a name.
     fn allot(
         &mut self,
-        Declaration { name, domain, .. }: &Declaration<'a>,
+        declaration @ Declaration { name, domain, .. }: &Declaration<'a>,
         scope: ScopeId,
         owner: Option<usize>,
     ) -> Result<Meaning, Diagnostic> {
+        refuse_domain(declaration)?;
         if self.variables.len() + self.clocks.len() >= syntax::MAX_NODES {
             return Err(syntax::too_many_nodes(name.span));
         }
         let (kind, range) = match domain {
-            Domain::Plain(Type::Bool) => (Kind::Bool, 0..=1),
+            Domain::Plain(_) => (Kind::Bool, 0..=1),
             Domain::Range(low, high) => (Kind::Int, self.range(low, high, scope)?),
-            Domain::Plain(Type::Int) => {
-                let what = format!("the unbounded integer variable {}", quote(name.value));
-                return Err(outside(&what, name.span).hint("give it a range, as in `int(0..10)`"));
-            }
-            Domain::Plain(Type::Real) => {
-                let what = format!("the real variable {}", quote(name.value));
-                return Err(
-                    outside(&what, name.span).hint("make it a `const`, or a `timer` if it is a delay")
-                );
-            }
             Domain::Timer => {
                 let meaning = Meaning::Timer(self.clocks.len());
                 self.clocks.push(None);
@@ -166,11 +157,7 @@ impl<'a> Compiler<'a> {
     ) -> Result<(ScopeId, Effect), Diagnostic> {
         let index = self.process(name)?;
         let process = &self.file.processes[index];
-        if arguments.len() != process.parameters.len() {
-            let (name, at, takes) =
-                (quote(name.value), name.span, count(process.parameters.len(), "argument"));
-            return Err(Diagnostic::error(format!("{name} takes {takes}, not {}", arguments.len())).at(at));
-        }
+        check_arity(name, process.parameters.len(), arguments.len())?;
         let mut values = Vec::new();
         for (parameter, argument) in process.parameters.iter().zip(arguments) {
             if matches!(parameter.domain, Domain::Timer) {
@@ -214,6 +201,23 @@ impl<'a> Compiler<'a> {
         self.instances.insert(instance, scope);
         Ok(scope)
     }
+}
+
+/// Refuses a variable with too many values.
+pub fn refuse_domain(Declaration { name, domain, .. }: &Declaration) -> Result<(), Diagnostic> {
+    let (what, hint) = match domain {
+        Domain::Plain(Type::Int) => ("unbounded integer", "give it a range, as in `int(0..10)`"),
+        Domain::Plain(Type::Real) => ("real", "make it a `const`, or a `timer` if it is a delay"),
+        _ => return Ok(()),
+    };
+    Err(outside(&format!("the {what} variable {}", quote(name.value)), name.span).hint(hint))
+}
+
+pub fn check_arity(process: Name, parameters: usize, arguments: usize) -> Result<(), Diagnostic> {
+    if arguments == parameters {
+        return Ok(());
+    }
+    Err(process.error(&format!("takes {}, not {arguments}", count(parameters, "argument"))))
 }
 
 pub fn within(name: &str, value: f64, range: &RangeInclusive<Cell>, at: Span) -> Result<Cell, Diagnostic> {

@@ -9,6 +9,7 @@ mod control;
 mod declare;
 mod effect;
 mod scope;
+mod survey;
 mod timing;
 
 use std::ops::RangeInclusive;
@@ -34,38 +35,59 @@ const MOST_WORK: usize = 1_000_000;
 
 /// Fills in `declared` even if the model is refused.
 pub fn read(text: &str, choices: &Choices, declared: &mut Declared) -> Result<Loaded, Error> {
-    let file = modest::parse(text)?;
+    let (file, errors) = modest::parse(text);
     declared.properties = choices::questions(&file).iter().map(|it| it.name.value.into()).collect();
     declared.constants =
         file.constants.iter().map(|it| Constant { name: it.name.value.into(), value: None }).collect();
-    let mut compile = |stand_in| {
-        let mut compiler = Compiler::new(&file)?;
-        compiler.constants(choices, stand_in, &mut declared.constants)?;
-        let asked = choices::choose(&file, choices)?;
-        let constants = declared.constants.iter().filter_map(|it| Some((it.name.clone(), it.value?)));
+    let found = if errors.is_empty() {
+        match compile(&file, choices, &mut declared.constants) {
+            Ok(loaded) => return Ok(loaded),
+            Err(error) => error.diagnostics,
+        }
+    } else {
+        Vec::new()
+    };
+    Err(refusal(&file, errors, found))
+}
+
+fn compile(file: &File, choices: &Choices, constants: &mut [Constant]) -> Result<Loaded, Error> {
+    let mut attempt = |stand_in| -> Result<_, Error> {
+        let mut compiler = Compiler::new(file)?;
+        compiler.constants(choices, stand_in, constants)?;
+        let asked = choices::choose(file, choices)?;
+        let values = constants.iter().filter_map(|it| Some((it.name.clone(), it.value?)));
         compiler
-            .network(constants.collect(), asked, choices)
+            .network(values.collect(), asked, choices)
             .map(|(network, bound)| (network, bound, asked.name))
     };
-    let mut errors = Report::default();
-    choices::unsettled(&file, choices.constants).into_iter().for_each(|error| errors.push(error));
-    if !errors.is_empty() {
+    let mut diagnostics = choices::unsettled(file, choices.constants);
+    if !diagnostics.is_empty() {
         // An error that stays the same under two values of the open constants is not their doing.
-        if let (Err(error), Err(again)) = (compile(1.0), compile(2.0))
+        if let (Err(error), Err(again)) = (attempt(1.0), attempt(2.0))
             && error == again
         {
-            errors.push(error);
+            diagnostics.extend(error.diagnostics);
         }
-        return Err(Error { diagnostics: errors.finish() });
+        return Err(Error { diagnostics });
     }
-    let placed = |error: Diagnostic| match error.span {
-        None if choices::choose(&file, choices).is_ok() => error.at(file.behaviours[file.main].span),
-        _ => error,
-    };
-    let (network, bound, property) = compile(0.0).map_err(placed)?;
+    let (network, bound, property) = attempt(0.0).map_err(|mut error| {
+        let main = choices::choose(file, choices).is_ok().then_some(file.behaviours[file.main].span);
+        error.diagnostics.iter_mut().for_each(|it| it.span = it.span.or(main));
+        error
+    })?;
     let model = Automata::new(network);
     let summary = model.summary(property.value);
     Ok(Loaded { model: Box::new(model), bound, warnings: Vec::new(), summary })
+}
+
+/// The errors of syntax and those that the compiler `found`, with all others of names and types.
+fn refusal(file: &File, mut errors: Report, mut found: Vec<Diagnostic>) -> Error {
+    let mut surveyed = if file.is_cut_short { Vec::new() } else { survey::errors(file) };
+    found.retain(|error| surveyed.iter().all(|it| it.message != error.message));
+    let overlap = |(a, b): (Span, Span)| a.start < b.end && b.start < a.end;
+    surveyed.retain(|error| !found.iter().any(|it| it.span.zip(error.span).is_some_and(overlap)));
+    found.into_iter().chain(surveyed).for_each(|error| errors.push(error));
+    Error { diagnostics: errors.finish() }
 }
 
 struct Compiler<'a> {
@@ -139,7 +161,7 @@ impl<'a> Compiler<'a> {
         constants: Vec<(String, f64)>,
         asked: &modest::Property,
         choices: &Choices,
-    ) -> Result<(Network, Bound), Diagnostic> {
+    ) -> Result<(Network, Bound), Error> {
         let file = self.file;
         for variable in &file.variables {
             self.declare(variable, GLOBAL, None)?;
@@ -161,7 +183,7 @@ impl<'a> Compiler<'a> {
                     let goal = self.formula(goal, Type::Bool, GLOBAL)?;
                     chosen = chosen.or(is_asked.then_some((None, goal, Bound::LongRun)));
                 }
-                Question::Unsupported(refusal) if is_asked => return Err(refusal.clone()),
+                Question::Unsupported(refusal) if is_asked => return Err(refusal.clone().into()),
                 Question::Unsupported(_) => {}
             }
         }
@@ -173,7 +195,7 @@ impl<'a> Compiler<'a> {
         let globals = std::mem::take(&mut self.scopes[GLOBAL].entry);
         self.initialise(&globals)?;
         self.initialise(&system.start)?;
-        let edges = system.steps.into_iter().map(|step| self.edge(step)).collect::<Result<_, _>>()?;
+        let edges = self.edges(system.steps)?;
         let Compiler { variables, clocks, timers, automata, .. } = self;
         let actions = file.actions.iter().map(|it| it.value.to_owned()).collect();
         let rules = Rules::Modest;

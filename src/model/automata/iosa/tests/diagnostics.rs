@@ -7,6 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 use super::{EXAMPLES, Run};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::model::{Slot, check, read};
+use crate::syntax::tokens::{Kind, Lexer};
 
 /// A model whose module `M` ends with `rest`.
 fn model(rest: &str) -> String {
@@ -175,4 +176,29 @@ fn damaged_text_is_refused_or_runs() {
         }
     }
     assert!((100..2900).contains(&accepted), "{accepted}");
+}
+
+#[test]
+fn the_reader_goes_on_after_each_error() {
+    let marked = "const int n = ^; const int m = n + 1;
+        module A x: [0..n] ^y: bool; c: clock; d: clock;
+            [a!] x > ^# @ c -> (c' = exp(1));
+            [b!] ^nobody & y @ d -> (d' = exp(m));
+        ^module B z: [0..^1x]; w: bool; [a?] z > 0 -> (w' = ^2); endmodule
+        ^modul C v: bool; endmodule
+        properties P(true U ^) P(v U ^w + 1 > x) endproperties";
+    let places = marked.match_indices('^').enumerate().map(|(earlier, (at, _))| at - earlier);
+    let found = check(&marked.replace('^', "")).diagnostics;
+    assert!(found.iter().map(|it| it.span.unwrap().start).eq(places), "{found:#?}");
+}
+
+#[test]
+fn a_lost_symbol_gets_one_error() {
+    for example in EXAMPLES {
+        for token in Lexer::new(example).flatten().filter(|token| token.kind == Kind::Symbol) {
+            let text = format!("{} {}", &example[..token.span.start], &example[token.span.end..]);
+            let found = check(&text).diagnostics;
+            assert!(found.len() <= 1, "{token:?}: {found:#?}");
+        }
+    }
 }
