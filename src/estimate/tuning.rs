@@ -49,6 +49,10 @@ pub const SPLITTING_PILOT: Work = 1000 * MILLISECOND;
 pub const CHAIN_WORK: Work = 600 * MILLISECOND;
 pub const LEAST_CHAIN_WORK: Work = 5 * MILLISECOND;
 
+/// A pilot of so much work tells whether simulation is slow, and the chain then gets up to so much more.
+pub const SECOND_TRY_PILOT: Work = 100 * MILLISECOND;
+pub const SECOND_CHAIN_WORK: Work = 12_000 * MILLISECOND;
+
 /// What one chain may cost when an exact answer is demanded. More solves more, and refuses later.
 pub const DEMANDED_CHAIN_WORK: Work = 30_000 * MILLISECOND;
 

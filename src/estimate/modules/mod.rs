@@ -9,7 +9,8 @@ use std::sync::Arc;
 pub use combine::{Combined, combine};
 pub use result::ModuleResult;
 
-use super::tuning::{CHAIN_WORK, DEMANDED_CHAIN_WORK, LEAST_CHAIN_WORK, MODULE_SHARE, MOST_DECISIONS};
+use super::pilot::PilotRuns;
+use super::tuning::*;
 use super::{Estimator, Findings, Method, Note, Options, Progress, Warning, auto};
 use crate::decompose::{Decomposition, Leaf, Module};
 use crate::diagnostic::Diagnostic;
@@ -19,7 +20,7 @@ use crate::query::Measure;
 use crate::sim::{RunError, System};
 use crate::stats::PERIODS;
 use crate::syntax::text::quote;
-use crate::work::WorkCounter;
+use crate::work::{Work, WorkCounter};
 
 const SIMULATE: &str = "leave out the method, to simulate what cannot be solved";
 
@@ -75,10 +76,15 @@ pub async fn solve(system: System, options: Options, progress: Progress) -> Resu
         return instead(system, options, progress, Note::NotSolved { reason }, findings).await;
     }
     let modules = std::mem::take(&mut decomposition.modules);
-    let outcomes = solve_modules(&modules, &times, &options, &progress, counter).await?;
+    let mut outcomes = solve_modules(&modules, &times, &options, &progress, counter).await?;
     if let ([Err(reason)], true) = (&outcomes[..], is_trivial) {
-        return instead(system, options, progress, Note::NotSolved { reason: reason.clone() }, findings)
-            .await;
+        let note = Note::NotSolved { reason: reason.clone() };
+        let simulation =
+            instead(system.clone(), options.clone(), progress.clone(), note, Findings::default()).await?;
+        match second_try(&modules[0], &times, &simulation.plan, &options, &progress, counter).await? {
+            Some(answer) => outcomes = vec![Ok(answer)],
+            None => return Ok(simulation),
+        }
     } else if outcomes.iter().any(Result::is_err) && (has_tests || query.measure == Measure::Frequency) {
         return instead(system, options, progress, Note::ModulesTied, findings).await;
     }
@@ -185,6 +191,30 @@ impl Outcome {
     pub fn is_solved(&self) -> bool {
         !self.modules.is_empty() && self.modules.iter().all(|module| module.solver != Solver::Simulation)
     }
+}
+
+/// Automata show simulation little of their structure. Where it proves slow, a Markov chain that was too large
+/// for a first look gets as much work as simulation would take.
+async fn second_try(
+    module: &Module,
+    times: &Times,
+    plan: &Plan,
+    options: &Options,
+    progress: &Progress,
+    counter: &mut WorkCounter,
+) -> Result<Option<Answer>, RunError> {
+    let may_help =
+        module.model.outline().is_none() && exact::markov::is_markovian(&*module.model, module.query);
+    let (Plan::Whole(estimator), true) = (plan, may_help) else { return Ok(None) };
+    let goal = options.goal.unwrap_or(1.0);
+    let needed =
+        PilotRuns::of(estimator, options.seed, SECOND_TRY_PILOT).await?.work_needed() * (0.05 / goal).powi(2);
+    if needed < SLOW {
+        return Ok(None);
+    }
+    progress.announce("Solving a larger Markov chain", 0.5);
+    // A truncated chain may use up much of the precision, since no other module needs any.
+    Ok(exact::solve(module, times, goal / 2.0, (needed as Work).min(SECOND_CHAIN_WORK), counter).await.ok())
 }
 
 /// For each module, its exact answer or why it has none.

@@ -119,6 +119,11 @@ impl Allowance {
     }
 }
 
+/// Whether nothing but its size can keep a chain from answering.
+pub fn is_markovian(model: &dyn Model, query: Query) -> bool {
+    Steps::new(model, query).is_ok()
+}
+
 /// Answers `query` at the times `bound * (i + 1) / points`. The time bound may be 0, and the brackets
 /// wider than the tolerance.
 pub async fn solve(
