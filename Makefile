@@ -7,12 +7,13 @@ TYPES := www/generated/zonesplit.d.ts
 .NOTPARALLEL:
 
 # Serves the page at http://127.0.0.1:8080 and rebuilds it on every change.
+# This server isolates the page, so the module for browsers without shared memory is built only with SINGLE=yes.
 serve: wasm-crates
-	$(WASM) trunk serve
+	SINGLE=$(or $(SINGLE),no) $(WASM) trunk serve
 
 # Builds the static site in dist/.
 site: wasm-crates
-	$(WASM) trunk build
+	SINGLE=yes $(WASM) trunk build
 
 # Refreshes the HTML, TypeScript, CSS and examples in dist/, and keeps its WebAssembly.
 bundle:

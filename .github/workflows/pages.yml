@@ -12,17 +12,25 @@ permissions:
 concurrency:
   group: pages
 
+env:
+  # The same in both workflows, so that what is published is what was tested.
+  RUSTUP_TOOLCHAIN: 1.95.0
+
 jobs:
   build:
     runs-on: ubuntu-latest
+    timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
         with:
-          node-version: 22
+          persist-credentials: false
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component rust-src
+      - uses: actions/setup-node@v7
+        with:
+          node-version: 24
           cache: npm
       # Compiling Trunk and wasm-bindgen takes longer than all the rest.
-      - uses: actions/cache@v4
+      - uses: actions/cache@v6
         with:
           path: |
             ~/.cache/zonesplit
@@ -30,7 +38,7 @@ jobs:
           key: tools-${{ runner.os }}-${{ hashFiles('scripts/setup', 'Cargo.lock') }}
           restore-keys: tools-${{ runner.os }}-
       - run: make site
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: dist
 
@@ -45,4 +53,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
