@@ -27,6 +27,7 @@ pub use structure::Structure;
 pub use subtrees::{SubtreeSearch, combine};
 
 use crate::graph::UNREACHABLE;
+use crate::model::formula::{IncrementalFormula, PartValues};
 use crate::model::{Cell, Model};
 use crate::sim::{State, System};
 use crate::work::{Work, WorkCounter};
@@ -59,6 +60,8 @@ pub enum Function {
         value: Box<Function>,
         pruner: Box<Function>,
     },
+    /// A model's own formula, where that is long.
+    Incremental(IncrementalFormula),
 }
 
 impl Function {
@@ -68,16 +71,22 @@ impl Function {
             (Some(outline), _) => {
                 Function::Structure { structure: Structure::new(outline, Vec::new()), prune: false }
             }
-            (None, Some(formula)) => {
-                Function::Expression { expression: Expression::of(formula.clone()), distances: Vec::new() }
-            }
+            (None, Some(formula)) => match IncrementalFormula::new(formula) {
+                Some(formula) => Function::Incremental(formula),
+                None => Function::Expression {
+                    expression: Expression::of(formula.clone()),
+                    distances: Vec::new(),
+                },
+            },
             (None, None) => Function::Flat,
         }
     }
 
     pub fn distances(&self) -> Vec<&DistanceFunction> {
         match self {
-            Function::Flat | Function::PerLocation(_) | Function::Markov(_) => Vec::new(),
+            Function::Flat | Function::PerLocation(_) | Function::Markov(_) | Function::Incremental(_) => {
+                Vec::new()
+            }
             Function::Distance { distance, .. } => vec![distance],
             Function::Structure { structure, .. } => structure.distances().collect(),
             Function::Expression { distances, .. } => distances.iter().collect(),
@@ -94,7 +103,7 @@ impl Function {
     /// The greatest value, where that is known.
     pub fn ceiling(&self) -> Option<f64> {
         match self {
-            Function::Flat | Function::Expression { .. } => None,
+            Function::Flat | Function::Expression { .. } | Function::Incremental(_) => None,
             Function::PerLocation(values) => values.iter().copied().reduce(f32::max).map(f64::from),
             Function::Markov(_) => Some(0.0),
             Function::Distance { distance, .. } => Some(distance.farthest.into()),
@@ -132,11 +141,13 @@ pub struct Evaluator<'a> {
     scratch: DistanceScratch,
     cells: Vec<Cell>,
     numbers: Vec<f64>,
+    parts: PartValues,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(system: &'a System, function: &'a Function) -> Self {
-        Self { system, function, scratch: DistanceScratch::default(), cells: Vec::new(), numbers: Vec::new() }
+        let (scratch, cells, numbers, parts) = Default::default();
+        Self { system, function, scratch, cells, numbers, parts }
     }
 
     #[inline(always)]
@@ -149,7 +160,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn evaluate(&mut self, function: &Function, state: &State, counter: &mut WorkCounter) -> f64 {
-        let Self { system, scratch, cells, numbers, .. } = self;
+        let Self { system, scratch, cells, numbers, parts, .. } = self;
         match function {
             Function::Flat => 0.0,
             Function::PerLocation(values) => f64::from(values[state.location.index()]),
@@ -174,9 +185,11 @@ impl<'a> Evaluator<'a> {
                     numbers.push(distance.at(system, state, scratch, counter).min(term.depth).into());
                 }
                 let cells = if expression.reads_cells() { system.cells(state, cells) } else { &[] };
-                // Whatever a user's arithmetic gives, it must not pass for a hit or a pruned state.
-                let value = expression.value(cells, numbers);
-                if value.is_nan() { 0.0 } else { value.clamp(f32::MIN.into(), f32::MAX.into()) }
+                tamed(expression.value(cells, numbers))
+            }
+            Function::Incremental(formula) => {
+                counter.spend(2 * formula.usual_size() as Work);
+                tamed(formula.value(system.cells(state, cells), parts))
             }
             Function::Pruned { value, pruner } => match self.evaluate(pruner, state, counter) {
                 PRUNED => PRUNED,
@@ -184,4 +197,9 @@ impl<'a> Evaluator<'a> {
             },
         }
     }
+}
+
+/// Whatever a user's arithmetic gives, it must not pass for a hit or a pruned state.
+fn tamed(value: f64) -> f64 {
+    if value.is_nan() { 0.0 } else { value.clamp(f32::MIN.into(), f32::MAX.into()) }
 }

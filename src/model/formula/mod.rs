@@ -5,10 +5,12 @@
 
 mod array;
 mod disjuncts;
+mod incremental;
 mod nearness;
 pub mod typed;
 
 pub use array::{Array, Lookup};
+pub use incremental::{IncrementalFormula, PartValues};
 
 use super::Cell;
 use crate::diagnostic::Diagnostic;
