@@ -44,16 +44,16 @@ pub struct Compare {
     sharding: Sharding,
 }
 
-/// The forms of a result that `compare` and `merge` share.
+/// The forms of a result that `compare`, `sweep` and `merge` share.
 #[derive(Args)]
 pub struct Formats {
     /// Print the result as one JSON object
     #[arg(long, conflicts_with = "csv")]
     pub json: bool,
-    /// Print the comparison's table as CSV
+    /// Print the table as CSV
     #[arg(long)]
     pub csv: bool,
-    /// Write the bar chart of the comparison's relative errors
+    /// Write a plot: a comparison's relative errors, or a sweep's points with their intervals
     #[arg(long, value_name = "FILE")]
     pub svg: Option<PathBuf>,
 }

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
-use zonesplit::internal::{Merger, Report, report};
+use zonesplit::internal::{Merger, Report, SweepReport, report};
 
 use super::compare::Formats;
 use super::source::printable;
 use super::stored::{Outcome, Stored};
-use super::{Failure, exports, files, json, print, warn};
+use super::{Failure, exports, files, json, print, sweep, warn};
 
 pub const EXAMPLES: &str = "Examples:
   zonesplit merge plant.shard-*.json
@@ -59,14 +59,13 @@ impl Merge {
             unfinished_shards: shards.keys().copied().filter(is_unfinished).collect(),
         };
         match &first.outcome {
-            Outcome::Run(_) if self.formats.csv || self.formats.svg.is_some() => {
-                Err(Failure::Input
-                    .because("--csv and --svg are for shards of `compare`, and these are of `run`"))
-            }
-            Outcome::Compare(_) if self.curve.is_some() => {
-                Err(Failure::Input.because("--curve is for shards of `run`, and these are of `compare`"))
+            Outcome::Run(_) if self.formats.csv || self.formats.svg.is_some() => Err(Failure::Input
+                .because("--csv and --svg are for shards of `compare` or `sweep`, and these are of `run`")),
+            Outcome::Compare(_) | Outcome::Sweep(_) if self.curve.is_some() => {
+                Err(Failure::Input.because("--curve is for shards of `run`, and these are not"))
             }
             Outcome::Run(result) => self.runs(Merger::new(result, first.shard.sums.as_ref()), &shards, &gaps),
+            Outcome::Sweep(report) => self.sweeps(SweepReport::clone(report), &shards, &gaps),
             Outcome::Compare(report) => self.comparisons(report.clone(), &shards, &gaps),
         }
     }
@@ -111,6 +110,16 @@ impl Merge {
         });
         let write = |path: &PathBuf| exports::write_curve(path, &merger.curve(), result.confidence);
         shown.and(self.curve.as_ref().map_or(Ok(()), write))
+    }
+
+    fn sweeps(&self, mut report: SweepReport, shards: &Shards, gaps: &Gaps) -> Result<(), Failure> {
+        for (_, stored) in shards.values() {
+            if let Outcome::Sweep(other) = &stored.outcome {
+                report.absorb(other);
+            }
+        }
+        gaps.in_words().iter().for_each(|sentence| warn(sentence));
+        sweep::show(&report, &self.formats, json(&Merged { result: &report, gaps }), "merged shards")
     }
 
     fn comparisons(&self, mut report: Report, shards: &Shards, gaps: &Gaps) -> Result<(), Failure> {

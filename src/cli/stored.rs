@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
-use zonesplit::internal::{Report, RowState, Shard, Sums};
+use zonesplit::internal::{Report, RowState, Shard, Sums, SweepReport};
 use zonesplit::{Settings, Snapshot, Stop};
 
 use super::{Failure, files, json};
@@ -29,6 +29,7 @@ pub struct Stored {
 pub enum Outcome {
     Run(Box<Snapshot>),
     Compare(Report),
+    Sweep(Box<SweepReport>),
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -36,6 +37,7 @@ pub enum Outcome {
 pub enum Kind {
     Run,
     Compare,
+    Sweep,
 }
 
 /// Says of which study a result is a part.
@@ -82,6 +84,7 @@ impl Stored {
         let shard = Label::deserialize(&value["shard"]).map_err(damaged)?;
         let outcome = match shard.command {
             Kind::Run => Outcome::Run(Deserialize::deserialize(&value).map_err(damaged)?),
+            Kind::Sweep => Outcome::Sweep(Deserialize::deserialize(&value).map_err(damaged)?),
             Kind::Compare => Outcome::Compare(Report::deserialize(&value).map_err(damaged)?),
         };
         if let Outcome::Run(result) = &outcome
@@ -100,6 +103,7 @@ impl Stored {
         match &self.outcome {
             Outcome::Run(result) => &result.release,
             Outcome::Compare(report) => &report.release,
+            Outcome::Sweep(report) => &report.release,
         }
     }
 
@@ -107,7 +111,10 @@ impl Stored {
     pub fn difference(&self, other: &Label, release: &str) -> Option<String> {
         let ours = &self.shard;
         if ours.command != other.command {
-            Some("one is of `run` and the other of `compare`".into())
+            Some(
+                format!("it is of {}, not of {}", json(&ours.command), json(&other.command))
+                    .replace('"', "`"),
+            )
         } else if self.release() != release {
             Some(format!("its release is {}, not {release}", self.release()))
         } else if ours.model != other.model {
@@ -132,6 +139,7 @@ impl Stored {
             Outcome::Run(result) => {
                 (matches!(result.stop, Some(Stop::Precision | Stop::Runs | Stop::Unreachable)), result.runs)
             }
+            Outcome::Sweep(report) => report.progress(self.shard.part),
             Outcome::Compare(Report { rows, .. }) => {
                 let count = |state| rows.iter().filter(|row| row.state == state).count() as u64;
                 (count(RowState::Cancelled) == 0, count(RowState::Done))

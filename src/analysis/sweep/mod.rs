@@ -7,7 +7,7 @@ pub use table::{SweepPoint, SweepReport};
 
 use super::compare::RowState;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::job::{Job, Settings, Snapshot, Stop};
+use crate::job::{Job, Settings, Shard, Snapshot, Stop};
 use crate::model::Check;
 use crate::query::Unit;
 use crate::stats::PERIODS;
@@ -52,6 +52,15 @@ impl Sweep {
             points,
         };
         Ok(Self { text: text.into(), report, running: None, first_refusal: None, is_cancelled: false })
+    }
+
+    /// Leaves the points of the other shards to them.
+    pub fn keep_to(&mut self, shard: Shard) {
+        for (_, point) in
+            self.report.points.iter_mut().enumerate().filter(|&(index, _)| !shard.is_dealt(index))
+        {
+            point.state = RowState::Skipped;
+        }
     }
 
     /// Does a slice of work, and tells whether the sweep has ended. `seconds` is the time since it

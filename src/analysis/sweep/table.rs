@@ -1,15 +1,15 @@
 //! What a sweep has found.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::analysis::compare::RowState;
 use crate::analysis::curve::CurvePoint;
 use crate::diagnostic::{Error, Severity};
-use crate::job::{Settings, Snapshot, Stop};
+use crate::job::{Settings, Shard, Snapshot, Stop};
 use crate::query::Unit;
 
 /// The JSON that `zonesplit sweep --json` prints.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 pub struct SweepReport {
     pub format: u32,
@@ -20,13 +20,14 @@ pub struct SweepReport {
     pub top_event: Option<String>,
     pub unit: Unit,
     /// What the points have in common.
+    #[serde(deserialize_with = "Settings::stored")]
     pub settings: Settings,
     /// In the order of the values.
     pub points: Vec<SweepPoint>,
 }
 
 /// The answer for one value. A field that a [`Snapshot`] has too means the same.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 pub struct SweepPoint {
     pub value: f64,
@@ -44,6 +45,28 @@ pub struct SweepPoint {
     /// Why it is refused, or has no interval.
     pub reason: Option<String>,
     pub warnings: Vec<String>,
+}
+
+impl SweepReport {
+    /// Takes over the points that another shard has.
+    pub fn absorb(&mut self, other: &Self) {
+        for (point, theirs) in
+            self.points.iter_mut().zip(&other.points).filter(|it| it.0.state == RowState::Skipped)
+        {
+            point.clone_from(theirs);
+        }
+        if self.top_event.is_none() && other.points.iter().any(|point| point.stop.is_some()) {
+            (self.top_event, self.unit) = (other.top_event.clone(), other.unit);
+        }
+    }
+
+    /// Whether all points of `shard` have ended, and how many have.
+    pub fn progress(&self, shard: Shard) -> (bool, u64) {
+        let own = self.points.iter().enumerate().filter(|&(index, _)| shard.is_dealt(index));
+        let (ended, open): (Vec<_>, _) =
+            own.partition(|(_, it)| matches!(it.state, RowState::Done | RowState::Refused));
+        (open.is_empty(), ended.len() as u64)
+    }
 }
 
 impl SweepPoint {

@@ -2,10 +2,13 @@
 //!
 //! It writes three shell scripts and runs one, so that a user can read them, and submit them again.
 
+mod scripts;
+
 use std::path::{Path, PathBuf};
 use std::{env, fs, io, process};
 
 use clap::{Args, Parser};
+use scripts::{SbatchOptions, Scripts};
 use zonesplit::internal::Shard;
 
 use super::flags::fresh_seed;
@@ -23,16 +26,16 @@ const RESERVED: [&str; 8] =
 
 #[derive(Args)]
 pub struct Submit {
-    /// The number of tasks in the array
+    /// The number of tasks
     #[arg(long, value_name = "N", value_parser = shards)]
     shards: u32,
     /// A new folder that all nodes can reach, for the scripts, the shards and the result
     #[arg(long, value_name = "DIR")]
     folder: PathBuf,
-    /// An option for sbatch, such as --partition=long; may be repeated
+    /// An option for sbatch, such as --partition=long or --array=%10; may be repeated
     #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
     sbatch: Vec<String>,
-    /// `run` or `compare`, then the model's file, then that command's flags
+    /// `run`, `sweep` or `compare`, then the model's file, then that command's flags
     #[arg(required = true, trailing_var_arg = true, value_name = "COMMAND")]
     study: Vec<String>,
 }
@@ -49,14 +52,13 @@ impl Submit {
     pub fn execute(self) -> Result<(), Failure> {
         let (command, model, flags) = match &self.study[..] {
             [command, model, flags @ ..]
-                if ["run", "compare"].contains(&&**command) && !model.starts_with('-') =>
+                if ["run", "sweep", "compare"].contains(&&**command) && !model.starts_with('-') =>
             {
                 (command.as_str(), Path::new(model), flags)
             }
             _ => {
-                return Err(
-                    Failure::Input.because("a study is `run` or `compare`, the model's file, and then flags")
-                );
+                return Err(Failure::Input
+                    .because("a study is `run`, `sweep` or `compare`, the model's file, and then flags"));
             }
         };
         if let Some(flag) =
@@ -68,10 +70,17 @@ impl Submit {
         }
         // A flag given twice takes its last value, so a seed among `flags` wins.
         let flags = [&["--seed".into(), fresh_seed()?.to_string()], flags].concat();
+        let sbatch =
+            SbatchOptions::new(&self.sbatch, self.shards).map_err(|it| Failure::Input.because(it))?;
         let source = self.rehearse(command, &flags)?;
 
         let copy = Path::new("model").with_extension(model.extension().unwrap_or_default());
-        let scripts = self.scripts(command, &copy, &without_files(&flags))?;
+        let program = env::current_exe().map_err(|error| {
+            Failure::System.because(format!("cannot tell where this program is: {error}"))
+        })?;
+        let (program, model, flags) =
+            (&program.to_string_lossy(), &copy.to_string_lossy(), &without_files(&flags));
+        let scripts = Scripts { program, command, model, flags, shards: self.shards, sbatch: &sbatch }.all();
         self.make_folder(source.text(), &copy)?;
         scripts.iter().try_for_each(|(name, script)| files::write(&self.folder.join(name), script))?;
 
@@ -84,7 +93,7 @@ impl Submit {
                 self.folder.join("result.txt").display()
             )),
             _ => Err(Failure::System.because(format!(
-                "the study was not submitted; where sbatch works, run `sh {}`",
+                "the study was not submitted in full; where sbatch works, run `sh {}`",
                 script.display()
             ))),
         }
@@ -97,7 +106,8 @@ impl Submit {
         match Cli::parse_from(words.into_iter().chain(flags.iter().map(String::as_str))).command {
             Command::Run(run) => run.rehearse(),
             Command::Compare(compare) => compare.rehearse(),
-            _ => unreachable!("a study is a run or a comparison"),
+            Command::Sweep(sweep) => sweep.rehearse(),
+            _ => unreachable!("a study is a run, a sweep or a comparison"),
         }
     }
 
@@ -112,40 +122,6 @@ impl Submit {
         (fs::create_dir_all(&self.folder).and_then(|()| fs::write(self.folder.join(copy), model)))
             .map_err(|error| Failure::System.because(format!("cannot write in {folder}: {error}")))
     }
-
-    fn scripts(&self, command: &str, model: &Path, flags: &[String]) -> Result<[(&str, String); 3], Failure> {
-        let program = env::current_exe().map_err(|error| {
-            Failure::System.because(format!("cannot tell where this program is: {error}"))
-        })?;
-        let [program, model] = [&program, model].map(|path| quoted(&[path.to_string_lossy().into()]));
-        let (flags, options, shards) = (quoted(flags), quoted(&self.sbatch), self.shards);
-        let file = if command == "run" { "--checkpoint" } else { "--output" };
-        let task = format!(
-            r#"#!/bin/sh
-exec {program} {command} {model} --threads "${{SLURM_CPUS_PER_TASK:-1}}" {flags} \
-  --shard "$SLURM_ARRAY_TASK_ID/{shards}" {file} "shard-$SLURM_ARRAY_TASK_ID.json"
-"#
-        );
-        let merge = format!(
-            "#!/bin/sh
-{program} merge shard-*.json --json >result.json
-{program} merge shard-*.json >result.txt 2>&1
-"
-        );
-        let submit = format!(
-            r#"#!/bin/sh
-# Submits the study. If it is submitted again, each shard of a run goes on from where it was.
-set -eu
-cd -- "$(dirname -- "$0")"
-tasks=$(sbatch --parsable --job-name=zonesplit --requeue --open-mode=append --output=shard-%a.log \
-  --array=1-{shards} {options} task.sh)
-merge=$(sbatch --parsable --job-name=zonesplit-merge --output=merge.log {options} \
-  --dependency="afterany:${{tasks%%;*}}" merge.sh)
-echo "Submitted job array $tasks, and job $merge to merge it."
-"#
-        );
-        Ok([("task.sh", task), ("merge.sh", merge), ("submit.sh", submit)])
-    }
 }
 
 /// The copy of the model holds the files of `--with` too.
@@ -159,9 +135,4 @@ fn without_files(flags: &[String]) -> Vec<String> {
         }
     }
     kept
-}
-
-/// Words as a shell reads them back.
-fn quoted(words: &[String]) -> String {
-    shlex::try_join(words.iter().map(String::as_str)).expect("no argument can hold a zero byte")
 }
