@@ -13,10 +13,10 @@ test("size of a first visit", async ({ visitor, page }) => {
   await visitor.run();
   const sizes = visitor.host.sent.map(({ file, body }) => ({ file, kB: gzipSync(body).length / 1000 }));
   const total = sizes.reduce((sum, { kB }) => sum + kB, 0);
-  const largest = sizes.toSorted((a, b) => b.kB - a.kB).slice(0, 2);
-  const parts = largest.map(({ file, kB }) => `${file} ${kB.toFixed(0)}`).join(", ");
+  const parts = sizes.toSorted((a, b) => b.kB - a.kB).map(({ file, kB }) => `\n  ${kB.toFixed(1)} ${file}`);
   console.log(
-    `first visit to a result on a plain host, gzipped kB (aim: under 1000): ${total.toFixed(0)} (${parts})`,
+    `first visit to a result on a plain host, gzipped kB (limit: 1200): ${total.toFixed(0)}`,
+    ...parts,
   );
 });
 

@@ -1,7 +1,8 @@
-// Bundles www/ and the examples into the site: Trunk's staging folder in a hook, or else dist/.
+// Bundles www/, the examples and the manual into the site: Trunk's staging folder in a hook, or else dist/.
 import { existsSync } from "node:fs";
 import { mkdir, readdir, readFile, rename, writeFile } from "node:fs/promises";
 import { build } from "esbuild";
+import { buildManual, release } from "./manual.mjs";
 import { buildServiceWorker } from "./service-worker.mjs";
 
 const staging = process.env.TRUNK_STAGING_DIR;
@@ -36,14 +37,22 @@ if (staging) {
   process.exit(1);
 }
 
+await buildManual(site);
+
 await build({
-  entryPoints: { main: "www/main.ts", worker: "www/engine/worker.ts", style: "www/style.css" },
+  entryPoints: {
+    main: "www/main.ts",
+    worker: "www/engine/worker.ts",
+    style: "www/style.css",
+    "manual/style": "www/manual/pages.css",
+  },
   outdir: site,
   bundle: true,
   format: "esm",
   target: "es2022",
   minify: true,
   sourcemap: true,
+  define: { RELEASE: JSON.stringify(release) },
   plugins: [exampleFiles],
   logLevel: "warning",
 });

@@ -85,3 +85,8 @@ export function withLineFeeds(text: string): string {
 export function stem(name: string): string {
   return name.replace(/(?<=.)\.\w+$/, "");
 }
+
+/** A model's name ends up in downloads and commands, where it must not point into a folder. */
+export function fileName(name: string): string {
+  return name.replace(/[/\\\p{Cc}]/gu, "_").slice(-200) || "model.dft";
+}

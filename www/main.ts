@@ -2,6 +2,8 @@
 import "./editor/editor";
 import "./work/gallery";
 import "./work/files";
+import "./work/rename";
+import "./manual";
 import "./runner";
 import "./result/continue";
 import "./result/convergence";

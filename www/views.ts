@@ -1,5 +1,6 @@
 /** The tabs that hold the pictures, and the places where any part may put a button or a message. */
 import { button, byId, element } from "./dom";
+import { caption } from "./manual/captions";
 import { Signal, state } from "./state";
 
 export interface View {
@@ -27,6 +28,12 @@ const tabList = byId("tabs", HTMLElement);
 const panels = byId("views", HTMLElement);
 const notices = byId("notices", HTMLElement);
 
+function showCaption(): void {
+  byId("caption", HTMLElement).replaceChildren(...caption(activeView.value?.title ?? ""));
+}
+
+activeView.subscribe(showCaption);
+
 /** Adds a tab after the others. The first one starts in front. */
 export function addView(view: View): void {
   const tab = element("button", { type: "button", id: `tab-${view.id}`, role: "tab" }, view.title);
@@ -49,6 +56,7 @@ export function addView(view: View): void {
 export function retitle(view: View, title: string): void {
   view.title = title;
   byId(`tab-${view.id}`, HTMLElement).textContent = title;
+  showCaption();
 }
 
 tabList.addEventListener("keydown", (event) => {

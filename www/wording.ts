@@ -4,6 +4,7 @@ import { state, type Work } from "./state";
 
 const TREE = {
   goal: "failure",
+  target: "the top event",
   arrived: "failed",
   premise:
     "Basic events fail and are repaired. Run computes the probability of the top event, that the system fails",
@@ -20,6 +21,7 @@ const TREE = {
 
 const AUTOMATA: typeof TREE = {
   goal: "the target",
+  target: "the target",
   arrived: "reached the target",
   premise:
     "The model's property names a target, such as a failure. Run estimates the probability of reaching it",

@@ -60,7 +60,7 @@ test("a pasted automaton asks its own question, with the constants and property 
   await expect(page.locator("#property")).toHaveValue("2");
   const saved = page.waitForEvent("download");
   await page.getByRole("button", { name: "Save", exact: true }).click();
-  expect((await saved).suggestedFilename()).toBe("twin-spares.sa");
+  expect((await saved).suggestedFilename()).toBe("untitled.sa");
 
   await app.write("toplevel Lamp; Lamp lambda=1;");
   await expect(page.locator("#constants")).toBeHidden();

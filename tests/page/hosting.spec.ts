@@ -1,6 +1,6 @@
 /** The site on a host that sends no special headers. */
 import { execFileSync } from "node:child_process";
-import { cp, readFile, writeFile } from "node:fs/promises";
+import { cp, readdir, readFile, writeFile } from "node:fs/promises";
 import { expect, type Page } from "@playwright/test";
 import { serve } from "./host";
 import { AWKWARD, digits, test } from "./visitor";
@@ -28,8 +28,16 @@ test("a first visit gets threads, keeps its link, stays at home, and then works 
   expect(new Set(requested.map((url) => new URL(url).origin))).toEqual(
     new Set([new URL(visitor.host.url).origin]),
   );
+  expect(files.filter((file) => file.startsWith("manual/"))).toEqual([]);
+  await visitor.press("Syntax");
+  const pages = (await readdir("dist/manual")).filter((file) => !file.endsWith(".map"));
+  const isKept = (files: string[]) =>
+    Promise.all(files.map(async (file) => Boolean(await caches.match(`manual/${file}`))));
+  await expect.poll(() => page.evaluate(isKept, pages)).not.toContain(false);
 
   visitor.host.close();
+  await page.goto(`${visitor.host.url}manual/theory.html`);
+  await expect(page.locator("math").first()).toBeVisible();
   await page.goto("about:blank");
   await visitor.open(AWKWARD);
   await expect(page.locator("#threads")).toHaveText("2 threads");

@@ -129,3 +129,28 @@ test("a link too long for mail is offered as a file", async ({ visitor, context 
   expect(await linkIn(href ?? "")).toMatchObject(long);
   await attachment.close();
 });
+
+test("on a phone, the claim and Run are in the first screen, and then the number and its cautions", async ({
+  visitor,
+  page,
+}) => {
+  await page.setViewportSize({ width: 375, height: 600 });
+  const text = "toplevel T; T pand A B; A lambda=1e-3 repair=1; B lambda=1e-3 repair=1;";
+  const claim = {
+    release: "0.2.0",
+    estimate: 0.002,
+    lower: 0.001,
+    upper: 0.003,
+    confidence: 0.95,
+    runs: 9,
+    nonzero_runs: 5,
+  };
+  await visitor.open({ name: "pair.dft", text, settings: { at: 1000 }, claim });
+  await expect(visitor.claim).toBeInViewport({ ratio: 1 });
+  await expect(visitor.runButton).toBeInViewport({ ratio: 1 });
+  await visitor.run();
+  await expect(page.locator("#caution-count")).toBeInViewport();
+  await expect(page.locator("#warnings")).toBeInViewport();
+  await visitor.press("Choose a reading");
+  await expect(page.locator("#reading")).toBeFocused();
+});

@@ -33,10 +33,32 @@ test("a draft and its settings survive a reload, an example and a discard", asyn
   expect(await app.model()).toContain("UPS");
   await page.getByRole("button", { name: "Go back to it" }).click();
   await page.getByRole("button", { name: "Discard" }).click();
-  await expect(page.locator("#example")).not.toContainText("Your model");
+  await expect(page.locator("#example")).not.toContainText("untitled");
   await page.getByRole("button", { name: "Undo" }).click();
   expect(await app.model()).toBe(MODEL);
   await expect(page.locator("#time")).toHaveValue("7");
+});
+
+test("a pasted model and a new one get names of their own, which can be changed", async ({ app, page }) => {
+  const chosen = page.locator("#example option:checked");
+  await expect(page.locator("#reading")).toHaveValue("zonesplit");
+  await page.evaluate(() => {
+    navigator.storage.persist = async () => true;
+  });
+  await app.write(MODEL);
+  await expect(chosen).toHaveText("untitled.dft");
+  await expect(page.locator("#reading")).toHaveValue("");
+  await expect(page.locator("#shows")).toContainText("until you clear");
+
+  await page.getByRole("button", { name: "New", exact: true }).click();
+  await expect(chosen).toHaveText("untitled-2.dft");
+  await page.getByRole("button", { name: "Rename" }).click();
+  await page.getByLabel("Name", { exact: true }).fill("../<b>pumps");
+  await page.keyboard.press("Enter");
+  await page.reload();
+  await expect(chosen).toHaveText(".._<b>pumps.dft");
+  await expect(page.locator("#shows")).toContainText("may erase");
+  expect((await app.run()).estimate / Math.expm1(-0.01) ** 2).toBeCloseTo(1, 6);
 });
 
 test("two tabs that edit one draft keep both texts", async ({ app, page, context }) => {
@@ -49,7 +71,7 @@ test("two tabs that edit one draft keep both texts", async ({ app, page, context
   await app.write("// mine");
   await page.reload();
   expect(await app.model()).toBe("// mine");
-  await page.locator("#example").selectOption({ label: "Your model 1" });
+  await page.locator("#example").selectOption({ label: "untitled.dft" });
   expect(await app.model()).toBe("// theirs");
 });
 
@@ -99,7 +121,8 @@ test("a UTF-16 file opens beside the draft, and is saved under its name", async 
   await app.write("// mine");
   const buffer = Buffer.from(`\ufeff${MODEL.replaceAll("\n", "\r\n")}`, "utf16le");
   await page.locator("#file").setInputFiles({ name: "cooler.dft", mimeType: "text/plain", buffer });
-  await expect(app.text).toContainText("Kühler");
+  await expect(page.locator("#example option:checked")).toHaveText("cooler.dft");
+  await expect(page.locator("#time")).toHaveValue("");
   const saving = page.waitForEvent("download");
   await page.getByRole("button", { name: "Save", exact: true }).click();
   const saved = await saving;

@@ -7,7 +7,7 @@ declare const BUILD: { version: string; integrity: Record<string, string> };
 interface Events {
   install: { waitUntil(work: Promise<unknown>): void };
   activate: Events["install"];
-  fetch: { request: Request; respondWith(response: Promise<Response>): void };
+  fetch: Events["install"] & { request: Request; respondWith(response: Promise<Response>): void };
 }
 declare const self: {
   registration: { scope: string };
@@ -22,6 +22,15 @@ const { scope } = self.registration;
 const FAMILY = `zonesplit ${scope} `;
 const CACHE = FAMILY + version;
 
+const ISOLATION = {
+  "Cross-Origin-Opener-Policy": "same-origin",
+  "Cross-Origin-Embedder-Policy": "require-corp",
+};
+
+/** The single-thread module and the manual are fetched only by browsers that have needed them. */
+const ON_DEMAND = /^(single|manual)\//;
+const NO_MANUAL = "The manual is not on this device yet. Open it once while online, and it stays.";
+
 async function download(file: string): Promise<Response> {
   // The hash keeps two builds from mixing. Hosts may add to a page, so that goes unchecked.
   const checked = file.endsWith(".html") ? {} : { integrity: integrity[file] };
@@ -34,8 +43,7 @@ async function install(): Promise<void> {
   const cache = await caches.open(CACHE);
   await Promise.all(
     Object.keys(integrity).map(async (file) => {
-      // The single-thread module is fetched only by browsers that have needed it.
-      if (file.startsWith("single/") && !(await caches.match(scope + file))) return;
+      if (ON_DEMAND.test(file) && !(await caches.match(scope + file))) return;
       await cache.put(scope + file, await download(file));
     }),
   );
@@ -57,11 +65,21 @@ async function serve(file: string): Promise<Response> {
     await cache.put(scope + file, response.clone()).catch(() => {});
   }
   const headers = new Headers(response.headers);
-  headers.set("Cross-Origin-Opener-Policy", "same-origin");
-  headers.set("Cross-Origin-Embedder-Policy", "require-corp");
+  for (const [name, value] of Object.entries(ISOLATION)) headers.set(name, value);
   // Of all a page's own headers, its scripts can read only this one.
   headers.set("Server-Timing", `release;desc=${version}`);
   return new Response(response.body, { headers });
+}
+
+let manualKept: Promise<unknown> | undefined;
+
+/** Once one page of the manual is wanted, all are kept for use offline. */
+function keepManual(): Promise<unknown> {
+  const files = Object.keys(integrity).filter((file) => file.startsWith("manual/"));
+  manualKept ??= Promise.all(files.map(serve)).catch(() => {
+    manualKept = undefined;
+  });
+  return manualKept;
 }
 
 self.addEventListener("install", (event) => event.waitUntil(install()));
@@ -70,7 +88,11 @@ self.addEventListener("fetch", (event) => {
   const { url, method } = event.request;
   if (method !== "GET" || !url.startsWith(scope)) return;
   const file = url.slice(scope.length).replace(/[?#].*/s, "") || "index.html";
-  if (Object.hasOwn(integrity, file)) event.respondWith(serve(file));
+  if (!Object.hasOwn(integrity, file)) return;
+  const response = serve(file);
+  if (!file.startsWith("manual/")) return event.respondWith(response);
+  event.respondWith(response.catch(() => new Response(NO_MANUAL, { status: 503, headers: ISOLATION })));
+  event.waitUntil(response.then(keepManual, () => {}));
 });
 
 export {};

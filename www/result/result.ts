@@ -5,6 +5,7 @@ import * as format from "../format";
 import { showSentences, withCode } from "../problems";
 import { state } from "../state";
 import { isCurrent, measure, wording } from "../wording";
+import { showCautions } from "./cautions";
 import { showLevels } from "./levels";
 import { meaning, timeUnit } from "./meaning";
 import { showModules } from "./modules";
@@ -14,13 +15,13 @@ const status = byId("status", HTMLElement);
 const remaining = byId("remaining", HTMLElement);
 const progress = byId("progress", HTMLProgressElement);
 const figures = byId("figures", HTMLElement);
+const answer = byId("answer", HTMLElement);
 const question = byId("question", HTMLElement);
 const estimate = byId("estimate", HTMLElement);
 const margin = byId("margin", HTMLElement);
 const odds = byId("odds", HTMLElement);
 const interval = byId("interval", HTMLElement);
 const facts = byId("facts", HTMLElement);
-const warnings = byId("warnings", HTMLElement);
 const notes = byId("notes", HTMLElement);
 const json = byId("json", HTMLElement);
 const premise = byId("premise", HTMLElement);
@@ -52,6 +53,9 @@ function showEstimate(result: Progress): void {
       ? "allowing for numerical error"
       : `with ${format.exactPercent(snapshot.confidence)} confidence`;
     interval.textContent = `Between ${rounded.interval.map(format.typeset).join(" and ")}, ${level}`;
+  } else if (snapshot.stop) {
+    // The first caution says why there is none.
+    interval.textContent = "";
   } else {
     interval.replaceChildren("No interval", ...withCode(withheld ? `: ${withheld}` : " yet"));
   }
@@ -60,13 +64,16 @@ function showEstimate(result: Progress): void {
 function showFacts(result: Progress): void {
   const { snapshot } = result;
   const { method = "auto", importance = "auto" } = snapshot.settings;
-  const copies = format.splits(method) ? "with a copy " : "";
+  // Other methods favour failure and weight their runs, so their count of failures is no guide to the answer.
+  const evidence =
+    method === "crude"
+      ? { [`Runs that reached ${wording(result).target}`]: format.count(snapshot.nonzero_runs) }
+      : { "Effective sample size": format.count(snapshot.effective_runs) };
   const simulated = {
     Method: snapshot.modules.length > 0 ? "Module by module" : format.METHODS[method],
     ...(format.splits(method) ? { "Importance function": importance } : {}),
     Runs: format.count(snapshot.runs),
-    [`Runs ${copies}that ${wording(result).arrived}`]: format.count(snapshot.nonzero_runs),
-    ...(method === "crude" ? {} : { "Effective sample size": format.count(snapshot.effective_runs) }),
+    ...evidence,
     Time: format.duration(snapshot.seconds),
     Seed: String(snapshot.seed),
   };
@@ -89,6 +96,7 @@ function show(result: Progress): void {
   if (stop === null) showStatus(phase.label, phase.progress, phase.remaining_seconds);
   else showStatus(snapshot.exact && stop !== "unreachable" ? "Done: solved exactly" : STOPS[stop], 1, null);
   panel.dataset.state = stop ?? "running";
+  const isFirst = figures.hidden;
   figures.hidden = false;
   question.textContent = measure(snapshot, result.figures.top_event);
   showEstimate(result);
@@ -96,9 +104,10 @@ function show(result: Progress): void {
   showLevels(snapshot);
   showModules(result);
   for (const goal of panel.querySelectorAll("#levels .goal-name")) goal.textContent = wording(result).goal;
-  showSentences(warnings, snapshot.warnings, "warning");
+  showCautions(result);
   showSentences(notes, snapshot.notes);
   json.textContent = JSON.stringify(snapshot, null, 2);
+  if (isFirst) answer.scrollIntoView({ block: "nearest" });
 }
 
 /** Clears the figures, so that none is taken for the answer to a newer question. */

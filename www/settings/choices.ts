@@ -8,6 +8,8 @@ type Reading = NonNullable<Settings["reading"]>;
 
 export type Choices = Pick<Settings, "top" | "reading" | "property" | "constants">;
 
+const fold = byId("tree-choices", HTMLDetailsElement);
+const foldTitle = byId("tree-choices-title", HTMLElement);
 const top = byId("top", HTMLInputElement);
 const reading = byId("reading", HTMLSelectElement);
 const property = byId("property", HTMLSelectElement);
@@ -22,6 +24,26 @@ function readConstant(name: string, typed: string): number {
   return truth < 0 ? Number(decimal(`the value of ${name}`).read(typed)) : truth;
 }
 
+/** The closed fold names any choice that changes the answer. */
+function titleFold(): void {
+  const tool = ["", "zonesplit"].includes(reading.value) ? "" : reading.selectedOptions[0]?.text;
+  const chosen = [top.value.trim() && `Top event ${top.value.trim()}`, tool && `Read as ${tool}`];
+  const offered = reading.parentElement?.hidden ? "Top event" : "Top event and reading";
+  foldTitle.textContent = chosen.filter(Boolean).join(" · ") || offered;
+}
+
+export function askForReading(): void {
+  fold.open = true;
+  reading.focus();
+}
+
+/** Takes back a confirmation of zonesplit's reading, which would silence the warnings about another model. */
+export function forgetReading(): void {
+  if (reading.value !== "zonesplit") return;
+  reading.value = "";
+  reading.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
 /** Marks the invalid fields, and leaves them out. */
 export function read(): { choices: Choices; problems: Problem[] } {
   const values: [string, number][] = [];
@@ -31,6 +53,7 @@ export function read(): { choices: Choices; problems: Problem[] } {
     if (value !== undefined) values.push([name, Number(value)]);
   }
   changed.textContent = values.length > 0 ? `(${values.length} set)` : "";
+  titleFold();
   const choices: Choices = property.value === "" ? {} : { property: property.value };
   if (top.value.trim() !== "") choices.top = top.value.trim();
   if (reading.value !== "") choices.reading = reading.value as Reading;
@@ -71,11 +94,14 @@ export function write({ top: topEvent, reading: tool, property: chosen, constant
 }
 
 /** Only a tree has a top event, and only Kepler a reading. One out of place is kept, for the core to judge, or dropped. */
-export function offerTop({ language }: Review, keepsUnknown: boolean): void {
+export function offerTop({ language, summary }: Review, keepsUnknown: boolean): void {
   if (!isTree(language) && !keepsUnknown) top.value = "";
   top.parentElement?.toggleAttribute("hidden", !isTree(language) && top.value === "");
   if (language !== "kepler" && !keepsUnknown) reading.value = "";
   reading.parentElement?.toggleAttribute("hidden", language !== "kepler" && reading.value === "");
+  fold.hidden = !fold.querySelector("label:not([hidden])");
+  // An Open-PSA file with several roots has no summary until one is chosen.
+  if (language === "open-psa" && summary === null) fold.open = true;
 }
 
 /** Lists what the model declares. A choice that it does not know is kept, for the core to refuse, or dropped. */

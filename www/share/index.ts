@@ -1,5 +1,5 @@
 /** Share links: the buttons that make one, and opening the one in the address bar. */
-import { button, element } from "../dom";
+import { button, byId, element } from "../dom";
 import { engine } from "../engine/client";
 import type { Rounded } from "../engine/protocol";
 import { hosted } from "../hosting";
@@ -15,7 +15,17 @@ const card = element("div", { id: "claim", hidden: true });
 let opened: { link: Link; earlierRun: number | undefined; rounded?: Rounded } | undefined;
 let notice: HTMLElement | undefined;
 
+const phone = matchMedia("(max-width: 760px)");
+
+/** The claim stands with the result, except on a phone before the run, where that would be out of sight. */
+function placeClaim(): void {
+  const isAwaited = phone.matches && opened && state.run.value?.id === opened.earlierRun;
+  const home = isAwaited ? byId("settings", HTMLElement) : slots.resultNotices;
+  if (card.parentElement !== home) home.prepend(card);
+}
+
 function showClaim(): void {
+  placeClaim();
   const claim = opened?.link.claim;
   card.hidden = !opened?.rounded;
   if (!opened?.rounded || !claim) return void card.replaceChildren();
@@ -44,8 +54,9 @@ async function open(): Promise<void> {
     const { name, text, settings, unknown } = link;
     load({ name, text, settings });
     opened = { link, earlierRun: state.run.value?.id };
+    document.body.classList.add("from-link");
     const lacking = `This release cannot follow the link's choice of ${unknown.join(", ")}, and left it out.`;
-    const whole = `Opened ${name} from a link, with its settings. Nothing runs until you press Run.`;
+    const whole = `Opened ${name} from a link. Nothing runs until you press Run.`;
     notice = unknown.length > 0 ? notify("warning", lacking) : notify("info", whole);
   }
   showClaim();
@@ -66,7 +77,6 @@ function leaveIfEdited(text: string): void {
 const shareResult = button("Share this result", () => share(linkOfRun(state.run.value) ?? linkOfPage()));
 slots.header.append(button("Share", () => share(linkOfPage())));
 slots.resultActions.append(shareResult);
-slots.resultNotices.append(card);
 
 state.text.subscribe(leaveIfEdited);
 state.run.subscribe((run) => {
@@ -74,5 +84,6 @@ state.run.subscribe((run) => {
   if (opened && run && notice?.matches(".info")) notice.remove();
   showClaim();
 });
+phone.addEventListener("change", placeClaim);
 addEventListener("hashchange", open);
 void hosted.then(open);

@@ -1,6 +1,6 @@
 /** The format of a share link, as docs/formats.md gives it. Nothing here touches the page. */
 import type { Settings, Snapshot } from "../engine/protocol";
-import { METHODS } from "../format";
+import { fileName, METHODS } from "../format";
 import type { Work } from "../state";
 
 const FORMAT = 1;
@@ -139,8 +139,7 @@ function read(bytes: Uint8Array): OpenedLink {
   const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
   const head = record(JSON.parse(utf8.decode(bytes.subarray(0, split))), "header");
   if (typeof head.name !== "string") throw invalid("name");
-  // The name ends up in downloads and commands, where it must not point into a folder.
-  const name = head.name.replace(/[/\\\p{Cc}]/gu, "_").slice(-200) || "model.dft";
+  const name = fileName(head.name);
   const link: OpenedLink = { name, text: utf8.decode(model), ...readSettings(head.settings) };
   const isProbability = !link.settings.frequency && !link.settings.mttf;
   return head.result === undefined ? link : { ...link, claim: readClaim(head.result, isProbability) };

@@ -15,7 +15,9 @@ export const BROWSER_LENGTH = 1_000_000;
 /** The run's work with its result, if it has one. */
 export function linkOfRun(run: Run | null): Link | null {
   if (!run?.snapshot || !isResult(run.snapshot)) return null;
-  return { name: run.name, text: run.text, settings: repeating(run.snapshot), claim: claimOf(run.snapshot) };
+  // The model may have been renamed since.
+  const name = run.text === state.text.value ? state.name.value : run.name;
+  return { name, text: run.text, settings: repeating(run.snapshot), claim: claimOf(run.snapshot) };
 }
 
 /** The work on the page, with the last result as long as that belongs to it. */

@@ -11,8 +11,6 @@ import { type Attempt, attempt, explain, finished, subject } from "./explain";
 import { type Kind, saveExplanation } from "./files";
 import { ranking } from "./ranking";
 
-const PURPOSE = "Which failures cause the answer, and what would improve it most.";
-
 const invitation = paragraph("empty");
 const status = element("p", { id: "why-status", role: "status" });
 const remaining = element("span", { className: "quiet" });
@@ -89,7 +87,7 @@ attempt.subscribe((shown) => {
   const ending = isStopped
     ? "Stopped early. This is what was known by then."
     : explained
-      ? PURPOSE
+      ? "The last run, explained."
       : "Not explained";
   announce(status, shown.hasEnded ? ending : (phase?.label ?? "Starting"));
   remaining.textContent = phase?.remaining_seconds ? `about ${duration(phase.remaining_seconds)} left` : "";

@@ -1,6 +1,6 @@
 /** The user's own models, in the browser's storage. Each has its own key, so tabs never erase each other's. */
 import type { Settings } from "../engine/protocol";
-import type { Work } from "../state";
+import { Signal, type Work } from "../state";
 import { notify } from "../views";
 
 const FORMAT = 1;
@@ -61,6 +61,22 @@ for (const key of storedKeys().sort()) {
   if (draft) drafts.set(key, draft);
 }
 
+/** Whether the browser has promised not to evict the drafts. */
+export const isPersistent = new Signal(false);
+let hasAsked = false;
+
+function learn(answer: Promise<boolean> | undefined): void {
+  answer?.then((is) => isPersistent.set(is)).catch(() => {});
+}
+
+learn(navigator.storage?.persisted?.());
+
+/** Firefox puts the question to the user, so it waits until they have a model of their own. */
+export function askToPersist(): void {
+  if (!hasAsked) learn(navigator.storage?.persist?.());
+  hasAsked = true;
+}
+
 /** Stores a draft and returns its key: a new one if none is given, or if another tab has changed that draft. */
 export function keep(work: Work, key?: string): string {
   const stored = key ? readDraft(key) : undefined;
@@ -82,6 +98,9 @@ export function bookmark(): Bookmark | undefined {
   const { key, settings = {} } = { ...read(OPEN), ...read(OPEN, "sessionStorage") };
   return typeof key === "string" ? { key, settings } : undefined;
 }
+
+/** Whether the page was used before this tab was opened. */
+export const isReturnVisit = "key" in read(OPEN) && !("key" in read(OPEN, "sessionStorage"));
 
 export function setBookmark(bookmark: Bookmark): void {
   write(OPEN, bookmark);

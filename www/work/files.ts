@@ -1,22 +1,12 @@
 /** Opening a model from a file, by button or by drop, and saving it as one. */
 import { byId, download } from "../dom";
 import { engine } from "../engine/client";
-import type { Language } from "../engine/protocol";
 import { load, state } from "../state";
 import { notify } from "../views";
-import { isTree } from "../wording";
+import { askToPersist } from "./drafts";
 
 /** Twice the core's limit on text, since UTF-16 takes two bytes a letter. */
 const MAX_BYTES = 8 * 2 ** 20;
-
-const EXTENSIONS: Partial<Record<Language, string>> = {
-  kepler: ".dft",
-  modest: ".modest",
-  iosa: ".sa",
-  "open-psa": ".xml",
-  "storm-json": ".json",
-  jani: ".jani",
-};
 
 const chooser = byId("file", HTMLInputElement);
 
@@ -26,23 +16,15 @@ async function open(file: File | undefined): Promise<void> {
     if (file.size > MAX_BYTES) throw new Error("a model may have at most 4 MB of text");
     const text = await engine.call("decode", [new Uint8Array(await file.arrayBuffer())]);
     if (text.includes("\0")) throw new Error("it is not a text file");
-    // The other settings may name parts of the model that is being left, and an automaton has its own query.
-    const { within, at } = state.settings.value;
-    const { language, timeless } = await engine.call("check", [text, {}]);
-    load({ name: file.name, text, settings: isTree(language) && !timeless ? { within, at } : {} });
+    // The last model's settings, even its time, say nothing about this one.
+    load({ name: file.name, text, settings: {} });
+    askToPersist();
+    // A draft with the same text may have gone by another name.
+    state.name.set(file.name);
   } catch (error) {
     notify("error", `${file.name} was not opened: ${error instanceof Error ? error.message : error}`);
   }
 }
-
-// The name follows the language, so that a saved file and a copied command agree.
-state.review.subscribe((review) => {
-  // Text in no language at all is refused as a fault tree.
-  if (!review || (review.language === "kepler" && review.summary === null)) return;
-  const name = state.name.value;
-  const own = Object.values(EXTENSIONS).find((extension) => name.endsWith(extension));
-  if (own) state.name.set(name.slice(0, -own.length) + (EXTENSIONS[review.language] ?? own));
-});
 
 byId("open", HTMLButtonElement).addEventListener("click", () => chooser.click());
 byId("save", HTMLElement).onclick = () =>
