@@ -107,7 +107,7 @@ visit("a link, the command and the CSV carry the choices", async ({ visitor, pag
   await visitor.open({ ...LINK, settings: { ...LINK.settings, property: "2" } });
   const result = await visitor.run();
   expect(await visitor.export("Result as CSV")).toMatch(
-    /settings\.property,settings\.constants,settings\.top,exact,unit\n.*,2,LIMIT=5,,false,probability\n/,
+    /settings\.property,settings\.constants,settings\.top,exact,unit,settings\.reading\n.*,2,LIMIT=5,,false,probability,\n/,
   );
 
   await visitor.press("Export");
