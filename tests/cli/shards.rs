@@ -186,7 +186,7 @@ fn files_of_format_1_open_whole() {
             assert_eq!(merged.get(field), Some(value), "{field}");
         }
     }
-    zonesplit("merge tests/stored/sweep-1.json", "").assert_prints(&["within", "exact"]);
+    zonesplit("merge tests/stored/sweep-1.json", "").assert_prints(&["1.104960e-5", "8.781062e-5"]);
     zonesplit("merge tests/stored/compare-1.json", "").assert_prints(&["crude", "guided", "intervals agree"]);
 }
 

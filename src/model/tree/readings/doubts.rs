@@ -56,8 +56,8 @@ pub fn warn(tree: &Definition, written: &[Written], reading: Option<Reading>, wa
         "a trigger is read as blocked while the failures that it is sure to force would break a `seq` or `mutex`",
         "a `pdep` that may not take effect blocks nothing, and so can break the restriction",
     );
-    let forces_gate =
-        tree.dependencies.iter().find(|it| it.dependents.iter().any(|&id| tree[id].event().is_none()));
+    let is_inner_gate = |&id: &NodeId| id != tree.top && tree[id].event().is_none();
+    let forces_gate = tree.dependencies.iter().find(|it| it.dependents.iter().any(is_inner_gate));
     say(
         forces_gate.map(|dependency| dependency.name.span),
         "a dependency on a gate is read as forcing the gate alone, and not what is below it",
