@@ -1,4 +1,5 @@
 /** The parts of the page. Each joins the store as it loads, and the tabs stand in this order. */
+import "./panes";
 import "./editor/editor";
 import "./work/gallery";
 import "./work/files";

@@ -39,6 +39,10 @@ test("causes are ranked, colour the tree, light up, and go with an edit", async 
   await expect(node("Pumps")).toHaveAttribute("data-heat", "4");
   await expect(node("Valve")).toHaveAttribute("data-heat", "2");
   await expectAccessible(page, "#tree-legend");
+  // The audit leaves the page dark, and paper is white.
+  const picture = await visitor.export("Tree");
+  expect(picture).toMatch(/^<svg[^>]*><rect[^>]* fill="#fff(fff)?"/);
+  expect(picture).toMatch(/share of the answer.*≥ 50%.*Cut set/s);
 
   await page.getByLabel("Model text").press("Space");
   await expect(page.locator("[data-heat], .lit, .cm-lit, .why-cause")).toHaveCount(0);

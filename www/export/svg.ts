@@ -1,4 +1,4 @@
-/** A picture on the page as an SVG file that needs no style sheet. */
+/** A picture on the page as an SVG file that needs no style sheet, in the light theme so that it prints. */
 import { svg } from "../dom";
 
 /** These are written only where they differ from the parent's. */
@@ -41,14 +41,16 @@ function inline(source: Element, copy: Element, parent?: CSSStyleDeclaration): v
 /** `picture` must be in the document, which is where its colours come from. */
 export function standalone(picture: SVGSVGElement): string {
   const copy = picture.cloneNode(true) as SVGSVGElement;
+  document.documentElement.classList.add("on-paper");
   inline(picture, copy);
+  const fill = getComputedStyle(picture).getPropertyValue("--panel").trim();
+  document.documentElement.classList.remove("on-paper");
   const box = picture.viewBox.baseVal;
   const { width, height } = box?.width ? box : picture.getBoundingClientRect();
   copy.setAttribute("width", String(width));
   copy.setAttribute("height", String(height));
 
-  // Without its backdrop, a dark theme's pale text would vanish on paper.
-  const fill = getComputedStyle(picture).getPropertyValue("--panel").trim();
+  // Without its backdrop, the text would vanish in a dark viewer.
   copy.prepend(svg("rect", { x: box?.x ?? 0, y: box?.y ?? 0, width, height, fill, stroke: "none" }));
   return `${new XMLSerializer().serializeToString(copy).replace(NOT_XML, "\u{fffd}")}\n`;
 }

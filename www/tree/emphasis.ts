@@ -4,22 +4,21 @@ import type { DiagramNode } from "../engine/protocol";
 import { roughPercent } from "../format";
 import { state } from "../state";
 import type { Figure } from "./drawing";
-import type { Tree } from "./layout";
+import type { Tree } from "./tree";
 
 /** The least share of each colour. A node with less has none. */
 const STEPS = [0.001, 0.01, 0.1, 0.5];
 
 /** Gives each gate the largest value of the basic events below it. */
 function spread(tree: Tree, ofEvents: Iterable<[string, number]>): Map<string, number> {
-  const gates = new Map<string, string[]>(tree.nodes.map(({ name }) => [name, []]));
-  for (const gate of tree.nodes) for (const { name } of tree.branches(gate)) gates.get(name)?.push(gate.name);
+  const gates = new Map(tree.nodes.map((node) => [node.name, tree.users.get(node) ?? []]));
   const values = new Map<string, number>();
   for (const [event, value] of [...ofEvents].sort((a, b) => b[1] - a[1])) {
     const pending = [event];
     for (let name = pending.pop(); name !== undefined; name = pending.pop()) {
       if (values.has(name)) continue;
       values.set(name, value);
-      pending.push(...(gates.get(name) ?? []));
+      for (const gate of gates.get(name) ?? []) if (gate !== tree.outside) pending.push(gate.name);
     }
   }
   return values;
@@ -45,8 +44,13 @@ export class Emphasis {
     );
   }
 
-  paint({ node, element }: Figure): void {
-    const share = this.shares.get(node.name);
+  /** What each colour stands for. Empty if the tree has none. */
+  get steps(): string[] {
+    return this.shares.size > 0 ? ["less", ...STEPS.map((least) => `≥ ${roughPercent(least)}`)] : [];
+  }
+
+  paint({ node, element, spot }: Figure): void {
+    const share = spot?.role === "more" ? undefined : this.shares.get(node.name);
     if (share === undefined) element.removeAttribute("data-heat");
     else element.dataset.heat = String(STEPS.filter((least) => share >= least).length);
     element.classList.toggle("lit", this.lit.includes(node));
@@ -65,8 +69,7 @@ export class Emphasis {
   legend(goTo: (node: DiagramNode) => void): HTMLElement[] {
     const row = (title: string, ...parts: HTMLElement[]): HTMLElement =>
       element("div", { className: "actions" }, element("span", {}, title), ...parts);
-    const swatches = [0, ...STEPS].map((least, heat) => {
-      const label = heat > 0 ? `≥ ${roughPercent(least)}` : "less";
+    const swatches = this.steps.map((label, heat) => {
       const swatch = element("span", { className: "tree-swatch" }, label);
       swatch.dataset.heat = String(heat);
       return swatch;

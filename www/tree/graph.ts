@@ -60,7 +60,7 @@ function rowsOf({ nodes, top }: Diagram): number[][] {
 }
 
 export class GraphDrawing {
-  readonly figures = new Map<string, Figure>();
+  readonly figures: Figure[] = [];
   readonly parts: SVGElement[];
   readonly width: number;
   readonly height: number;
@@ -116,7 +116,7 @@ export class GraphDrawing {
       ...(isStart ? [svg("text", { y: -half.y - 7, class: "tree-detail" }, "start")] : []),
     ]);
     element.setAttribute("transform", `translate(${x} ${y})`);
-    this.figures.set(node.name, { node, element, x, y });
+    this.figures.push({ id: node.name, node, element, x, y });
     return element;
   }
 

@@ -1,187 +1,173 @@
 /**
- * Where a tree's nodes go. Each leaf has a column to itself, so the lines that drop from it to the
- * repair boxes and dependencies below the tree cross no other node.
+ * Where a sheet's nodes go. Below a gate, its basic events and folded gates are stacked, and its unfolded gates
+ * stand beside them. What is too wide for the room goes on in a further tier, so a picture grows downwards.
  */
-import type { DiagramNode } from "../engine/protocol";
+import { type Plate, plateOf } from "./plate";
+import type { Sheet, Size, Spot } from "./sheet";
+import { SYMBOL_HEIGHT } from "./symbols";
 
-/** A gate or a basic event. Its place is counted in columns and rows. */
-export interface Spot {
-  node: DiagramNode;
-  column: number;
-  row: number;
-  /** Empty for a folded gate. */
-  inputs: Spot[];
-  /** The gate that it hangs from, of all those that share it. */
-  parent?: Spot;
+const [MARGIN, GAP, ROW_GAP, DROP, GUTTER] = [8, 10, 4, 9, 10];
+/** The line from a gate's plate to its symbol. */
+export const STEM = 7;
+/** The room between a stack's line and its plates, for a circle or a triangle, and the extra for a rank. */
+export const [MARK, RANK] = [32, 14];
+/** Leaves room for a transfer on one side of a gate's symbol, and its fold on the other. */
+const LEAST_GATE = 104;
+/** A stack may always be so tall, and otherwise leaves so much of the room for what is above it. */
+const [LEAST_STACK, ABOVE_STACK] = [160, 130];
+
+/** A spot with the top left corner and the width of its plate. */
+export interface Placed {
+  spot: Spot;
+  plate: Plate;
+  x: number;
+  y: number;
+  width: number;
 }
 
-/** A repair box, inspection, dependency or restriction: a line below the tree that joins its members. */
-export interface Bus {
-  node: DiagramNode;
-  members: Spot[];
-  column: number;
-  lane: number;
+interface Output {
+  /** Depth first. */
+  placed: Placed[];
+  /** Path data. */
+  lines: string[];
 }
 
-export interface Layout {
-  /** Gates before their inputs, from left to right. */
-  spots: Spot[];
-  buses: Bus[];
-  columns: number;
-  lanes: number;
+/** Measured first and placed later, since most layouts are only tried for size. */
+interface Block extends Size {
+  /** Where the line from above enters, and what a gate above is centred on. */
+  inlet: number;
+  centre: number;
+  place(x: number, y: number, output: Output): void;
 }
 
-const BUSES = new Set(["rbox", "inspection", "fdep", "pdep"]);
-/** These are buses too, unless they stand as a gate's input or as the top event. */
-const RESTRICTIONS = new Set(["seq", "mutex"]);
+function lone(spot: Spot, plate: Plate, indent: number): Block {
+  const { width, height } = plate;
+  const place: Block["place"] = (x, y, { placed }) => placed.push({ spot, plate, x: x + indent, y, width });
+  return { width: width + indent, height, inlet: 0, centre: 0, place };
+}
 
-/** Of a gate's inputs, and of the roots, only so many are drawn at a time. */
-const STRETCH = 100;
-/** However few columns they take, no more nodes than this are unfolded at first. */
-const MOST_OPENED = 200;
-
-export class Tree {
-  /** The top event, then whatever else no gate uses. */
-  private readonly roots: DiagramNode[];
-  private readonly buses: Set<DiagramNode>;
-  /** For each node, one of the gates that use it. */
-  private readonly parents = new Map<DiagramNode, DiagramNode>();
-  /** Where the drawn stretch of a gate's inputs begins, or under no gate that of the roots. */
-  private readonly offsets = new Map<DiagramNode | undefined, number>();
-
-  constructor(
-    readonly nodes: DiagramNode[],
-    readonly top: DiagramNode,
-  ) {
-    const joints = nodes.filter(({ kind }) => kind !== "element");
-    for (const gate of joints.filter(({ kind }) => !BUSES.has(kind) && !RESTRICTIONS.has(kind))) {
-      for (const input of this.inputs(gate)) this.parents.set(input, gate);
-    }
-    const gates = new Set(
-      joints.filter((node) => RESTRICTIONS.has(node.kind) && (node === top || this.parents.has(node))),
-    );
-    for (const gate of gates) {
-      for (const input of this.inputs(gate)) {
-        this.parents.set(input, gate);
-        if (RESTRICTIONS.has(input.kind)) gates.add(input);
+function stack(rows: [Spot, Plate][]): Block {
+  const indent = MARK + (rows.some(([{ rank }]) => rank) ? RANK : 0);
+  const width = Math.max(...rows.map(([, plate]) => plate.width));
+  return {
+    width: indent + width,
+    height: rows.reduce((sum, [, { height }]) => sum + height + ROW_GAP, -ROW_GAP),
+    inlet: 0,
+    centre: (indent + width) / 2,
+    place(x, top, { placed, lines }) {
+      let [y, from] = [top, top];
+      for (const [spot, plate] of rows) {
+        const middle = y + plate.height / 2;
+        placed.push({ spot, plate, x: x + indent, y, width });
+        lines.push(`M${x} ${from}V${middle}h${indent}`);
+        [y, from] = [y + plate.height + ROW_GAP, middle];
       }
-    }
-    this.buses = new Set(
-      joints.filter((node) => BUSES.has(node.kind) || (RESTRICTIONS.has(node.kind) && !gates.has(node))),
-    );
-    const roots = nodes.filter((node) => !this.parents.has(node) && !this.buses.has(node));
-    this.roots = [...roots.filter((node) => node === top), ...roots.filter((node) => node !== top)];
-  }
+    },
+  };
+}
 
-  inputs(node: DiagramNode): DiagramNode[] {
-    return node.inputs.map((index) => this.nodes[index]).filter((input) => input !== undefined);
-  }
+/** As few stacks as the room's height allows, of about equal length. */
+function stacks(spots: Spot[], sheet: Sheet): Block[] {
+  const rows = spots.map((spot): [Spot, Plate] => [spot, plateOf(spot, sheet)]);
+  const height = rows.reduce((sum, [, plate]) => sum + plate.height + ROW_GAP, 0);
+  const columns = Math.ceil(height / Math.max(LEAST_STACK, sheet.room.height - ABOVE_STACK));
+  const length = Math.ceil(rows.length / columns);
+  const blocks: Block[] = [];
+  while (rows.length > 0) blocks.push(stack(rows.splice(0, length)));
+  return blocks;
+}
 
-  /** The inputs that hang below a gate. */
-  branches(node: DiagramNode): DiagramNode[] {
-    return this.buses.has(node) ? [] : this.inputs(node).filter((input) => !this.buses.has(input));
-  }
+/** Blocks side by side, each with its offset. */
+interface Tier extends Size {
+  blocks: [Block, number][];
+}
 
-  /** The branches that are drawn while a gate is open, or without a gate the roots. */
-  private stretch(gate?: DiagramNode): DiagramNode[] {
-    const offset = this.offsets.get(gate) ?? 0;
-    return (gate ? this.branches(gate) : this.roots).slice(offset, offset + STRETCH);
+function tiersOf(blocks: Block[], widest: number, gap = GAP): Tier[] {
+  const tiers: Tier[] = [];
+  for (const block of blocks) {
+    const tier = tiers.at(-1);
+    if (tier && tier.width + gap + block.width <= widest) {
+      tier.blocks.push([block, tier.width + gap]);
+      tier.width += gap + block.width;
+      tier.height = Math.max(tier.height, block.height);
+    } else tiers.push({ blocks: [[block, 0]], width: block.width, height: block.height });
   }
+  return tiers;
+}
 
-  /** The gates to fold so that, opened from the top down, the tree takes about so many columns. */
-  foldsFor(columns: number): Set<string> {
-    const folded = new Set<string>();
-    const seen = new Set(this.stretch());
-    let width = seen.size;
-    for (const node of seen) {
-      const fresh = this.stretch(node).filter((input) => !seen.has(input));
-      const isTooWide = fresh.length > 1 && width + fresh.length - 1 > columns;
-      const isTooMany = fresh.length > 0 && seen.size > MOST_OPENED;
-      if (node !== this.top && (isTooWide || isTooMany)) folded.add(node.name);
-      else if (fresh.length > 0) width += fresh.length - 1;
-      if (!folded.has(node.name)) for (const input of fresh) seen.add(input);
-    }
-    // What lies under a fold is folded too, so that it opens a row at a time.
-    for (const node of this.nodes) {
-      if (!seen.has(node) && node.inputs.length > 1 && !this.buses.has(node)) folded.add(node.name);
-    }
-    return folded;
-  }
-
-  /** Opens one way from a root down to this node, or for a bus to its first member. */
-  reveal(wanted: DiagramNode, folded: Set<string>): void {
-    let node = this.buses.has(wanted) ? this.inputs(wanted)[0] : wanted;
-    while (node) {
-      const gate = this.parents.get(node);
-      const place = Math.max(0, (gate ? this.branches(gate) : this.roots).indexOf(node));
-      this.offsets.set(gate, place - (place % STRETCH));
-      if (gate) folded.delete(gate.name);
-      node = gate;
-    }
-  }
-
-  layout(folded: Set<string>): Layout {
-    const { roots, placed } = this.hang(folded);
-    const spots: Spot[] = [];
-    const own = (spot: Spot): Spot[] => [...new Set(spot.inputs)].filter(({ parent }) => parent === spot);
-    const pending = roots.toReversed();
-    let columns = 0;
-    for (let spot = pending.pop(); spot; spot = pending.pop()) {
-      spots.push(spot);
-      const below = own(spot);
-      if (below.length === 0) spot.column = columns++;
-      pending.push(...below.reverse());
-    }
-    for (const spot of spots.toReversed()) {
-      const below = own(spot);
-      const [first, last] = [below[0], below.at(-1)];
-      if (first && last) spot.column = (first.column + last.column) / 2;
-    }
-    return { spots, columns, ...this.route(placed) };
-  }
-
-  /** Hangs each node that is not folded away from the lowest gate that uses it, so all lines run downwards. */
-  private hang(folded: Set<string>): { roots: Spot[]; placed: Map<DiagramNode, Spot> } {
-    const placed = new Map<DiagramNode, Spot>();
-    const users = new Map<Spot, number>();
-    const spotOf = (node: DiagramNode): Spot => {
-      const spot = placed.get(node) ?? { node, column: 0, row: 0, inputs: [] };
-      placed.set(node, spot);
-      return spot;
-    };
-    const roots = this.stretch().map(spotOf);
-    for (const spot of placed.values()) {
-      spot.inputs = folded.has(spot.node.name) ? [] : this.stretch(spot.node).map(spotOf);
-      for (const input of spot.inputs) users.set(input, (users.get(input) ?? 0) + 1);
-    }
-    const ready = [...roots];
-    for (const spot of ready) {
-      for (const input of spot.inputs) {
-        if (input.row <= spot.row) Object.assign(input, { row: spot.row + 1, parent: spot });
-        users.set(input, (users.get(input) ?? 0) - 1);
-        if (users.get(input) === 0) ready.push(input);
+function gate(spot: Spot, sheet: Sheet, widest: number): Block {
+  const plate = plateOf(spot, sheet);
+  const rows = spot.inputs.filter(({ role }) => role !== "gate");
+  const gates = spot.inputs.filter(({ role }) => role === "gate");
+  const inner = spot.inputs.length > 1 ? widest - GUTTER : widest;
+  const blocks = gates.map((input) => gate(input, sheet, inner));
+  blocks.splice(rows[0] ? spot.inputs.indexOf(rows[0]) : 0, 0, ...stacks(rows, sheet));
+  const single = tiersOf(blocks, widest);
+  const tiers = single.length > 1 ? tiersOf(blocks, inner) : single;
+  const gutter = tiers.length > 1 ? GUTTER : 0;
+  const centres = tiers[0]?.blocks.map(([{ centre }, offset]) => gutter + offset + centre) ?? [];
+  const middle = ((centres[0] ?? 0) + (centres.at(-1) ?? 0)) / 2;
+  const half = Math.max(plate.width, spot.number ? LEAST_GATE : LEAST_GATE - 20) / 2;
+  const shift = Math.max(0, half - middle);
+  const centre = middle + shift;
+  const foot = plate.height + (spot.node.kind === "outside" ? 0 : STEM + SYMBOL_HEIGHT);
+  return {
+    width: Math.max(centre + half, shift + gutter + Math.max(...tiers.map(({ width }) => width))),
+    height: tiers.reduce((sum, { height }) => sum + 2 * DROP + height, foot),
+    inlet: centre,
+    centre,
+    place(x, top, output) {
+      output.placed.push({ spot, plate, x: x + centre - plate.width / 2, y: top, width: plate.width });
+      const left = x + shift;
+      let y = top + foot + DROP;
+      output.lines.push(`M${x + centre} ${top + plate.height}V${y}`);
+      for (const [index, { blocks, height }] of tiers.entries()) {
+        const inlets = blocks.map(([{ inlet }, offset]) => left + gutter + offset + inlet);
+        const ends = [...inlets, ...(index === 0 ? [x + centre] : []), ...(gutter ? [left] : [])];
+        output.lines.push(`M${Math.min(...ends)} ${y}H${Math.max(...ends)}`);
+        for (const inlet of inlets) output.lines.push(`M${inlet} ${y}v${DROP}`);
+        for (const [block, offset] of blocks) block.place(left + gutter + offset, y + DROP, output);
+        if (index + 1 < tiers.length) output.lines.push(`M${left} ${y}v${height + 2 * DROP}`);
+        y += height + 2 * DROP;
       }
-    }
-    return { roots, placed };
-  }
+    },
+  };
+}
 
-  /** Gives each bus the first lane that is free under its members. */
-  private route(placed: Map<DiagramNode, Spot>): Pick<Layout, "buses" | "lanes"> {
-    const spans = [...this.buses].flatMap((node) => {
-      const members = this.inputs(node).flatMap((input) => placed.get(input) ?? []);
-      if (members.length === 0) return node.inputs.length > 0 ? [] : [{ node, members, from: 0, to: 0 }];
-      const columns = members.map(({ column }) => column);
-      return [{ node, members, from: Math.min(...columns), to: Math.max(...columns) }];
-    });
-    const ends: number[] = [];
-    const buses = spans
-      .sort((a, b) => a.from - b.from)
-      .map(({ node, members, from, to }) => {
-        const free = ends.findIndex((end) => end + 1 <= from);
-        const lane = free < 0 ? ends.length : free;
-        ends[lane] = to;
-        return { node, members, column: (from + to) / 2, lane };
-      });
-    return { buses, lanes: ends.length };
-  }
+/** The relations whose badges are drawn. */
+function key(spots: Spot[], sheet: Sheet): Block[] {
+  const words = spots.flatMap((spot) => plateOf(spot, sheet).lines.flat());
+  const relations = new Set([...words.map(({ relation }) => relation), sheet.sought]);
+  return [...relations]
+    .filter((node) => node !== undefined)
+    .sort((a, b) => a.start - b.start)
+    .map((node): Spot => ({ id: `\n${node.name}`, node, role: "relation", inputs: [] }))
+    .map((spot) => lone(spot, plateOf(spot, sheet), 0));
+}
+
+export function layOut(sheet: Sheet): Size & { place(): Output } {
+  const spots = sheet.spots();
+  const widest = sheet.room.width - 2 * MARGIN;
+  const roots = spots
+    .filter(({ parent }) => !parent)
+    .map((spot) =>
+      spot.role === "gate" ? gate(spot, sheet, widest) : lone(spot, plateOf(spot, sheet), MARK),
+    );
+  const tiers = [
+    ...tiersOf(roots, widest, 2 * GAP).map((tier) => ({ ...tier, height: tier.height + GAP })),
+    ...tiersOf(key(spots, sheet), widest, ROW_GAP),
+  ];
+  return {
+    width: Math.max(...tiers.map(({ width }) => width)) + 2 * MARGIN,
+    height: tiers.reduce((sum, { height }) => sum + height + ROW_GAP, 2 * MARGIN - ROW_GAP),
+    place() {
+      const output: Output = { placed: [], lines: [] };
+      let y = MARGIN;
+      for (const { blocks, height } of tiers) {
+        for (const [block, offset] of blocks) block.place(MARGIN + offset, y, output);
+        y += height + ROW_GAP;
+      }
+      return output;
+    },
+  };
 }

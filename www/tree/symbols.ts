@@ -1,4 +1,4 @@
-/** The usual fault tree symbols. Each hangs from the origin, and is `SYMBOL_HEIGHT` tall. */
+/** The usual fault tree symbols. A gate's hangs from the origin, and is `SYMBOL_HEIGHT` tall. */
 import { svg } from "../dom";
 import type { DiagramNode } from "../engine/protocol";
 import { shorten } from "../format";
@@ -10,14 +10,13 @@ const OR = "M-20 42V26Q-19 8 0 0Q19 8 20 26V42Q0 28 -20 42Z";
 /** The small circle at the output of a gate that negates. */
 const NEGATED = "M0 0a4 4 0 0 1 0 -8a4 4 0 0 1 0 8Z";
 const BOX = "M-27 0H27V38H-27Z";
-const CIRCLE = "M0 0a15 15 0 0 1 0 30a15 15 0 0 1 0 -30Z";
 
 /** The outline, the lines inside it, and the kind in words. */
 const SYMBOLS: Record<string, [outline: string, inside: string, words: string]> = {
-  element: [CIRCLE, "", "basic event"],
+  element: ["", "", "basic event"],
   and: [AND, "", "AND gate"],
   or: [OR, "", "OR gate"],
-  voting: [AND, "", "voting gate"],
+  voting: [OR, "", "voting gate"],
   not: [`M-22 38L0 0L22 38Z${NEGATED}`, "", "NOT gate"],
   nand: [AND + NEGATED, "", "NAND gate"],
   nor: [OR + NEGATED, "", "NOR gate"],
@@ -39,9 +38,9 @@ export function kindInWords({ kind, label }: DiagramNode): string {
 }
 
 function inscription({ kind, label }: DiagramNode): [text: string, y: number] {
-  if (kind === "voting") return [label.replace("of", "/"), 27];
+  if (kind === "voting")
+    return [label.length > 6 ? `≥${Number.parseInt(label, 10)}` : label.replace("of", "/"), 26];
   if (kind === "not") return ["NOT", 34];
-  if (kind === "element") return ["", 0];
   if (kind === "pand" || kind === "por") return [/<$|excl/.test(label) ? "<" : "", 31];
   if (kind === "spare" || kind === "seq" || kind === "mutex") return [(label || kind).toUpperCase(), 15];
   return [(SYMBOLS[kind] ? kind : label || kind).toUpperCase(), kind === "and" || kind === "nand" ? 27 : 24];
@@ -54,5 +53,19 @@ export function symbol(node: DiagramNode): SVGElement[] {
     svg("path", { d: outline, class: "tree-symbol" }),
     ...(inside ? [svg("path", { d: inside, class: "tree-inside" })] : []),
     ...(text ? [svg("text", { y, class: "tree-inscription" }, shorten(text, 7))] : []),
+  ];
+}
+
+/** A basic event, around its centre. One that several gates use has a dot. */
+export function circle(isRepeated: boolean): SVGElement[] {
+  const dot = isRepeated ? [svg("circle", { r: 3, class: "tree-repeated" })] : [];
+  return [svg("circle", { r: 8, class: "tree-symbol tree-circle" }), ...dot];
+}
+
+/** A transfer, around its centre. */
+export function triangle(text: string): SVGElement[] {
+  return [
+    svg("path", { d: "M-13 10L0 -12L13 10Z", class: "tree-symbol" }),
+    svg("text", { y: 7.5, class: "tree-inscription" }, text),
   ];
 }

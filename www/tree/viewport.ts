@@ -4,26 +4,16 @@ import { element } from "../dom";
 const [LEAST_SCALE, GREATEST_SCALE, GREATEST_FIT] = [0.01, 4, 1.35];
 /** A pointer that moves no farther than this has clicked. */
 const CLICK_SLACK = 5;
-/** The room that is left around points that are fitted. */
-const SURROUNDINGS = 320;
+/** The picture is never shrunk further unasked: its smallest type then has 10 pixels. */
+const LEGIBLE = 0.92;
+/** The room that is kept between a point that is revealed and the frame. */
+const BORDER = { x: 90, y: 30 };
 
 type Point = Pick<DOMRect, "x" | "y">;
 
-function around(points: Point[], whole: DOMRect): DOMRect {
-  if (points.length === 0) return whole;
-  const extent = (values: number[], size: number): [number, number] => {
-    const from = Math.max(0, Math.min(...values) - SURROUNDINGS);
-    return [from, Math.min(size, Math.max(...values) + SURROUNDINGS) - from];
-  };
-  const [x, width] = extent(
-    points.map((point) => point.x),
-    whole.width,
-  );
-  const [y, height] = extent(
-    points.map((point) => point.y),
-    whole.height,
-  );
-  return new DOMRect(x, y, width, height);
+/** Where a picture begins in its frame: centred if it fits, and otherwise on `focus` as far as it fills the frame. */
+function start(frame: number, picture: number, focus: number): number {
+  return picture <= frame ? (frame - picture) / 2 : Math.min(0, Math.max(frame - picture, frame / 2 - focus));
 }
 
 export class Viewport {
@@ -33,13 +23,17 @@ export class Viewport {
   private scale = 1;
   /** Until the user moves the picture, it is fitted anew whenever it or its frame changes. */
   private isFitted = true;
-  private part: (() => Point[]) | undefined;
+  private leastFit = LEGIBLE;
+  private focus: (() => Point | undefined) | undefined;
   private readonly pointers = new Map<number, PointerEvent>();
   private travel = 0;
   /** Asking the frame itself would lay out a picture in the same task that drew it. */
-  private size = { clientWidth: 0, clientHeight: 0 };
+  private size = { clientWidth: 500, clientHeight: 500 };
 
-  constructor(private readonly picture: SVGSVGElement) {
+  constructor(
+    private readonly picture: SVGSVGElement,
+    resized: (isWiderOrNarrower: boolean) => void,
+  ) {
     const frame = element("div", { className: "viewport" }, picture);
     this.element = frame;
     frame.addEventListener("pointerdown", (event) => {
@@ -62,26 +56,38 @@ export class Viewport {
       { passive: false },
     );
     new ResizeObserver(() => {
-      this.size = { clientWidth: frame.clientWidth, clientHeight: frame.clientHeight };
+      const [before, { clientWidth, clientHeight }] = [this.size, frame];
+      if (clientWidth === 0) return;
+      this.size = { clientWidth, clientHeight };
+      resized(clientWidth !== before.clientWidth);
       this.refit();
     }).observe(frame);
   }
 
-  /** Fits the points that `part` gives, or else the whole picture. */
-  fit(part?: () => Point[]): void {
-    const { clientWidth, clientHeight } = this.size;
-    [this.isFitted, this.part] = [true, part];
-    const { x, y, width, height } = around(part?.() ?? [], this.picture.viewBox.baseVal);
-    if (!width || !clientWidth) return;
-    this.scale = Math.min(GREATEST_FIT, clientWidth / width, clientHeight / height);
-    this.place(
-      clientWidth / 2 - (x + width / 2) * this.scale,
-      clientHeight / 2 - (y + height / 2) * this.scale,
-    );
+  /** The largest picture that can be seen whole and read. */
+  get room(): { width: number; height: number } {
+    return { width: this.size.clientWidth / LEGIBLE, height: this.size.clientHeight / LEGIBLE };
+  }
+
+  /** Shows the whole picture if it can then be read, and otherwise the part around `focus`. */
+  fit(focus: () => Point | undefined): void {
+    [this.isFitted, this.leastFit, this.focus] = [true, LEGIBLE, focus];
+    this.refit();
+  }
+
+  fitWhole(): void {
+    [this.isFitted, this.leastFit] = [true, LEAST_SCALE];
+    this.refit();
   }
 
   refit(): void {
-    if (this.isFitted) this.fit(this.part);
+    const { clientWidth, clientHeight } = this.size;
+    const { width, height } = this.picture.viewBox.baseVal ?? new DOMRect();
+    if (!this.isFitted || !width) return;
+    const scale = Math.max(this.leastFit, Math.min(GREATEST_FIT, clientWidth / width, clientHeight / height));
+    const { x, y } = this.focus?.() ?? { x: 0, y: 0 };
+    this.scale = scale;
+    this.place(start(clientWidth, width * scale, x * scale), start(clientHeight, height * scale, y * scale));
   }
 
   /** Zooms about a point of the window, or else about the middle. */
@@ -93,16 +99,24 @@ export class Viewport {
     this.pan((x - this.x) * (1 - change), (y - this.y) * (1 - change));
   }
 
-  /** Makes a point of the picture visible, and large enough to read. */
-  reveal(x: number, y: number): void {
+  /** Makes points of the picture large enough to read, and pans just enough to show them. The last counts most. */
+  reveal(...points: Point[]): void {
     const { clientWidth, clientHeight } = this.size;
-    const isInside = (at: number, size: number): boolean => at > 30 && at < size - 30;
-    const isSeen =
-      isInside(this.x + x * this.scale, clientWidth) && isInside(this.y + y * this.scale, clientHeight);
-    if (isSeen && this.scale >= 0.6) return;
-    this.scale = Math.max(this.scale, 0.9);
-    this.isFitted = false;
-    this.place(clientWidth / 2 - x * this.scale, clientHeight / 2 - y * this.scale);
+    const { width, height } = this.picture.viewBox.baseVal;
+    const scale = Math.max(this.scale, LEGIBLE);
+    const shifted = (axis: keyof Point, frame: number, extent: number): number => {
+      let origin = scale === this.scale ? this[axis] : frame / 2 - (points.at(-1)?.[axis] ?? 0) * scale;
+      for (const point of points) {
+        const from = Math.max(0, point[axis] - BORDER[axis]) * scale;
+        const to = Math.min(extent, point[axis] + BORDER[axis]) * scale;
+        origin = Math.max(-from, Math.min(frame - to, origin));
+      }
+      return origin;
+    };
+    const [x, y] = [shifted("x", clientWidth, width), shifted("y", clientHeight, height)];
+    if (scale === this.scale && Math.hypot(x - this.x, y - this.y) < 1) return;
+    [this.scale, this.isFitted] = [scale, false];
+    this.place(x, y);
   }
 
   /** Keeps a point still on the screen that has moved by so much within the picture. */
