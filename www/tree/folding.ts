@@ -14,6 +14,8 @@ const MOST_DETAILED = 40;
 const MOST_DRAWN = 2000;
 /** About the side of the square that a node takes, with the room around it. */
 const PITCH = 64;
+/** A4 within its margins, when the smallest type has 6 points. */
+const PAGE = { width: 960, height: 1300 };
 
 function fits(sheet: Sheet): boolean {
   const { width, height } = layOut(sheet);
@@ -40,6 +42,14 @@ export function unfolded(tree: Tree, room: Size, head?: DiagramNode): Sheet {
   sheet.unfoldAll();
   reflow(sheet, room);
   return sheet;
+}
+
+/** All that is below a sheet's head, if it can be read on one page. */
+export function onOnePage({ tree, head }: Sheet): Sheet | undefined {
+  if (!canUnfoldAll(tree)) return undefined;
+  return [true, false]
+    .map((isDetailed) => Object.assign(unfolded(tree, PAGE, head), { isDetailed, room: PAGE }))
+    .find(fits);
 }
 
 /** As much as fits, unfolded from `head` downwards. */

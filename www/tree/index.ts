@@ -7,7 +7,7 @@ import { activeView, addView, retitle, type View } from "../views";
 import { isTree } from "../wording";
 import { Drawing, type Figure, summary } from "./drawing";
 import { Emphasis } from "./emphasis";
-import { canUnfoldAll, fitted, reflow, showing, unfolded } from "./folding";
+import { canUnfoldAll, fitted, onOnePage, reflow, showing, unfolded } from "./folding";
 import { GraphDrawing, locationInWords, withDistinctNames } from "./graph";
 import { inGraph, inTree } from "./moves";
 import { printable } from "./print";
@@ -88,7 +88,11 @@ const treeView: View = {
 function forPaper(): SVGSVGElement | null {
   if (!drawing) return null;
   const part = sheet && sheet.head !== sheet.tree.top ? `, from ${sheet.head.name} down` : "";
-  const copy = printable(picture, state.name.value + part, emphasis);
+  // Folds that only made room on the screen are not kept.
+  const page = sheet && isAutomatic && !aside ? onOnePage(sheet) : undefined;
+  const printed = page ? new Drawing(page) : drawing;
+  for (const figure of printed.figures) emphasis.paint(figure);
+  const copy = printable(printed, state.name.value + part, emphasis);
   const holder = document.body.appendChild(element("div", { hidden: true }, copy));
   setTimeout(() => holder.remove());
   return copy;

@@ -1,6 +1,7 @@
 /** A picture made ready for paper: with a title and a key, and without what only answers the pointer. */
 import { svg } from "../dom";
 import { shorten } from "../format";
+import type { Drawing } from "./drawing";
 import type { Emphasis } from "./emphasis";
 import { SMALL, textWidth } from "./plate";
 import { circle, triangle } from "./symbols";
@@ -39,16 +40,18 @@ function emphasisKey({ steps, lit }: Emphasis): Entry[][] {
   return [steps.length > 0 ? colours : [], lit.length > 0 ? cutSet : []];
 }
 
-export function printable(picture: SVGSVGElement, title: string, emphasis: Emphasis): SVGSVGElement {
-  const copy = picture.cloneNode(true) as SVGSVGElement;
-  copy.classList.remove("stale");
+export function printable(
+  drawing: Pick<Drawing, "parts" | "width" | "height">,
+  title: string,
+  emphasis: Emphasis,
+): SVGSVGElement {
+  const copy = svg("svg", { class: "tree-picture" }, ...drawing.parts.map((part) => part.cloneNode(true)));
   for (const control of copy.querySelectorAll(".tree-close, .tree-target")) control.remove();
   for (const node of copy.querySelectorAll(".current, .related")) node.classList.remove("current", "related");
-  const box = picture.viewBox.baseVal;
-  const width = Math.max(LEAST_WIDTH, box.width);
-  const left = (box.width - width) / 2;
-  let y = box.height - LINE / 2;
-  const rows: Entry[][] = [symbolKey(picture), ...emphasisKey(emphasis), [[shorten(title, 64)]]];
+  const width = Math.max(LEAST_WIDTH, drawing.width);
+  const left = (drawing.width - width) / 2;
+  let y = drawing.height - LINE / 2;
+  const rows: Entry[][] = [symbolKey(copy), ...emphasisKey(emphasis), [[shorten(title, 64)]]];
   for (const entries of rows) {
     let x = width;
     for (const [words, mark] of entries) {
