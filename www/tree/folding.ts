@@ -13,7 +13,7 @@ const MOST_DETAILED = 40;
 /** Drawing more appearances of nodes than this at once would stall the page. */
 const MOST_DRAWN = 2000;
 /** About the side of the square that a node takes, with the room around it. */
-const PITCH = 64;
+const PITCH = 96;
 /** A4 within its margins, when the smallest type has 6 points. */
 const PAGE = { width: 960, height: 1300 };
 
