@@ -6,8 +6,6 @@ import { serve } from "./host";
 import { AWKWARD, digits, test } from "./visitor";
 
 test.use({ isolated: false, serviceWorkers: "allow" });
-// On a busy machine, a new service worker now and then does not take over within the time limit.
-test.describe.configure({ retries: 2 });
 
 function cacheNames(page: Page): Promise<string[]> {
   return page.evaluate(() => caches.keys());
@@ -46,7 +44,8 @@ test("a first visit gets threads, keeps its link, stays at home, and then works 
 
 /** Makes a copy of the site another release, whose script begins with `code`. */
 async function publish(site: string, code: string): Promise<void> {
-  await cp("dist", site, { recursive: true });
+  // To copy over an earlier release would publish dist/ itself for a moment.
+  await cp("dist", site, { recursive: true, force: false });
   await writeFile(`${site}/main.js`, code + (await readFile("dist/main.js", "utf8")));
   const script =
     'import("./scripts/service-worker.mjs").then((it) => it.buildServiceWorker(process.argv[1]))';

@@ -8,6 +8,7 @@ interface Events {
   install: { waitUntil(work: Promise<unknown>): void };
   activate: Events["install"];
   fetch: Events["install"] & { request: Request; respondWith(response: Promise<Response>): void };
+  message: unknown;
 }
 declare const self: {
   registration: { scope: string };
@@ -84,6 +85,8 @@ function keepManual(): Promise<unknown> {
 
 self.addEventListener("install", (event) => event.waitUntil(install()));
 self.addEventListener("activate", (event) => event.waitUntil(activate()));
+// A page that finds this release waiting reminds it to take over.
+self.addEventListener("message", () => void self.skipWaiting());
 self.addEventListener("fetch", (event) => {
   const { url, method } = event.request;
   if (method !== "GET" || !url.startsWith(scope)) return;
