@@ -1,66 +1,20 @@
-/** The page's side of the coordinating worker. */
-import { hosted } from "../hosting";
-import type { Call, Input, Output, Refusal, Reply, Request } from "./protocol";
+/** The core, behind its workers. */
+import { notify } from "../views";
+import { Connection, type Listener, type Recovery } from "./connection";
+import type { Call, Input, Output } from "./protocol";
 
 /** A worker that takes longer than this to hear a cancel is taken for stuck. */
 const CANCEL_GRACE_MS = 5000;
 
-/** Hears a call's output so far. */
-type Listener<C extends Call> = (progress: Exclude<Output<C>, Refusal>) => void;
+let notice: HTMLElement | undefined;
 
-interface Pending {
-  resolve(output: unknown): void;
-  onProgress?(progress: unknown): void;
-  reject(error: Error): void;
-}
-
-/** One worker, from its start to its crash. A crash rejects every open call, and every later one. */
-class Connection {
-  /** The size of the pool, once the core is loaded. */
-  readonly threads: Promise<number>;
-  crash: Error | undefined;
-
-  private readonly worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
-  // Channels span the tabs of an origin, so each worker has a name of its own.
-  private readonly panics = new BroadcastChannel(`panics-${Math.random()}`);
-  private readonly pending = new Map<number, Pending>();
-  private nextId = 0;
-
-  constructor(threads: number) {
-    this.worker.onmessage = ({ data }: MessageEvent<Reply>) => this.receive(data);
-    this.worker.onerror = (event) => this.abandon(event.message ?? "its files could not be loaded");
-    this.panics.onmessage = ({ data }: MessageEvent<string>) => this.abandon(data);
-    // Starting any sooner would fetch the single-thread module for a page that is about to get threads.
-    this.threads = hosted.then(() => this.send("start", [threads, this.panics.name]));
-  }
-
-  async call<C extends Call>(call: C, input: Input<C>, onProgress?: Listener<C>): Promise<Output<C>> {
-    await this.threads;
-    return this.send(call, input, onProgress);
-  }
-
-  abandon(cause: string): void {
-    this.crash ??= new Error(cause);
-    this.worker.terminate();
-    this.panics.close();
-    for (const { reject } of this.pending.values()) reject(this.crash);
-    this.pending.clear();
-  }
-
-  private send<C extends Call>(call: C, input: Input<C>, onProgress?: Listener<C>): Promise<Output<C>> {
-    if (this.crash) return Promise.reject(this.crash);
-    const request: Request = { id: this.nextId++, call, input };
-    this.worker.postMessage(request);
-    return new Promise((resolve, reject) => this.pending.set(request.id, { resolve, reject, onProgress }));
-  }
-
-  private receive({ id, kind, value }: Reply): void {
-    if (kind === "crash") this.abandon(String(value));
-    else if (kind === "progress") this.pending.get(id)?.onProgress?.(value);
-    else {
-      this.pending.get(id)?.resolve(value);
-      this.pending.delete(id);
-    }
+/** A start that fails for good is reported by the calls that wait for it. */
+function tell(recovery: Recovery): void {
+  notice?.remove();
+  if (recovery === "retrying") notice = notify("info", "The engine did not start. Trying again.");
+  if (recovery === "one-thread") {
+    const outcome = "Results are the same, but come later. Reload the page to try for more.";
+    notice = notify("warning", `Threads did not start, so one thread does the work. ${outcome}`);
   }
 }
 
@@ -108,7 +62,7 @@ class Engine {
   /** Replaces a crashed worker when it is next needed, so one that cannot start is not retried in a loop. */
   private live(): Connection {
     if (!this.connection || this.connection.crash) {
-      this.connection = new Connection(navigator.hardwareConcurrency || 1);
+      this.connection = new Connection(navigator.hardwareConcurrency || 1, tell);
     }
     return this.connection;
   }

@@ -1,5 +1,6 @@
 /** The messages between the page and the coordinating worker. */
 import type * as core from "../generated/zonesplit";
+import type { ThreadRequest } from "./pool";
 import type { Calls } from "./worker";
 
 export type * from "../generated/zonesplit";
@@ -46,4 +47,4 @@ export interface Request {
   input: unknown[];
 }
 
-export type Reply = { id: number; kind: "progress" | "answer" | "crash"; value: unknown };
+export type Reply = { id: number; kind: "progress" | "answer" | "crash"; value: unknown } | ThreadRequest;

@@ -1,5 +1,6 @@
 /** The coordinating worker. It may block on the pool, which the page's own thread never may. */
 import type { Work } from "../state";
+import { delegateThreads } from "./pool";
 import type * as Protocol from "./protocol";
 import type { Comparison, ComparisonTable, Job, Progress, Refusal, Settings, Snapshot } from "./protocol";
 
@@ -63,9 +64,21 @@ function finish(job: Job, earlier: number): Promise<Progress> {
   return stepToEnd(advance, read, PROGRESS_INTERVAL_MS);
 }
 
+/** Tells the page that the start has come a step further: it is slow at worst, and not stuck. */
+const stillStarting = (): void => post({ id: current, kind: "progress", value: null });
+
+async function watchDownload({ body }: Response): Promise<void> {
+  const reader = body?.getReader();
+  while (reader && !(await reader.read()).done) stillStarting();
+}
+
 async function load(build: "threaded" | "single"): Promise<void> {
+  stillStarting();
   core = await import(new URL(`${build}/zonesplit.js`, import.meta.url).href);
-  await core.default();
+  stillStarting();
+  const module = await fetch(new URL(`${build}/zonesplit_bg.wasm`, import.meta.url));
+  await Promise.all([watchDownload(module.clone()), core.default({ module_or_path: module })]);
+  stillStarting();
 }
 
 function seeded(settings: Settings): Settings {
@@ -79,20 +92,23 @@ function pack(location: Protocol.ListedLocation): Protocol.PackedLocation {
 
 /** What the worker can be asked. Settings without a seed get a fresh one. */
 const calls = {
-  /** Loads the module. Answers with the number of threads it got. Asking for 0 starts no pool. */
+  /** Loads the module. Answers with the number of threads it got. With 0 it starts no pool, and works alone. */
   async start(threads: number, panicChannel: string): Promise<number> {
     if (crossOriginIsolated) {
       try {
         await load("threaded");
+        delegateThreads(stillStarting);
         if (threads > 0) await core.initThreadPool(threads);
         core.reportPanics(panicChannel);
-        return threads;
+        return Math.max(threads, 1);
       } catch (error) {
         // iOS reserves a shared memory's maximum at once, and may refuse that much.
         console.warn("Threads are unavailable, so one thread will do the work.", error);
       }
     }
-    await load("single");
+    await load("single").catch((error) => {
+      throw new Error(`threads are unavailable here, and the module for one thread did not load (${error})`);
+    });
     core.reportPanics(panicChannel);
     return 1;
   },
