@@ -33,7 +33,11 @@ test("a comparison fills its table and chart, and saves them", async ({ visitor,
   await expect(page.locator(".compare-chart text").first()).toHaveText(PAIR.name);
 
   const report: Report = JSON.parse(await save(page, "JSON"));
-  for (const { estimate } of report.rows) expect((estimate ?? 0) / 9.0559e-3).toBeCloseTo(1, 1);
+  // Rows get processor time, so how precise they become depends on the machine.
+  for (const { estimate, lower, upper } of report.rows) {
+    const error = Math.abs((estimate ?? 0) / 9.0559e-3 - 1);
+    expect(error).toBeLessThan(Math.min(0.3, 0.01 + (1.2 * ((upper ?? 1) - (lower ?? 0))) / 9.0559e-3));
+  }
   expect(await save(page, "CSV")).toContain("\ntimed+resample/fe8,timed+resample,done,");
   expect(await save(page, "SVG")).toContain("&lt;b&gt;&amp;pair.dft");
 });

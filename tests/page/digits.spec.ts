@@ -12,7 +12,8 @@ const QUESTIONS: Question[] = [
 ];
 
 function digits({ estimate, lower, upper, runs, nonzero_runs, levels, settings }: Snapshot): object {
-  return { estimate, lower, upper, runs, nonzero_runs, levels, settings };
+  // An example confirms our reading on the page, which only silences warnings.
+  return { estimate, lower, upper, runs, nonzero_runs, levels, settings: { ...settings, reading: null } };
 }
 
 for (const question of QUESTIONS) {

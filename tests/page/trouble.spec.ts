@@ -75,6 +75,36 @@ test("one thread takes over where shared memory is refused", async ({ app, page 
   expect((await app.run()).runs).toBe(20);
 });
 
+test("a start that hangs is tried again, and then one thread takes over and says so", async ({
+  app,
+  page,
+}) => {
+  await app.fill({ runs: 20, seed: 1 });
+  const { estimate } = await app.run();
+  await page.route("**/workerHelpers*", async (route) => {
+    const response = await route.fetch();
+    // The coordinator imports this script. The pool's threads run a fetched copy, and here never answer.
+    await route.fulfill(route.request().resourceType() === "fetch" ? { response, body: "" } : { response });
+  });
+  await page.clock.install();
+  let threads = 0;
+  page.on("worker", (worker) => {
+    if (worker.url().startsWith("blob:")) threads++;
+  });
+  await page.reload();
+  for (const [started, wait] of [
+    [2, 25_000],
+    [4, 45_000],
+  ] as const) {
+    await expect.poll(() => threads).toBe(started);
+    await page.clock.runFor(wait);
+  }
+  await expect(page.locator("#threads")).toHaveText("1 thread");
+  await expect(page.locator("#notices")).toContainText("Threads did not start");
+  await app.fill({ runs: 20, seed: 1 });
+  expect((await app.run()).estimate).toBe(estimate);
+});
+
 test("a long list of problems starts short, and unfolds", async ({ app, page }) => {
   const missing = Array.from({ length: 30 }, (_, index) => `Missing${index}`);
   await app.write(`toplevel Top; Top or ${missing.join(" ")};`);

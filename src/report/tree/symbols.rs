@@ -27,7 +27,7 @@ pub fn gate(Node { kind, label, .. }: &Node, middle: f64, top: f64) -> String {
         "nor" => (OR, NEGATED, word, 21.0),
         "xor" => (OR, "M-16 38Q0 28 16 38", word, 21.0),
         "not" => ("M-18 30L0 0L18 30Z", NEGATED, word, 27.0),
-        "voting" => (AND, "", label.replace("of", "/"), 23.0),
+        "voting" => (OR, "", label.replace("of", "/"), 21.0),
         "pand" => (AND, "M-16 30L0 0L16 30", ties.into(), 25.0),
         "por" => (OR, "M-14 32L0 0L14 32", ties.into(), 24.0),
         "spare" => (BOX, "M-20 18H20M-7 18V30M2 18V30M11 18V30", word, 12.0),
