@@ -66,10 +66,8 @@ test("Export explains a simulated run, and its report holds the run's digits", a
 });
 
 test("Stop and an edit each end an explanation, and free Run", async ({ visitor, page }) => {
-  await visitor.open({
-    ...AWKWARD,
-    settings: { ...AWKWARD.settings, runs: null, precision: 1e-9, max_seconds: 1 },
-  });
+  // The run ends at its number of runs, and the explanation goes on for that precision.
+  await visitor.open({ ...AWKWARD, settings: { ...AWKWARD.settings, precision: 1e-9 } });
   await visitor.run();
   // Both in one task, so that the explanation cannot end first.
   await page.evaluate(() => {
