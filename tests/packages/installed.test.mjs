@@ -45,7 +45,7 @@ test("so does the npm package on a page, with no bundler", async (context) => {
 });
 
 test("a setting that is undefined takes its default", async () => {
-  const loose = { ...settings, method: undefined, confidence: undefined, runs: 5 };
+  const loose = { ...settings, method: undefined, confidence: undefined, reading: "zonesplit", runs: 5 };
   assert.deepEqual((await check(model, loose)).problems, []);
   assert.equal((await estimate(model, loose)).confidence, 0.95);
 });
