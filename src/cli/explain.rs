@@ -10,7 +10,7 @@ use zonesplit::internal::report::result::top_event;
 use zonesplit::internal::report::{csv, html};
 use zonesplit::internal::{Explainer, Explanation};
 
-use super::flags::{Estimator, Execution, Query, Stopping};
+use super::flags::{Execution, JobFlags};
 use super::interrupt::Interrupt;
 use super::number::count;
 use super::progress::Progress;
@@ -42,11 +42,7 @@ pub struct Explain {
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
     #[command(flatten)]
-    query: Query,
-    #[command(flatten)]
-    estimator: Estimator,
-    #[command(flatten)]
-    stopping: Stopping,
+    job: JobFlags,
     #[command(flatten)]
     execution: Execution,
 }
@@ -54,9 +50,7 @@ pub struct Explain {
 impl Explain {
     pub fn execute(self) -> Result<(), Failure> {
         let source = self.model.read()?;
-        let mut settings = self.query.settings();
-        self.estimator.apply(&mut settings);
-        self.stopping.apply(&mut settings);
+        let mut settings = self.job.settings();
         settings.seed = self.execution.seed_or(None)?;
         self.execution.start_threads()?;
 

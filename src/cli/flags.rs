@@ -14,6 +14,26 @@ use super::number::{count, real};
 const MAX_THREADS: usize = 1024;
 
 #[derive(Args)]
+pub struct JobFlags {
+    #[command(flatten)]
+    query: Query,
+    #[command(flatten)]
+    estimator: Estimator,
+    #[command(flatten)]
+    stopping: Stopping,
+}
+
+impl JobFlags {
+    /// All but the seed.
+    pub fn settings(&self) -> Settings {
+        let mut settings = self.query.settings();
+        self.estimator.apply(&mut settings);
+        self.stopping.apply(&mut settings);
+        settings
+    }
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Query")]
 pub struct Query {
     /// Unreliability: does the top event occur within T?

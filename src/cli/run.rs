@@ -9,7 +9,7 @@ use zonesplit::{Error, Job, Settings, Snapshot};
 
 use super::checkpoint::{self, Checkpoint};
 use super::exports::Exports;
-use super::flags::{Estimator, Execution, Query, Sharding, Stopping};
+use super::flags::{Execution, JobFlags, Sharding};
 use super::interrupt::Interrupt;
 use super::progress::Progress;
 use super::source::{ModelPath, Source, printable};
@@ -31,11 +31,7 @@ pub struct Run {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    query: Query,
-    #[command(flatten)]
-    estimator: Estimator,
-    #[command(flatten)]
-    stopping: Stopping,
+    job: JobFlags,
     #[command(flatten)]
     execution: Execution,
     /// Save the run in FILE as it goes, and go on from FILE if it is there
@@ -49,9 +45,7 @@ pub struct Run {
 
 impl Run {
     fn settings(&self, seed: u64) -> Settings {
-        let mut settings = self.query.settings();
-        self.estimator.apply(&mut settings);
-        self.stopping.apply(&mut settings);
+        let mut settings = self.job.settings();
         settings.seed = seed;
         settings
     }

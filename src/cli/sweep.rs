@@ -9,7 +9,7 @@ use zonesplit::internal::report::{csv, sweep};
 use zonesplit::internal::{self, RowState, SweepReport};
 
 use super::compare::Formats;
-use super::flags::{Estimator, Execution, Query, Sharding, Stopping};
+use super::flags::{Execution, JobFlags, Sharding};
 use super::interrupt::Interrupt;
 use super::progress::Progress;
 use super::source::{ModelPath, Source, printable};
@@ -32,11 +32,7 @@ pub struct Sweep {
     #[command(flatten)]
     formats: Formats,
     #[command(flatten)]
-    query: Query,
-    #[command(flatten)]
-    estimator: Estimator,
-    #[command(flatten)]
-    stopping: Stopping,
+    job: JobFlags,
     #[command(flatten)]
     execution: Execution,
     #[command(flatten)]
@@ -66,9 +62,7 @@ impl Sweep {
         let [(name, values)] = &self.vary[..] else {
             return Err(Failure::Input.because("a sweep varies one thing; set the others with --const"));
         };
-        let mut settings = self.query.settings();
-        self.estimator.apply(&mut settings);
-        self.stopping.apply(&mut settings);
+        let mut settings = self.job.settings();
         settings.seed = self.execution.seed_or(None)?;
         let source = self.model.read()?;
         self.execution.start_threads()?;
