@@ -39,6 +39,9 @@
 //! Later releases keep every item that these pages show. Hidden items serve the project's own
 //! command and page, and may change at any time.
 
+// `scripts/wasm` builds for size, on a compiler that has this.
+#![cfg_attr(small_code, feature(optimize_attribute))]
+
 mod analysis;
 mod decompose;
 mod diagnostic;

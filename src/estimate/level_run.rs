@@ -88,6 +88,7 @@ impl<'a> LevelRun<'a> {
     }
 
     /// The synchronous inner loop of [`Self::within`], which also ends when a pause is due.
+    #[cfg_attr(small_code, optimize(speed))]
     fn steps(&mut self, range: &Range<f64>) -> Result<Exit, RunError> {
         let is_ratio = self.simulator.system.query.is_ratio();
         loop {

@@ -64,6 +64,7 @@ impl<'a> PlainLoop<'a> {
 
     /// `WIDTH` is the number of slots scanned, fixed so that the scan unrolls.
     #[inline(never)]
+    #[cfg_attr(small_code, optimize(speed))]
     fn run_with<const WIDTH: usize>(
         &self,
         streams: Streams,
