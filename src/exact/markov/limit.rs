@@ -139,7 +139,7 @@ impl RewardChain<'_> {
             let (mut inner, exits): (Vec<_>, Vec<_>) =
                 row.iter().map(|&(to, weight)| (numbers[to], weight)).partition(|it| it.0 != EXIT);
             inner.extend((!exits.is_empty()).then(|| (EXIT, sum(exits.iter().map(|it| it.1)))));
-            inner.sort_unstable_by_key(|it| it.0);
+            inner.sort_by_key(|it| it.0);
             embedded.set_row(number, inner);
             counter.tick(100 + 40 * row.len() as Work).await;
         }

@@ -139,7 +139,7 @@ impl<'a> TreeExtractor<'a> {
 impl ModuleExtractor for TreeExtractor<'_> {
     fn module(&self, kept: &[usize], needed: usize, tops: &[usize]) -> Submodel {
         let mut events = kept.to_vec();
-        events.sort_unstable_by_key(|&node| self.tree.sources[node]);
+        events.sort_by_key(|&node| self.tree.sources[node]);
         events.dedup_by_key(|node| self.tree.sources[*node]);
         let kept: Vec<NodeId> = events.iter().map(|&node| self.tree.sources[node]).collect();
         events.retain(|&node| self.tree.outline.nodes[node].role == Role::BasicEvent);
