@@ -11,7 +11,7 @@ use crate::work::{Work, WorkCounter};
 /// setting them up, and wastes more on a bad first order.
 const HEAD_START: Work = 2000;
 
-/// The order that has come furthest gets this many times the work of each other one. More is faster
+/// The order that has been quickest gets this many times the work of each other one. More is faster
 /// when it goes on to win, and slower when it does not.
 const LEAD: Work = 8;
 
@@ -21,6 +21,9 @@ struct Attempt {
     table: Table,
     /// The diagrams of the program's values so far.
     values: Vec<Literal>,
+    /// All its work so far, and what that was as each step ended.
+    work: Work,
+    works: Vec<Work>,
 }
 
 impl Attempt {
@@ -31,6 +34,8 @@ impl Attempt {
             table: Table::new(variables, entries),
             values: (0..=variables).map(Literal::new).collect(),
             program,
+            work: 0,
+            works: Vec::new(),
         }
     }
 
@@ -43,11 +48,20 @@ impl Attempt {
         self.values.len() - self.program.variables.len() - 1
     }
 
+    /// The work that it took for so many steps; at least all so far, if it has not got there.
+    fn work_for(&self, steps: usize) -> Work {
+        self.works.get(steps - 1).copied().unwrap_or(self.work)
+    }
+
     async fn advance(&mut self, until: Work, counter: &mut WorkCounter) -> Result<(), Exhausted> {
         let mut is_collected = false;
         while let Some(step) = self.program.steps.get(self.steps_done()) {
-            match self.table.and(step.map(|operand| operand.renamed(&self.values)), until, counter).await {
+            let (operands, before) = (step.map(|operand| operand.renamed(&self.values)), counter.spent());
+            let result = self.table.and(operands, until, counter).await;
+            self.work += counter.spent() - before;
+            match result {
                 Ok(value) => {
+                    self.works.push(self.work);
                     self.values.push(value);
                     is_collected = false;
                 }
@@ -100,7 +114,13 @@ pub async fn try_all_orders(
                 Err(Exhausted::Work) => rank += 1,
             }
         }
-        attempts.sort_by_key(|attempt| std::cmp::Reverse(attempt.steps_done()));
+        // The leader has had the most work, so two are compared at the first step that one of them lacks.
+        for rank in 1..attempts.len() {
+            let steps = attempts[0].steps_done().min(attempts[rank].steps_done()) + 1;
+            if attempts[rank].work_for(steps) < attempts[0].work_for(steps) {
+                attempts.swap(0, rank);
+            }
+        }
         for &heuristic in std::mem::take(&mut untried) {
             attempts.push(Attempt::new(nodes, heuristic, 0, counter).await);
         }

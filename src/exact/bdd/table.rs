@@ -160,6 +160,7 @@ impl Table {
     }
 
     /// Bryant's recursion on a stack of our own, for at most `allowed` steps. Returns those taken too.
+    #[cfg_attr(small_code, optimize(speed))]
     fn apply(&mut self, mut operands: [Literal; 2], allowed: usize) -> (Option<Literal>, usize) {
         let mut steps = 0;
         loop {
