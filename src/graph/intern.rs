@@ -17,6 +17,13 @@ struct Field {
     least: Cell,
 }
 
+impl Field {
+    #[inline]
+    fn read(&self, words: &[u64]) -> Cell {
+        self.least.wrapping_add((words[self.word] >> self.shift & self.mask) as Cell)
+    }
+}
+
 pub struct Interner {
     fields: Vec<Field>,
     /// The words of one location.
@@ -70,10 +77,15 @@ impl Interner {
         self.index.find(FxBuildHasher.hash_one(&key[..]), is_it).copied()
     }
 
+    #[inline]
+    pub fn cell(&self, location: Location, index: usize) -> Cell {
+        self.fields[index].read(&self.words[location.index() * self.width..])
+    }
+
     pub fn unpack(&self, location: Location, cells: &mut [Cell]) {
         let words = &self.words[location.index() * self.width..][..self.width];
         for (field, cell) in self.fields.iter().zip(cells) {
-            *cell = field.least.wrapping_add((words[field.word] >> field.shift & field.mask) as Cell);
+            *cell = field.read(words);
         }
     }
 }

@@ -101,6 +101,11 @@ impl Graph {
         self.is_target[location.index()]
     }
 
+    #[inline]
+    pub fn cell(&self, location: Location, index: usize) -> Cell {
+        self.interner.cell(location, index)
+    }
+
     /// Writes the cells of `location` into `cells`.
     pub fn cells(&self, location: Location, cells: &mut [Cell]) {
         self.interner.unpack(location, cells);

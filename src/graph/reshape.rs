@@ -1,7 +1,6 @@
 //! Graphs with the same runs as another, but with its locations merged or told further apart.
 
-use std::hash::{Hash, Hasher};
-
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{Edge, EdgeKind, Graph, Location};
@@ -10,6 +9,9 @@ use crate::work::{Work, WorkCounter};
 
 /// Locations that differ only further ahead than this are few, as in a long queue.
 const MOST_ROUNDS: usize = 40;
+
+/// The locations whose digests are worked out together, on all threads.
+const BATCH: usize = 8192;
 
 impl Graph {
     pub fn has_choices(&self) -> bool {
@@ -48,20 +50,32 @@ impl Graph {
     pub async fn minimised(&self, counter: &mut WorkCounter) -> Option<Graph> {
         let (mut classes, mut count) = (vec![0; self.len()], 1);
         let mut origins = Vec::new();
-        for _ in 0..MOST_ROUNDS {
-            let (mut known, mut refined) = (FxHashMap::default(), Vec::with_capacity(self.len()));
+        for round in 0..MOST_ROUNDS {
+            let mut known = FxHashMap::with_capacity_and_hasher(2 * count, Default::default());
+            let mut refined = Vec::with_capacity(self.len());
             origins.clear();
-            for location in self.locations() {
-                let mut digest = Digest(u64::from(self.is_target(location)));
-                self.behaviour(location, &classes).for_each(|part| part.hash(&mut digest));
-                refined.push(*known.entry(digest.finish()).or_insert_with(|| {
-                    origins.push(location);
-                    origins.len() as u32 - 1
-                }));
-                counter.tick(30 + 5 * self.slots as Work).await;
+            // After the first round, a location's class stands for its timers and what they do.
+            let digest = |location: Location| match round {
+                0 => self
+                    .behaviour(location, &classes)
+                    .fold(self.is_target(location).into(), |digest, it| mix(mix(digest, it.0), it.1)),
+                _ => (self.edges(location).iter().map(|edge| classes[edge.to.index()]))
+                    .fold(mix(1, classes[location.index()]), mix),
+            };
+            for first in (0..self.len() as u32).step_by(BATCH) {
+                let batch = first..(first + BATCH as u32).min(self.len() as u32);
+                let digests: Vec<u64> =
+                    batch.clone().into_par_iter().map(|at| digest(Location(at))).collect();
+                for (location, &digest) in batch.map(Location).zip(&digests) {
+                    refined.push(*known.entry(digest).or_insert_with(|| {
+                        origins.push(location);
+                        origins.len() as u32 - 1
+                    }));
+                }
+                counter.tick(digests.len() as Work * (20 + 2 * self.slots as Work)).await;
             }
             classes = refined;
-            if std::mem::replace(&mut count, origins.len()) == origins.len() {
+            if std::mem::replace(&mut count, origins.len()) == origins.len() && round > 0 {
                 break;
             }
         }
@@ -94,18 +108,7 @@ impl Graph {
 }
 
 /// Unlike `FxHasher`, the same on 32-bit and 64-bit platforms.
-struct Digest(u64);
-
-impl Hasher for Digest {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u32(byte.into()));
-    }
-
-    fn write_u32(&mut self, word: u32) {
-        self.0 = (self.0.rotate_left(26) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
+#[inline(always)]
+fn mix(digest: u64, word: u32) -> u64 {
+    (digest.rotate_left(26) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

@@ -6,7 +6,7 @@ pub use super::expression::DistanceKind;
 use super::scope::{Projection, Scope};
 use crate::graph::{Distance, Limits, UNREACHABLE};
 use crate::sim::{State, System};
-use crate::work::{Work, WorkCounter};
+use crate::work::WorkCounter;
 use crate::zone::{
     Age, ClassGraph, ClassIndex, Extent, Frame, Instants, OrderTable, Reach, Search, Tracking,
     location_distances,
@@ -176,8 +176,8 @@ impl DistanceFunction {
                     true => system.possible_expiry(state, slots.in_system(slot)),
                     false => (deadline(slot), deadline(slot)),
                 };
-                let (found, tried) = index.nearest(location, clock, expiry, &mut scratch.instants);
-                counter.spend(25 + 8 * tried as Work);
+                let (found, work) = index.nearest(location, clock, expiry, &mut scratch.instants);
+                counter.spend(25 + work);
                 found
             }
         };

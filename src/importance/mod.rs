@@ -174,9 +174,12 @@ impl<'a> Evaluator<'a> {
             },
             Function::Structure { structure, prune } => {
                 counter.spend(30 + 8 * structure.len() as Work);
-                structure.of(system.cells(state, cells), *prune, numbers, |distance| {
-                    distance.at(system, state, scratch, counter)
-                })
+                structure.of(
+                    |node| system.cell(state, node) != 0,
+                    *prune,
+                    numbers,
+                    |distance| distance.at(system, state, scratch, counter),
+                )
             }
             Function::Expression { expression, distances } => {
                 counter.spend(60);

@@ -9,7 +9,7 @@
 
 use super::{DistanceFunction, DistanceKind, PRUNED};
 use crate::graph::{Distance, UNREACHABLE};
-use crate::model::{Cell, Outline, OutlineNode, Role};
+use crate::model::{Outline, OutlineNode, Role};
 
 /// The function's greatest value, where the original's would be larger.
 const LARGEST_CEILING: u64 = 100_000;
@@ -80,7 +80,7 @@ impl Structure {
 
     pub fn of(
         &self,
-        location: &[Cell],
+        is_down: impl Fn(usize) -> bool,
         prune: bool,
         shares: &mut Vec<f64>,
         mut steps_by: impl FnMut(&DistanceFunction) -> Distance,
@@ -93,9 +93,9 @@ impl Structure {
                     UNREACHABLE if prune && distance.is_sound => PRUNED,
                     steps => (1.0 - f64::from(steps) / f64::from(span(distance))).max(0.0),
                 },
-                Source::Inputs(_) if location[index] != 0 => 1.0,
+                Source::Inputs(_) if is_down(index) => 1.0,
                 Source::Inputs(node) => {
-                    let own = combine(node.role, &node.inputs, location, shares);
+                    let own = combine(node.role, &node.inputs, &is_down, shares);
                     node.triggers
                         .iter()
                         .map(|&trigger| if trigger < index { shares[trigger] } else { 0.0 })
@@ -113,7 +113,7 @@ fn span(distance: &DistanceFunction) -> Distance {
 }
 
 /// The share of a node that is up. It borrows the end of `shares` as working space.
-fn combine(role: Role, inputs: &[usize], location: &[Cell], shares: &mut Vec<f64>) -> f64 {
+fn combine(role: Role, inputs: &[usize], is_down: impl Fn(usize) -> bool, shares: &mut Vec<f64>) -> f64 {
     let of_inputs = inputs.iter().map(|&input| shares[input]);
     match role {
         Role::BasicEvent => 0.0,
@@ -131,11 +131,11 @@ fn combine(role: Role, inputs: &[usize], location: &[Cell], shares: &mut Vec<f64
         Role::AtLeast(_) => of_inputs.sum::<f64>() / inputs.len() as f64,
         // These two can go down by a recovery, of which shares say nothing, so they are never pruned.
         Role::Fewer(limit) => {
-            let up = inputs.iter().filter(|&&input| location[input] == 0).count();
+            let up = inputs.iter().filter(|&&input| !is_down(input)).count();
             up as f64 / (inputs.len() + 1 - limit) as f64
         }
         Role::Odd => {
-            inputs.iter().filter(|&&input| location[input] == 0).map(|&it| shares[it]).fold(0.0, f64::max)
+            inputs.iter().filter(|&&input| !is_down(input)).map(|&it| shares[it]).fold(0.0, f64::max)
         }
         // A spare that stays up may still be lost to another gate.
         Role::Spare => {
@@ -143,12 +143,12 @@ fn combine(role: Role, inputs: &[usize], location: &[Cell], shares: &mut Vec<f64
                 / inputs.len() as f64
         }
         // While an input is down, the gate has to wait for its repair.
-        Role::Por if inputs.iter().any(|&input| location[input] != 0) => shares[inputs[0]].min(0.0),
+        Role::Por if inputs.iter().any(|&input| is_down(input)) => shares[inputs[0]].min(0.0),
         Role::Por => shares[inputs[0]],
         Role::Pand if shares[inputs[1]] == PRUNED => PRUNED,
         Role::Pand => {
             let (left, right) = (inputs[0], inputs[1]);
-            let in_order = location[left] != 0 && location[right] == 0;
+            let in_order = is_down(left) && !is_down(right);
             ((shares[left] + if in_order { shares[right] } else { -shares[right] }) / 2.0).max(0.0)
         }
     }

@@ -105,6 +105,11 @@ impl System {
         self.samplers.iter().any(|sampler| matches!(sampler.law, Law::Dirac { .. }))
     }
 
+    #[inline]
+    pub fn cell(&self, state: &State, index: usize) -> Cell {
+        self.graph.as_ref().map_or_else(|| state.cells[index], |graph| graph.cell(state.location, index))
+    }
+
     /// The cells of a state's location. `buffer` is working memory.
     pub fn cells<'a>(&self, state: &'a State, buffer: &'a mut Vec<Cell>) -> &'a [Cell] {
         let Some(graph) = &self.graph else { return &state.cells };

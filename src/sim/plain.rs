@@ -46,7 +46,7 @@ impl<'a> PlainLoop<'a> {
     /// Makes the first of the runs `indices`, as many as fit in a bounded number of steps: none if
     /// the very first is too long. `on_hit` hears the index and time of each hit.
     pub fn run(&self, streams: Streams, indices: Range<u64>, on_hit: &mut dyn FnMut(u64, f64)) -> Batch {
-        // Every width up to 4, and then every multiple of 4. The scan needs two halves.
+        // Every width up to 4, and then every multiple of 4.
         let run = match self.slots {
             0..=2 => Self::run_with::<2>,
             3 => Self::run_with::<3>,
@@ -96,7 +96,7 @@ impl<'a> PlainLoop<'a> {
                         None => Deadline::NEVER,
                     };
                 }
-                let next = earliest(&deadlines[..WIDTH]);
+                let next = earliest::<WIDTH>(&deadlines);
                 if next > last {
                     break edge.kind() == EdgeKind::Target;
                 }
@@ -112,10 +112,18 @@ impl<'a> PlainLoop<'a> {
     }
 }
 
+/// Of the first `WIDTH`, which are at least two.
 #[inline(always)]
-fn earliest(deadlines: &[Deadline]) -> Deadline {
-    // Two chains of comparisons run side by side.
-    let half = |half: &[Deadline]| half.iter().copied().fold(half[0], Ord::min);
-    let (front, back) = deadlines.split_at(deadlines.len() / 2);
-    half(front).min(half(back))
+fn earliest<const WIDTH: usize>(deadlines: &[Deadline; Deadline::SLOTS]) -> Deadline {
+    // Two chains of comparisons run side by side. They are written out, since a build for size unrolls no loop.
+    let mut least = [deadlines[0], deadlines[1]];
+    macro_rules! scan {
+        ($($slot:literal)*) => {$(
+            if $slot < WIDTH {
+                least[$slot & 1] = least[$slot & 1].min(deadlines[$slot]);
+            }
+        )*};
+    }
+    scan!(2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
+    least[0].min(least[1])
 }

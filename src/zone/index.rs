@@ -1,5 +1,9 @@
 //! Finding the nearest class of a state: the hot path of the timed distances.
 
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
 use super::dbm::add;
 use super::frame::MOST_VARIABLES;
 use super::{Age, ClassGraph, Reach, UNBOUNDED, Zone};
@@ -34,11 +38,39 @@ pub struct Constraint {
     pub ticks: f64,
 }
 
+/// With fewer classes, a location's are tried one by one.
+const FEWEST_TO_FILTER: usize = 8;
+
+/// Its classes ask much the same. The commonest constraints are therefore tested once, as the bits of a word.
 #[derive(Default)]
 struct LocationClasses {
     slots: Vec<Slot>,
-    /// Nearest first.
+    common: Vec<Constraint>,
+    /// By class: the common constraints that it has.
+    masks: Vec<u64>,
+    /// Nearest first, each with its other constraints.
     classes: Vec<(Distance, Box<[Constraint]>)>,
+}
+
+impl LocationClasses {
+    fn factor_out(&mut self) {
+        let key = |it: &Constraint| (it.i, it.j, it.ticks.to_bits());
+        if self.classes.len() >= FEWEST_TO_FILTER {
+            let (mut places, mut uses) = (FxHashMap::default(), Vec::new());
+            for constraint in self.classes.iter().flat_map(|class| &class.1) {
+                let place = *places.entry(key(constraint)).or_insert(uses.len());
+                uses.extend((place == uses.len()).then_some((0, *constraint)));
+                uses[place].0 += 1;
+            }
+            uses.sort_by_key(|it| Reverse(it.0));
+            self.common = uses.iter().take(u64::BITS as usize).filter(|it| it.0 > 1).map(|it| it.1).collect();
+        }
+        for (_, constraints) in &mut self.classes {
+            let bit = |constraint: &Constraint| self.common.iter().position(|it| key(it) == key(constraint));
+            self.masks.push(constraints.iter().filter_map(bit).fold(0, |mask, bit| mask | 1 << bit));
+            *constraints = constraints.iter().filter(|it| bit(it).is_none()).copied().collect();
+        }
+    }
 }
 
 pub struct ClassIndex {
@@ -70,6 +102,8 @@ impl ClassIndex {
                     place.classes.push((class.distance, constraints));
                     counter.tick(100 + 2 * known.size().pow(3) as Work).await;
                 }
+                place.factor_out();
+                counter.tick(300 * classes.len() as Work).await;
             }
             places.push(place);
         }
@@ -78,10 +112,11 @@ impl ClassIndex {
 
     pub fn bytes(&self) -> usize {
         let classes = self.places.iter().flat_map(|place| &place.classes);
-        48 * self.places.len() + classes.map(|class| 24 + 16 * class.1.len()).sum::<usize>()
+        let places = self.places.iter().map(|place| 96 + 16 * place.common.len());
+        places.chain(classes.map(|class| 32 + 16 * class.1.len())).sum()
     }
 
-    /// The distance of the nearest class that the state meets, and how many classes were tried.
+    /// The distance of the nearest class that the state meets, and the work of finding it.
     /// `expiry` gives the earliest and the latest instant at which the timer in a slot expires.
     #[inline]
     pub fn nearest(
@@ -90,7 +125,7 @@ impl ClassIndex {
         (now, horizon): (f64, f64),
         expiry: impl Fn(Slot) -> (f64, f64),
         instants: &mut Instants,
-    ) -> (Option<Distance>, usize) {
+    ) -> (Option<Distance>, Work) {
         let place = &self.places[location.index()];
         instants.set(0, (now, now));
         for (variable, &slot) in (1..).zip(&place.slots) {
@@ -104,10 +139,16 @@ impl ClassIndex {
                 - instants.latest[usize::from(j) % MOST_VARIABLES]
                 <= ticks
         };
-        match place.classes.iter().position(|(_, constraints)| constraints.iter().all(holds)) {
-            Some(at) => (Some(place.classes[at].0), at + 1),
-            None => (None, place.classes.len()),
+        let broken = place.common.iter().rev().fold(0, |word, it| word << 1 | u64::from(!holds(it)));
+        let mut work = place.common.len() as Work;
+        for (at, _) in place.masks.iter().enumerate().filter(|&(_, mask)| mask & broken == 0) {
+            let (distance, constraints) = &place.classes[at];
+            work += 8;
+            if constraints.iter().all(holds) {
+                return (Some(*distance), work + at as Work / 2);
+            }
         }
+        (None, work + place.masks.len() as Work / 2)
     }
 }
 

@@ -46,6 +46,7 @@ pub struct Window {
 impl Window {
     /// The hull of the allowed values within `from..=to`, and the nearest class that one lies in.
     #[inline]
+    #[cfg_attr(small_code, optimize(speed))]
     pub fn within(&self, instants: &[f64], from: f64, to: f64) -> Option<(f64, f64, Class)> {
         let instants: &[f64; FEWEST_INSTANTS] = instants.first_chunk().expect("callers pad the array");
         let instant = |place: u8| instants[usize::from(place)];
