@@ -1,10 +1,14 @@
 // Run by scripts/test-packages, in the folder where it has installed the packages.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { availableParallelism } from "node:os";
 import { test } from "node:test";
 import { chromium } from "@playwright/test";
 import { analyse, check, estimate, Refusal } from "zonesplit";
+import * as threaded from "zonesplit/threads";
 
 /** The probability that twin-spares fails within 4500, from a long independent simulation. */
 const TWIN_SPARES = 3.235e-8;
@@ -25,6 +29,46 @@ for (const route of ["from-crate", "from-git"]) {
     assert.deepEqual(digits(JSON.parse(execFileSync(`${route}/bin/zonesplit`, flags))), digits(inNode));
   });
 }
+
+test("so do its threads in Node", async () => {
+  assert.equal(await threaded.threads(), availableParallelism());
+  assert.deepEqual(digits(await threaded.estimate(model, settings)), digits(inNode));
+  await assert.rejects(threaded.estimate("toplevel A;", settings), Refusal);
+});
+
+test("its threads start in a worker of an isolated page, and not on the page's own thread", async (context) => {
+  const entry = "/node_modules/zonesplit/package/threads.js";
+  const worker = `import { estimate, threads } from "${entry}";
+    onmessage = async ({ data }) => postMessage([await threads(), await estimate(...data)]);`;
+  const server = createServer(({ url }, response) => {
+    const type = { js: "text/javascript", wasm: "application/wasm" }[url.split(".").at(-1)] ?? "text/html";
+    response.writeHead(200, {
+      "Content-Type": type,
+      "Cross-Origin-Opener-Policy": "same-origin",
+      "Cross-Origin-Embedder-Policy": "require-corp",
+    });
+    response.end(
+      url.startsWith("/node_modules/") ? readFileSync(`.${url}`) : url === "/worker.js" ? worker : "",
+    );
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM_SCRIPT });
+  context.after(() => browser.close().then(() => server.close()));
+  const page = await browser.newPage();
+  await page.goto(`http://127.0.0.1:${server.address().port}/`);
+  const [threads, result] = await page.evaluate(
+    (input) =>
+      new Promise((resolve) => {
+        const worker = new Worker("/worker.js", { type: "module" });
+        worker.onmessage = ({ data }) => resolve(data);
+        worker.postMessage(input);
+      }),
+    [model, settings],
+  );
+  assert.equal(threads, await page.evaluate(() => navigator.hardwareConcurrency));
+  assert.deepEqual(digits(result), digits(inNode));
+  assert.equal(await page.evaluate(async (entry) => (await import(entry)).threads(), entry), 1);
+});
 
 test("so does the npm package on a page, with no bundler", async (context) => {
   const browser = await chromium.launch({ executablePath: process.env.CHROMIUM_SCRIPT });

@@ -1,6 +1,8 @@
 // Compiled against the installed package, to show that its types are found and are exact.
 import { analyse, type CurvePoint, check, estimate, type FailingRun, type Snapshot } from "zonesplit";
+import { threads } from "zonesplit/threads";
 
+export const count: number = await threads();
 export const result: Snapshot = await estimate("", { within: 1, method: "guided" });
 // @ts-expect-error: an interval may be withheld.
 export const lower: number = result.lower;
