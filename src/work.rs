@@ -9,6 +9,8 @@ use std::pin::Pin;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 
+use rayon::prelude::*;
+
 /// An amount of computation, roughly in nanoseconds of one core.
 pub type Work = u64;
 
@@ -72,6 +74,39 @@ pub fn resume<T>(task: &mut Task<T>, quanta: u32) -> Option<T> {
     })
 }
 
+/// The results of `tasks`, in their order. As many run at a time as the pool has threads.
+pub async fn in_parallel<T: Send>(tasks: Vec<Task<'_, T>>) -> Vec<T> {
+    let slots: Vec<Mutex<Option<T>>> = tasks.iter().map(|_| Mutex::new(None)).collect();
+    let stored = tasks.into_iter().zip(&slots);
+    run_all(
+        stored
+            .map(|(task, slot)| {
+                Box::pin(async move {
+                    let result = task.await;
+                    *lock(slot) = Some(result)
+                }) as Task<()>
+            })
+            .collect(),
+    )
+    .await;
+    slots.iter().filter_map(|slot| lock(slot).take()).collect()
+}
+
+async fn run_all(tasks: Vec<Task<'_, ()>>) {
+    let (mut waiting, mut running) = (tasks.into_iter(), Vec::new());
+    loop {
+        running.extend(waiting.by_ref().take(rayon::current_num_threads() - running.len()).map(Some));
+        if running.is_empty() {
+            return;
+        }
+        running.par_iter_mut().for_each(|task| drop(task.take_if(|task| resume(task, 1).is_some())));
+        running.retain(Option::is_some);
+        if !running.is_empty() {
+            pause().await;
+        }
+    }
+}
+
 /// Runs `task` to its end.
 pub fn finish<T>(task: impl Future<Output = T> + Send) -> T {
     let mut task: Task<T> = Box::pin(task);
@@ -85,4 +120,24 @@ pub fn finish<T>(task: impl Future<Output = T> + Send) -> T {
 /// What tasks share is whole between any two statements, so poison does not matter.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tasks_in_parallel_answer_in_their_order() {
+        let task = |number: u64| -> Task<u64> {
+            Box::pin(async move {
+                WorkCounter::default().tick(number * 7 % 5 * MILLISECOND).await;
+                number
+            })
+        };
+        for threads in [1, 3] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let numbers = pool.install(|| finish(in_parallel((0..9).map(task).collect())));
+            assert!(numbers.into_iter().eq(0..9));
+        }
+    }
 }

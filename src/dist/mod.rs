@@ -7,6 +7,7 @@ mod mean;
 mod sample;
 mod score;
 mod shift;
+mod sobol;
 mod special;
 mod stream;
 
@@ -14,8 +15,9 @@ use std::fmt;
 
 pub use sample::{Sampler, exponential};
 use shift::Unshifted;
+pub use sobol::{Draws, PointSets, SET_SIZE};
 pub use special::normal_quantile;
-pub use stream::{Purpose, Rng, Streams, pick, unit};
+pub use stream::{Purpose, Rng, Streams, pick, pick_at, unit};
 
 /// The distribution of a timer's value. Build one with [`Law::named`], which checks the parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -59,6 +59,7 @@ impl Sampler {
     }
 
     #[inline(never)]
+    #[cfg_attr(small_code, optimize(speed))]
     fn draw_other(&self, rng: &mut Rng) -> f64 {
         match (self.method, self.law) {
             (Method::Weibull { power, scale, horizon, horizon_hazard }, _) => match exponential(rng) {
@@ -127,6 +128,7 @@ pub fn exponential(rng: &mut Rng) -> f64 {
     Exp1.sample(rng)
 }
 
+#[cfg_attr(small_code, optimize(speed))]
 fn normal(rng: &mut Rng) -> f64 {
     StandardNormal.sample(rng)
 }

@@ -24,6 +24,8 @@ pub enum Purpose {
     Batches,
     Lengths,
     Explaining,
+    /// The digital shifts of point sets.
+    Shifts,
 }
 
 /// The streams of one seed and purpose.
@@ -36,6 +38,12 @@ impl Streams {
     #[inline]
     pub fn new(seed: u64, purpose: Purpose) -> Self {
         Self { origin: SplitMix64::seed_from_u64(seed ^ (purpose as u64) << 56).next_u64() }
+    }
+
+    /// Streams that go with these, and are independent of them.
+    #[inline]
+    pub fn family(self, purpose: Purpose) -> Self {
+        Self::new(self.origin, purpose)
     }
 
     /// The seed of a further family of streams.
@@ -64,13 +72,24 @@ impl Streams {
 /// Uniform on [0, 1).
 #[inline(always)]
 pub fn unit(rng: &mut Rng) -> f64 {
-    (rng.next_u64() >> 11) as i64 as f64 * (1.0 / (1u64 << 53) as f64)
+    to_unit(rng.next_u64())
+}
+
+#[inline(always)]
+pub(super) fn to_unit(bits: u64) -> f64 {
+    (bits >> 11) as i64 as f64 * (1.0 / (1u64 << 53) as f64)
 }
 
 /// An index, drawn in proportion to `weights`.
 #[inline(always)]
 pub fn pick(weights: &[f64], rng: &mut Rng) -> usize {
-    let mut rest = unit(rng) * weights.iter().sum::<f64>();
+    pick_at(weights, unit(rng))
+}
+
+/// The same, from a number that is uniform on [0, 1).
+#[inline(always)]
+pub fn pick_at(weights: &[f64], uniform: f64) -> usize {
+    let mut rest = uniform * weights.iter().sum::<f64>();
     let found = weights.iter().position(|weight| {
         rest -= weight;
         rest < 0.0

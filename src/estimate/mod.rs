@@ -65,7 +65,7 @@ impl Estimator {
         let sampler: Box<dyn Replicate> = match &self.scheme {
             Scheme::Crude(pruner) => Box::new(crude::Sampler::new(system, pruner.as_ref(), rng)),
             Scheme::Splitting(splitter) => Box::new(splitting::Sampler::new(system, splitter, rng)),
-            Scheme::Guided(proposal) => Box::new(guided::Sampler::new(system, proposal, rng)),
+            Scheme::Guided(proposal) => Box::new(guided::Sampler::new(system, proposal)),
             Scheme::Branching(window) => Box::new(branching::Sampler::new(system, window, rng)),
         };
         if system.query.is_ratio() { Box::new(batch::Timed::new(sampler, system, streams)) } else { sampler }

@@ -14,7 +14,7 @@ pub struct PilotRuns {
 }
 
 impl Estimator {
-    /// Replications one by one, while `goes_on` with their moments and work.
+    /// Replications one by one, or set by set, while `goes_on` with their moments and work.
     pub async fn run_while(
         &self,
         streams: Streams,
@@ -22,7 +22,7 @@ impl Estimator {
     ) -> Result<(Tally, Work), RunError> {
         let (mut sampler, mut tally) = (self.sampler(streams), self.tally());
         while goes_on(&tally.total, sampler.work()) {
-            sampler.run(streams, tally.total.runs..tally.total.runs + 1, &mut tally).await?;
+            sampler.run(streams, tally.total.runs..tally.total.runs + self.set_size(), &mut tally).await?;
         }
         Ok((tally, sampler.work()))
     }

@@ -6,6 +6,7 @@ use super::pilot::PilotRuns;
 use super::splitting::FunctionBuilder;
 use super::tuning::{BLOCK_WORK, GRAPH_LIMITS};
 use super::{Estimator, Findings, Note, Options, Scheme};
+use crate::dist::SET_SIZE;
 use crate::graph::{Graph, Limits};
 use crate::sim::{RunError, System};
 use crate::stats::{Safeguards, runs_needed, runs_to_rule_out};
@@ -103,8 +104,13 @@ impl Estimator {
         Self { system, scheme, work_per_run, safeguards: Safeguards::default() }
     }
 
-    /// The replications in a block.
+    /// The replications that are drawn together: a point set, or one.
+    pub(super) fn set_size(&self) -> u64 {
+        if matches!(&self.scheme, Scheme::Guided(proposal) if proposal.has_point_sets) { SET_SIZE } else { 1 }
+    }
+
+    /// The replications in a block, which holds whole point sets.
     pub fn block_size(&self) -> u64 {
-        (BLOCK_WORK / self.work_per_run.max(1.0)).ceil() as u64
+        ((BLOCK_WORK / self.work_per_run.max(1.0)).ceil() as u64).next_multiple_of(self.set_size())
     }
 }

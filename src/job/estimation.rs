@@ -54,9 +54,10 @@ impl Estimation {
         }
         let goal = settings.goal()?;
         // No interval is much narrower than the normal one, which is far cheaper.
-        let is_within = 0.9 * rough_precision(&sample, settings.confidence) <= goal
+        let spread = self.sums.spread();
+        let is_within = 0.9 * rough_precision(&spread, settings.confidence) <= goal
             && safeguards.allows_stop(&sample)
-            && (self.statistic.of_moments(&sample, safeguards).interval)
+            && (self.statistic.of_moments(&sample, &spread, safeguards).interval)
                 .is_ok_and(|it| it.half_width() <= goal * sample.mean());
         let estimate = is_within.then(|| self.statistic.of(&self.sums))?;
         match estimate.interval {
@@ -81,8 +82,10 @@ impl Estimation {
             let left = (needed - runs).max(0.0);
             (runs / (runs + left).max(1.0), spent * left / (runs - earlier_runs as f64))
         };
+        let spread = self.sums.spread();
+        let variance = spread.relative_variance() * runs / spread.runs as f64;
         let by_precision = (settings.goal().filter(|_| sample.nonzero >= 10))
-            .map(|goal| until(runs_needed(sample.relative_variance(), settings.confidence, goal)));
+            .map(|goal| until(runs_needed(variance, settings.confidence, goal)));
         let by_runs = settings.runs.map(|_| until((self.indices.end - self.indices.start) as f64));
         let by_time = (settings.max_seconds)
             .map(|limit| (spent / (limit - began).max(spent).max(1e-9), (limit - seconds).max(0.0)));

@@ -8,7 +8,7 @@ use crate::dist::normal_quantile;
 /// Weighted replications are mostly zero and very skewed. The normal interval covers 63% of the
 /// time with one expected non-zero replication, 87% with five and 93% with thirty.
 const FEWEST_NONZERO: u64 = 50;
-const FEWEST_EFFECTIVE: f64 = 30.0;
+pub(super) const FEWEST_EFFECTIVE: f64 = 30.0;
 const LARGEST_SHARE: f64 = 0.1;
 
 /// The replications from which a sample with too few hits is bounded. Fewer would bound sooner, and trust
@@ -100,6 +100,16 @@ impl Interval {
     /// the side of the skew by the first Cornish–Fisher term (Johnson, 1978). An outcome that has
     /// not shown yet is taken to be worth `unseen`, or the mean if that is more.
     pub fn of_weights(sample: &Moments, unseen: f64, confidence: f64) -> Result<Interval, Withheld> {
+        Self::of_grouped(sample, sample, unseen, confidence)
+    }
+
+    /// The same, for replications that are independent only as `groups`.
+    pub fn of_grouped(
+        sample: &Moments,
+        groups: &Moments,
+        unseen: f64,
+        confidence: f64,
+    ) -> Result<Interval, Withheld> {
         let (effective, largest_share) = (sample.effective(), sample.largest_share());
         if sample.runs == 0 {
             return Err(Withheld::NoRuns);
@@ -108,10 +118,10 @@ impl Interval {
         } else if !(effective >= FEWEST_EFFECTIVE && largest_share <= LARGEST_SHARE) {
             return Err(Withheld::Lopsided { effective, largest_share });
         }
-        let (runs, z) = (sample.runs as f64, critical_value(confidence));
-        let error = (sample.relative_variance() / runs).sqrt();
-        let student = z + (z * z * z + z) / (4.0 * (effective - 1.0));
-        let skew = sample.skewness() * (2.0 * z * z + 1.0) / (6.0 * runs.sqrt());
+        let (runs, count, z) = (sample.runs as f64, groups.runs as f64, critical_value(confidence));
+        let error = (groups.relative_variance() / count).sqrt();
+        let student = z + (z * z * z + z) / (4.0 * (groups.effective() - 1.0));
+        let skew = groups.skewness() * (2.0 * z * z + 1.0) / (6.0 * count.sqrt());
         // However alike the replications are, an outcome this likely may not have shown yet.
         let (mean, unlikely) = (sample.mean(), -libm::log((1.0 - confidence) / 2.0) / runs);
         let reach = |stretch: f64| ((student + stretch.max(0.0)) * error).max(unlikely);

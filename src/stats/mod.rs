@@ -11,7 +11,7 @@ mod tally;
 pub use interval::{Interval, Withheld, critical_value, rough_precision, runs_needed, runs_to_rule_out};
 pub use safeguards::{CHECK_CONFIDENCE, FEWEST_TO_STOP, Safeguards};
 pub use statistic::{Estimate, Statistic};
-pub use sums::Sums;
+pub use sums::{FEWEST_SETS, Sums};
 pub use tally::{Moments, PERIODS, Tally, period};
 
 /// What only ratios need is left out of the stored sums of probabilities.

@@ -38,9 +38,10 @@ pub struct Statistic {
 
 impl Statistic {
     /// The mean of the replications: without the diagnoses and the division of [`Self::of`], for far less work.
-    pub fn of_moments(self, sample: &Moments, safeguards: &Safeguards) -> Estimate {
+    /// Its error is that of `spread`.
+    pub fn of_moments(self, sample: &Moments, spread: &Moments, safeguards: &Safeguards) -> Estimate {
         let interval = match self.is_weighted {
-            true => Interval::of_weights(sample, safeguards.unseen, self.confidence),
+            true => Interval::of_grouped(sample, spread, safeguards.unseen, self.confidence),
             false => Interval::of_hits(sample, self.confidence),
         };
         self.estimate(sample, interval)
@@ -48,7 +49,7 @@ impl Statistic {
 
     pub fn of(self, sums: &Sums) -> Estimate {
         let (tally, safeguards) = (sums.tally(), &sums.safeguards);
-        let estimate = self.of_moments(&tally.total, safeguards);
+        let estimate = self.of_moments(&tally.total, &sums.spread(), safeguards);
         let interval = estimate.interval.and_then(|interval| {
             safeguards.confirm(interval, self.confidence)?;
             safeguards.diagnose(&tally.total, tally.largest())?;
@@ -71,12 +72,15 @@ impl Statistic {
 
     /// At the end of each period of the time bound. A doubt about the whole holds for every part.
     pub fn over_time(self, sums: &Sums) -> Vec<Estimate> {
-        let doubt = self.of(sums).interval.err().filter(|doubt| !matches!(doubt, Withheld::Lopsided { .. }));
+        let (whole, tally) = (self.of(sums), sums.tally());
+        let doubt = whole.interval.err().filter(|doubt| !matches!(doubt, Withheld::Lopsided { .. }));
         let at = |sample: Moments| match doubt {
             Some(doubt) => self.estimate(&sample, Err(doubt)),
-            None => self.of_moments(&sample, &sums.safeguards),
+            // Point sets are summed only over the whole time, so they tell the error only once all hits are in.
+            None if tally.point_sets.runs > 0 && sample.nonzero == tally.total.nonzero => whole,
+            None => self.of_moments(&sample, &sample, &sums.safeguards),
         };
-        sums.tally().over_time().map(at).collect()
+        tally.over_time().map(at).collect()
     }
 
     fn estimate(self, sample: &Moments, interval: Result<Interval, Withheld>) -> Estimate {

@@ -8,7 +8,11 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::interval::FEWEST_EFFECTIVE;
 use super::{Moments, Safeguards, Tally};
+
+/// The point sets from which their variance tells the error. The replications of these first ones are independent.
+pub const FEWEST_SETS: u64 = 40;
 
 /// All that is known of some replications.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -88,6 +92,13 @@ impl Sums {
         let mut total = Moments::default();
         self.tallies().for_each(|tally| total.merge(&tally.total));
         total
+    }
+
+    /// The sample that tells the error: the point sets once there are enough, and else the replications.
+    pub(crate) fn spread(&self) -> Moments {
+        let mut sets = Moments::default();
+        self.tallies().for_each(|tally| sets.merge(&tally.point_sets));
+        if sets.runs >= FEWEST_SETS && sets.effective() >= FEWEST_EFFECTIVE { sets } else { self.moments() }
     }
 
     /// Whether stored sums can be those of the replications `indices`, or of the first of them.

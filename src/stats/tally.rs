@@ -45,6 +45,9 @@ pub struct Tally {
     /// For a ratio: how long the replications were.
     #[serde(default, skip_serializing_if = "is_default")]
     pub lengths: Moments,
+    /// Where replications come in point sets, and so depend on each other: the sum of each whole set.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub point_sets: Moments,
 }
 
 /// The period that holds `time`. A hit on the boundary belongs to the earlier one.
@@ -62,6 +65,7 @@ impl Tally {
             picks: Vec::new(),
             tail: Vec::new(),
             lengths: Moments::default(),
+            point_sets: Moments::default(),
         }
     }
 
@@ -121,6 +125,7 @@ impl Tally {
     pub fn merge(&mut self, later: &Tally) {
         self.total.merge(&later.total);
         self.lengths.merge(&later.lengths);
+        self.point_sets.merge(&later.point_sets);
         for (level, more) in self.levels.iter_mut().zip(&later.levels) {
             level.started = level.started.saturating_add(more.started);
             level.passed = level.passed.saturating_add(more.passed);
@@ -139,6 +144,8 @@ impl Tally {
         self.total.runs == runs
             && is_sound(&self.total)
             && is_sound(&self.lengths)
+            && is_sound(&self.point_sets)
+            && self.point_sets.runs <= runs
             && [0, runs].contains(&self.lengths.runs)
             && self.total.powers.iter().all(|&sum| (sum > 0.0) == (self.total.nonzero > 0))
             && self.periods.len() == PERIODS

@@ -3,6 +3,7 @@
 use libm::{erfc, exp, expm1, log, pow, sqrt};
 use zonesplit::{Job, Method, Settings, Stop};
 
+use crate::common::markov::Chain;
 use crate::common::{Query, assert_estimates, run, with};
 
 #[track_caller]
@@ -42,7 +43,9 @@ fn a_race_against_a_repair_goes_on_when_other_timers_interrupt_it() {
     let model = "toplevel Top; Top or Power Other; Power csp Mains Battery; Mains lambda=1e-6 repair=0.1;
         Battery fail~dirac(200); Other and Flicker Never; Flicker lambda=0.005 repair=1; Never lambda=1e-30;
         Test insp150 Never;";
-    assert_right(model, Query::Within(1000.0), 1e-6 * 800.0 * exp(-20.0));
+    // A tenth of the races are interrupted in their last twenty hours, when the odds are no longer long.
+    let settings = with(&Query::Within(1000.0).by(Method::Branching), |s| s.precision = Some(0.01));
+    assert_estimates(model, &settings, 1e-6 * 800.0 * exp(-20.0));
 }
 
 #[test]
@@ -201,4 +204,13 @@ fn a_module_that_never_shows_a_failure_does_not_hold_up_the_others() {
         result.stop == Some(Stop::Precision) && (result.estimate / failed(1e-5) - 1.0).abs() < 1e-9,
         "{result:#?}"
     );
+}
+
+/// Runs come back to the start some fifteen times, so its stays are forced along their length.
+#[test]
+fn a_tree_that_keeps_recovering_is_estimated_without_bias() {
+    let (rates, query) = ([(0.02, 1.0), (0.04, 1.5), (0.02, 0.5)], Query::Within(200.0));
+    let exact = Chain::independent(&rates, |broken| !broken.contains(&false)).probability(query);
+    let model = format!("toplevel T; T and A B C; {}", crate::common::basic_events(&rates));
+    assert_estimates(&model, &with(&query.by(Method::Branching), |s| s.precision = Some(0.005)), exact);
 }

@@ -4,7 +4,7 @@ use libm::{exp, pow};
 use zonesplit::{Method, Stop};
 
 use crate::common::markov::Chain;
-use crate::common::{Query, SPLITTING, TOLERANCE, basic_events, run, with};
+use crate::common::{Query, SPLITTING, TOLERANCE, basic_events, run, standard_error, with};
 
 fn all_three(rates: (f64, f64)) -> String {
     format!("toplevel \"Top\"; \"Top\" and \"A\" \"B\" \"C\";\n{}", basic_events(&[rates; 3]))
@@ -69,4 +69,23 @@ fn intervals_cover_the_exact_value_as_often_as_they_claim() {
         let error = (0.95 * 0.05 / SEEDS as f64).sqrt();
         assert!(coverage >= 0.95 - TOLERANCE * error, "{method} covers {coverage}");
     }
+}
+
+/// Four uniform lives end in order, the last of them in time.
+#[test]
+fn quasi_random_runs_get_a_narrower_interval_that_still_holds() {
+    const SEEDS: u64 = 60;
+    let lives = ["A", "B", "C", "D"].map(|name| format!("{name} fail~uniform(0, 2);")).concat();
+    let (model, exact) = (format!("toplevel T; T pand A B C D; {lives}"), 0.5f64.powi(4) / 24.0);
+    let (mut squares, mut gain) = (0.0, 0.0);
+    for seed in 0..SEEDS {
+        let settings =
+            with(&Query::Within(1.0).by(Method::Guided), |s| (s.seed, s.runs) = (seed, Some(40_000)));
+        let result = run(&model, &settings);
+        let independent = result.estimate * (1.0 / result.effective_runs - 1.0 / result.runs as f64).sqrt();
+        squares += ((result.estimate - exact) / standard_error(&result)).powi(2);
+        gain += independent / standard_error(&result);
+    }
+    assert!(gain / SEEDS as f64 > 1.1, "{gain}");
+    assert!((squares / SEEDS as f64 - 1.0).abs() < TOLERANCE * (2.0 / SEEDS as f64).sqrt(), "{squares}");
 }

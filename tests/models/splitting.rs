@@ -131,3 +131,19 @@ fn a_run_may_enter_and_leave_the_target_many_times_before_the_time_asked_about()
         assert_estimates(&model, &settings, chain.probability(query));
     }
 }
+
+/// Each life of a chain of cold spares leaves less time to the next, so states on one level differ widely.
+#[test]
+fn runs_that_are_shared_out_by_a_learned_worth_keep_the_mean() {
+    let names = ["A", "B", "C", "D", "E", "F", "G", "H"];
+    let lives = names.map(|name| format!("{name} lambda=0.5;")).concat();
+    let model = format!("toplevel T; T csp {}; {lives}", names.join(" "));
+    let term = |count: i32| 0.5f64.powi(count) / (1..=count).map(f64::from).product::<f64>();
+    let erlang = (8..30).map(term).sum::<f64>() * (-0.5f64).exp();
+    for resample in [true, false] {
+        let settings = with(&Query::Within(1.0).by(Method::FixedEffort), |s| s.resample = Some(resample));
+        let levels = assert_estimates(&model, &settings, erlang).levels;
+        let by_pass_rates: f64 = levels.iter().map(|level| level.pass_rate.unwrap()).product();
+        assert!(by_pass_rates > 2.0 * erlang, "no state was favoured: {levels:?}");
+    }
+}

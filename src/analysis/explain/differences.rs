@@ -12,7 +12,7 @@ use crate::exact::{self, Times};
 use crate::model::{Duration, Model};
 use crate::query::{Measure, Query};
 use crate::sim::System;
-use crate::stats::{FEWEST_TO_STOP, Moments, Sums, rough_precision};
+use crate::stats::{FEWEST_TO_STOP, Moments, Sums, rough_precision, runs_to_rule_out};
 use crate::work::WorkCounter;
 
 /// One time of one basic event.
@@ -120,8 +120,10 @@ impl Parameter<'_> {
             let outcome = estimate::simulate(system, options, Progress::default()).await.ok()?;
             let Plan::Whole(estimator) = outcome.plan else { return Some((f64::NEG_INFINITY, 0.0)) };
             let goes_on = |sample: &Moments, work| {
-                let is_precise =
-                    sample.effective() >= FEWEST_TO_STOP && rough_precision(sample, confidence) <= goal;
+                let unseen = estimator.safeguards.unseen / sample.mean();
+                let is_precise = sample.effective() >= FEWEST_TO_STOP
+                    && rough_precision(sample, confidence) <= goal
+                    && sample.runs as f64 >= runs_to_rule_out(unseen, confidence, goal);
                 !is_precise && work < RESIMULATION_RUNS
             };
             let (tally, _) =

@@ -30,7 +30,7 @@ impl RatioSums {
     }
 
     /// The ratio and the half-width of its interval.
-    fn over(self, whole: Self, confidence: f64) -> (f64, f64) {
+    pub fn over(self, whole: Self, confidence: f64) -> (f64, f64) {
         let ratio = self.sum / whole.sum;
         let residuals = self.squares - 2.0 * ratio * self.products + ratio * ratio * whole.squares;
         (ratio, critical_value(confidence) * residuals.max(0.0).sqrt() / whole.sum)

@@ -25,6 +25,9 @@ const MOST_RETRACED: usize = 1000;
 /// A sample tells nothing before it is worth so many equal replications.
 const FEWEST_TELLING: f64 = 10.0;
 
+/// The half-width of any event's share, over the precision. The whole can vary far less than its parts.
+const SHARE_ERROR: f64 = 0.75;
+
 /// When a sample is large enough.
 pub struct Extent {
     pub precision: f64,
@@ -221,7 +224,9 @@ impl Observer for Sample<'_> {
         let (extent, effective) = (&self.extent, self.whole.effective());
         let precision =
             critical_value(extent.confidence) * (1.0 / effective - 1.0 / self.runs).max(0.0).sqrt();
-        (effective < extent.fewest_runs || precision > extent.precision)
+        let is_rough =
+            |sums: &RatioSums| sums.over(self.whole, extent.confidence).1 > SHARE_ERROR * extent.precision;
+        (effective < extent.fewest_runs || precision > extent.precision || self.shares.iter().any(is_rough))
             && work < extent.work
             && !extent.interruption.is_set()
     }

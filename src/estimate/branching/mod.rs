@@ -15,6 +15,7 @@ mod cache;
 mod choices;
 mod observer;
 mod pilot;
+mod rounding;
 mod sampler;
 pub mod setup;
 mod sojourn;
@@ -26,17 +27,26 @@ use std::sync::Arc;
 pub use observer::Observer;
 pub use pilot::{Pilot, tune};
 pub use sampler::Sampler;
+use timer::TimerTraits;
 
 use crate::importance::Committor;
+use crate::sim::System;
 
 #[derive(Clone)]
 pub struct Window {
     pub committor: Arc<Committor>,
     /// What a branch is meant to contribute to its replication.
     pub level: f64,
+    /// By timer.
+    traits: Arc<[TimerTraits]>,
 }
 
 impl Window {
+    /// At the level 1, which forces nothing.
+    fn new(system: &System, committor: Arc<Committor>) -> Self {
+        Self { traits: TimerTraits::all(system, &committor).into(), committor, level: 1.0 }
+    }
+
     /// The most that one replication is taken to gain from a way of failing that has not shown yet.
     pub fn unseen(&self) -> f64 {
         (tuning::COMMITTOR_MARGIN * self.level).min(1.0)

@@ -62,7 +62,7 @@ pub async fn tune(
     seed: u64,
     budget: Work,
 ) -> Result<Pilot, RunError> {
-    let (window, streams) = (Window { committor, level: 1.0 }, Streams::new(seed, Purpose::BranchingPilot));
+    let (window, streams) = (Window::new(system, committor), Streams::new(seed, Purpose::BranchingPilot));
     let sampler = Sampler::new(system, &window, streams.get(0));
     let mut tuner = Tuner { sampler, streams, runs: 0, budget, plain_work: 0.0 };
     tuner.plain_work = tuner.round(1.0, 2).await?.work_per_run;

@@ -12,6 +12,7 @@ use crate::work::WorkCounter;
 /// What is known of a timer's distribution.
 #[derive(Clone, Copy)]
 pub struct TimerTraits {
+    pub law: Law,
     /// It is not fixed, and likely to fire in the mission.
     pub is_likely: bool,
     /// Its firing is for good, and counts about the same whenever it comes.
@@ -48,6 +49,7 @@ impl TimerTraits {
         let is_narrow = early > HURRIED.0 * typical && typical > HURRIED.1 * horizon;
         let is_broad = matches!(law, Law::HyperExponential { .. } | Law::Gamma { shape: ..8.0, .. });
         Self {
+            law,
             is_likely,
             is_lasting: false,
             onset: (early > ONSET.1 * typical).then_some(early),
@@ -70,7 +72,7 @@ pub fn persistence(
     let running = (0..system.model.slots() as u32).map(|slot| state.running(Slot(slot)));
     let ages = running.filter_map(|it| Some((it.timer?.index(), time - it.since)));
     let factors = ages.filter(|&(timer, age)| age > traits[timer].old).map(|(timer, age)| {
-        let law = system.samplers[timer].law;
+        let law = traits[timer].law;
         counter.spend(2 * law.hazard_work());
         exp(2.0 * law.hazard(age) - law.hazard(2.0 * age))
     });
@@ -78,31 +80,33 @@ pub fn persistence(
 }
 
 #[derive(Clone, Copy)]
-pub struct Timer {
+pub struct Timer<'a> {
     pub slot: Slot,
-    pub law: Law,
+    /// Its firing is taken to reach the target.
+    pub is_decisive: bool,
     /// When it started; now, for an exponential one.
     pub since: f64,
     /// The branches that it gets for each unit of probability.
     pub value: f64,
     /// Its cumulative hazard now.
     pub hazard: f64,
-    pub traits: TimerTraits,
+    pub traits: &'a TimerTraits,
 }
 
-impl Timer {
+impl Timer<'_> {
     /// From now.
+    #[inline]
     pub fn hazard_until(&self, time: f64, counter: &mut WorkCounter) -> f64 {
-        if let Law::Exponential { rate } = self.law {
+        if let Law::Exponential { rate } = self.traits.law {
             return rate * (time - self.since);
         }
-        counter.spend(self.law.hazard_work());
-        (self.law.hazard(time - self.since) - self.hazard).max(0.0)
+        counter.spend(self.traits.law.hazard_work());
+        (self.traits.law.hazard(time - self.since) - self.hazard).max(0.0)
     }
 
     pub fn time_at(&self, hazard: f64, counter: &mut WorkCounter) -> f64 {
-        counter.spend(self.law.quantile_work());
-        self.since + self.law.at_hazard(self.hazard + hazard)
+        counter.spend(self.traits.law.quantile_work());
+        self.since + self.traits.law.at_hazard(self.hazard + hazard)
     }
 
     pub fn first_stratum(&self, now: f64, counter: &mut WorkCounter) -> f64 {

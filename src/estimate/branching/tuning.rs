@@ -33,6 +33,9 @@ pub const SURVIVAL_MARGIN: f64 = 2.0;
 /// The branches of a timer in a stay. More follow a steep committor sooner, and waste more on a high one.
 pub const MOST_COPIES: f64 = 2.0;
 
+/// A firing with this gain is taken to reach the target. More mixes such branches with others in rounding.
+pub const DECISIVE: f64 = 0.99;
+
 /// A permanent failure gets so many times that over all its stays. More costs runs, and lowers the variance.
 pub const LASTING_COPIES: f64 = 2.0;
 

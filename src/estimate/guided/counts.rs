@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::FxHashMap;
 
-use super::tuning::{DENSITY_DEFENCE, MOST_PLACES, PRIOR, SMOOTHING};
+use super::tuning::{MOST_PLACES, PRIOR, SMOOTHING};
 use crate::graph::{Graph, Location};
 
 pub const BINS: usize = 16;
@@ -57,6 +57,12 @@ pub struct Firings {
     pub expected: f64,
 }
 
+impl Firings {
+    fn add(&mut self, more: &Firings, scale: f64) {
+        (self.seen, self.expected) = (self.seen + scale * more.seen, self.expected + scale * more.expected);
+    }
+}
+
 /// A table that remembers the order of its keys, since the order of summing decides digits.
 #[derive(Default)]
 pub struct OrderedMap<T> {
@@ -81,17 +87,26 @@ pub struct RoundCounts {
     pub bins: OrderedMap<[f64; BINS]>,
 }
 
+impl RoundCounts {
+    pub fn append(&mut self, later: RoundCounts) {
+        later.firings.entries.iter().for_each(|(key, more)| self.firings.entry(*key).add(more, 1.0));
+        later.bins.entries.iter().for_each(|(key, more)| add_bins(self.bins.entry(*key), more, 1.0));
+    }
+}
+
+fn add_bins(bins: &mut [f64; BINS], more: &[f64; BINS], scale: f64) {
+    bins.iter_mut().zip(more).for_each(|(bin, more)| *bin += scale * more);
+}
+
 #[derive(Clone, Default)]
 pub struct Counts {
     firings: FxHashMap<Key, Firings>,
     bins: FxHashMap<Key, [f64; BINS]>,
 }
 
-/// A density on [0, 1) that is constant in each bin.
-#[derive(Clone, Copy)]
-pub struct Histogram {
-    /// The probability below each bin, and 1.
-    cumulative: [f64; BINS + 1],
+/// The bin of a point in [0, 1].
+pub fn bin_of(point: f64) -> usize {
+    ((point * BINS as f64) as usize).min(BINS - 1)
 }
 
 impl Counts {
@@ -99,15 +114,12 @@ impl Counts {
     pub fn absorb(&mut self, round: &RoundCounts, scale: f64) {
         for (key, more) in &round.firings.entries {
             for key in key.lineage() {
-                let firings = self.firings.entry(key).or_default();
-                firings.seen += scale * more.seen;
-                firings.expected += scale * more.expected;
+                self.firings.entry(key).or_default().add(more, scale);
             }
         }
         for (key, more) in &round.bins.entries {
             for key in key.lineage().skip(1) {
-                let bins = self.bins.entry(key).or_default();
-                bins.iter_mut().zip(more).for_each(|(bin, more)| *bin += scale * more);
+                add_bins(self.bins.entry(key).or_default(), more, scale);
             }
         }
     }
@@ -125,21 +137,14 @@ impl Counts {
         known.fold(1.0, |parent, firings| (firings.seen + PRIOR) / (firings.expected + PRIOR / parent))
     }
 
-    /// Unlike rates, the histograms of different timers have nothing in common.
-    pub fn histogram(&self, key: Key) -> Histogram {
+    /// The share of each bin. Unlike rates, the histograms of different timers have nothing in common.
+    pub fn histogram(&self, key: Key) -> [f64; BINS] {
         let known = key.lineage().skip(1).map_while(|key| self.bins.get(&key));
-        let shares = known.fold([1.0 / BINS as f64; BINS], |parent, bins| {
+        known.fold([1.0 / BINS as f64; BINS], |parent, bins| {
             let total = PRIOR + bins.iter().sum::<f64>();
             let bins = smoothed(bins, total);
             std::array::from_fn(|bin| (bins[bin] + PRIOR * parent[bin]) / total)
-        });
-        let mut cumulative = [0.0; BINS + 1];
-        for (bin, share) in shares.into_iter().enumerate() {
-            cumulative[bin + 1] =
-                cumulative[bin] + (1.0 - DENSITY_DEFENCE) * share + DENSITY_DEFENCE / BINS as f64;
-        }
-        cumulative[BINS] = 1.0;
-        Histogram { cumulative }
+        })
     }
 }
 
@@ -151,38 +156,4 @@ fn smoothed(bins: &[f64; BINS], runs: f64) -> [f64; BINS] {
         let neighbours = bins[bin.saturating_sub(1)] + bins[(bin + 1).min(BINS - 1)];
         (1.0 - 2.0 * shared) * bins[bin] + shared * neighbours
     })
-}
-
-impl Histogram {
-    /// The point at the quantile `uniform`, its bin, and the uniform density over this one there.
-    #[inline]
-    pub fn draw(&self, uniform: f64) -> (f64, usize, f64) {
-        let halve = |bin: usize, step| bin + step * usize::from(self.cumulative[bin + step] <= uniform);
-        let bin = [BINS / 2, BINS / 4, BINS / 8, BINS / 16].into_iter().fold(0, halve);
-        let (below, above) = (self.cumulative[bin], self.cumulative[bin + 1]);
-        let ratio = 1.0 / (BINS as f64 * (above - below));
-        (bin as f64 / BINS as f64 + (uniform - below) * ratio, bin, ratio)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_histogram_covers_its_support_however_lopsided_its_counts() {
-        let (key, mut round, mut counts) = (Key::default(), RoundCounts::default(), Counts::default());
-        round.bins.entry(key)[3] = 1e9;
-        counts.absorb(&round, 1.0);
-        let histogram = counts.histogram(key);
-        let draws: Vec<_> = (0..100_000).map(|step| histogram.draw((f64::from(step) + 0.5) / 1e5)).collect();
-        assert!(draws.iter().filter(|draw| draw.1 == 3).count() > 90_000);
-        assert!((0..BINS).all(|bin| draws.iter().any(|draw| draw.1 == bin)));
-        assert!(
-            draws
-                .iter()
-                .all(|&(point, _, ratio)| (0.0..1.0).contains(&point) && ratio < 1.001 / DENSITY_DEFENCE)
-        );
-        assert!((draws.iter().map(|draw| draw.2).sum::<f64>() / 1e5 - 1.0).abs() < 0.01);
-    }
 }

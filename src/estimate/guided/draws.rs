@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Proposal;
-use super::counts::{Counts, Histogram, Key};
+use super::counts::{Counts, Key, bin_of};
+use super::density::Density;
 use super::trace::Trace;
 use super::tuning::{CHOICE_DEFENCE, LEAST_BRANCH};
-use crate::dist::{Rng, pick, unit};
+use crate::dist::{Draws, Purpose, Streams, pick_at};
 use crate::graph::{Edge, EdgeKind, Graph};
 use crate::model::{Chooser, Slot};
 
@@ -14,12 +15,12 @@ use crate::model::{Chooser, Slot};
 pub const MOST_CACHED: usize = 50_000;
 
 pub struct BiasedDraws<'a> {
-    pub rng: Rng,
+    pub source: Draws,
     /// The product of the run's likelihood ratios, other than those of survival.
     pub weight: f64,
     pub trace: Option<Trace>,
     proposal: &'a Proposal,
-    histograms: FxHashMap<Key, Histogram>,
+    densities: FxHashMap<Key, Density>,
     /// Each choice of the graph, by period.
     choices: FxHashMap<(Edge, usize), BiasedChoice>,
     /// What names the next choice of a model that is stepped directly.
@@ -61,8 +62,8 @@ impl BiasedChoice {
 
     /// A branch, and its likelihood ratio.
     #[inline]
-    fn draw(&self, weights: &[f64], rng: &mut Rng, trace: &mut Option<Trace>) -> (usize, f64) {
-        let chosen = pick(&self.proposed, rng);
+    fn draw(&self, weights: &[f64], uniform: f64, trace: &mut Option<Trace>) -> (usize, f64) {
+        let chosen = pick_at(&self.proposed, uniform);
         if let Some(trace) = trace {
             for (branch, &scale) in self.initial.iter().enumerate() {
                 trace.count(of_branch(self.key, branch), scale, branch == chosen);
@@ -90,32 +91,33 @@ impl<'a> BiasedDraws<'a> {
     /// The item of a key for the instant of a firing. Those of timers lie below it.
     pub const INSTANT: u32 = 1 << 24;
 
-    pub fn new(proposal: &'a Proposal, rng: Rng) -> Self {
-        let (histograms, choices, choice) = Default::default();
-        Self { rng, weight: 1.0, trace: None, proposal, histograms, choices, next_choice: 0, choice }
+    pub fn new(proposal: &'a Proposal) -> Self {
+        let source = Draws::new(Streams::new(0, Purpose::Estimate).get(0));
+        let (densities, choices, choice) = Default::default();
+        Self { source, weight: 1.0, trace: None, proposal, densities, choices, next_choice: 0, choice }
     }
 
-    /// A draw from [0, 1) from the histogram learned for `key`.
+    /// A draw from [0, 1) from the density learned for `key`.
     #[inline]
     pub fn quantile(&mut self, key: Key) -> f64 {
-        let uniform = unit(&mut self.rng);
-        let (quantile, bin, ratio) = match self.histograms.get(&key) {
-            Some(histogram) => histogram.draw(uniform),
+        let uniform = self.source.unit();
+        let (quantile, ratio) = match self.densities.get(&key) {
+            Some(density) => density.draw(uniform),
             None => self.look_up(key).draw(uniform),
         };
         self.weight *= ratio;
         if let Some(trace) = &mut self.trace {
-            trace.draw(key, bin);
+            trace.draw(key, bin_of(quantile));
         }
         quantile
     }
 
     #[cold]
-    fn look_up(&mut self, key: Key) -> &Histogram {
-        if self.histograms.len() > MOST_CACHED {
-            self.histograms.clear();
+    fn look_up(&mut self, key: Key) -> &Density {
+        if self.densities.len() > MOST_CACHED {
+            self.densities.clear();
         }
-        self.histograms.entry(key).or_insert(self.proposal.counts.histogram(key))
+        self.densities.entry(key).or_insert(Density::new(&self.proposal.counts.histogram(key)))
     }
 
     /// Draws the outcome of an edge's choices, favouring those with a better chance of success.
@@ -137,7 +139,7 @@ impl<'a> BiasedDraws<'a> {
                 choice.set(key, weights, |branch| initial.after(graph, branches[branch], period), counts);
                 choice
             });
-            let (branch, ratio) = choice.draw(weights, &mut self.rng, &mut self.trace);
+            let (branch, ratio) = choice.draw(weights, self.source.unit(), &mut self.trace);
             self.weight *= ratio;
             edge = branches[branch];
         }
@@ -155,7 +157,7 @@ impl Chooser for BiasedDraws<'_> {
         let key = Key { item: self.next_choice, place: Key::ANY, ..Key::default() };
         self.next_choice += 1;
         self.choice.set(key, weights, |_| 1.0, &self.proposal.counts);
-        let (chosen, ratio) = self.choice.draw(weights, &mut self.rng, &mut self.trace);
+        let (chosen, ratio) = self.choice.draw(weights, self.source.unit(), &mut self.trace);
         self.weight *= ratio;
         chosen
     }

@@ -2,22 +2,15 @@
 
 use std::sync::Arc;
 
-use super::counts::RoundCounts;
+use super::round::Round;
 use super::sampler::Goal;
 use super::tuning::*;
 use super::{Proposal, Sampler};
 use crate::dist::Streams;
 use crate::importance::Function;
 use crate::sim::{RunError, System};
-use crate::stats::{Moments, runs_needed};
+use crate::stats::runs_needed;
 use crate::work::{Task, Work};
-
-struct Round {
-    sample: Moments,
-    counts: RoundCounts,
-    /// By run, where there is a goal.
-    highest: Vec<f64>,
-}
 
 struct Learner<'a> {
     system: &'a System,
@@ -96,15 +89,11 @@ impl Learner<'_> {
 
     /// It ends early at its part of the budget.
     async fn round(&mut self, size: u64, goal: Option<Goal<'_>>) -> Result<Round, RunError> {
-        let has_goal = goal.is_some();
-        let mut sampler = Sampler::pilot(self.system, &self.proposal, self.streams.get(0), goal);
-        let (mut sample, mut highest) = (Moments::default(), Vec::new());
-        while sample.runs < size && sampler.counter.spent() <= self.budget / ROUND_PARTS {
-            sample.add(sampler.run(self.streams.get(self.runs + sample.runs)).await?);
-            highest.extend(has_goal.then_some(sampler.highest));
-        }
-        (self.runs, self.work) = (self.runs + sample.runs, self.work + sampler.counter.spent());
-        Ok(Round { sample, counts: sampler.draws.trace.unwrap_or_default().counts, highest })
+        let sampler = || Sampler::pilot(self.system, &self.proposal, goal);
+        let runs = self.runs..self.runs + size;
+        let round = Round::make(&sampler, self.streams, runs, self.budget / ROUND_PARTS).await?;
+        (self.runs, self.work) = (self.runs + round.sample.runs, self.work + round.work);
+        Ok(round)
     }
 
     fn absorb(&mut self, round: &Round) {

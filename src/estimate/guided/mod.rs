@@ -8,10 +8,12 @@
 //! the chance 0, so poor steering costs variance but no bias.
 
 mod counts;
+mod density;
 mod draws;
 mod initial;
 mod learn;
 mod multipliers;
+mod round;
 mod sampler;
 pub mod setup;
 #[cfg(test)]
@@ -40,9 +42,13 @@ pub struct Proposal {
     windows: Option<Arc<Windows>>,
     /// By timer.
     biasing: Arc<[Biasing]>,
+    /// By timer: its cumulative hazard over the whole time bound, past which it fires too late.
+    reaches: Arc<[f64]>,
     counts: Arc<Counts>,
     /// How much a pilot exaggerates the multipliers, to find what they underrate. Otherwise 1.
     exaggeration: f64,
+    /// Whether its runs are quasi-random.
+    pub has_point_sets: bool,
 }
 
 /// How a timer is steered.
@@ -73,8 +79,10 @@ impl Proposal {
             initial: Arc::new(initial),
             windows,
             biasing: biasing.collect(),
+            reaches: system.samplers.iter().map(|sampler| sampler.law.hazard(system.horizon)).collect(),
             counts: Arc::default(),
             exaggeration: 1.0,
+            has_point_sets: false,
         }
     }
 

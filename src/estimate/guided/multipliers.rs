@@ -1,7 +1,5 @@
 //! The multipliers for each location and period: the initial factors, bounded and corrected.
 
-use std::ops::Range;
-
 use rustc_hash::FxHashMap;
 
 use super::counts::Key;
@@ -9,6 +7,7 @@ use super::draws::MOST_CACHED;
 use super::initial::RateFactors;
 use super::tuning::*;
 use super::{Biasing, Proposal};
+use crate::graph::Location;
 use crate::model::{Slot, TimerId};
 use crate::sim::{State, System};
 use crate::work::{Work, WorkCounter};
@@ -17,7 +16,10 @@ use crate::work::{Work, WorkCounter};
 const MOST_WORDS: usize = 1 << 22;
 const MOST_PILOT_WORDS: usize = 1 << 19;
 
-/// The words of a line before its entries: its key plus 1, and its [`Row`].
+/// The mean work of the rows that a step of a pilot makes.
+const PILOT_STEP: Work = 80;
+
+/// The words of a line before its entries: its key plus 1, and its [`Shape`].
 const HEAD: usize = 2;
 
 /// One running timer in a word, so that a step of a large graph reads only one line of the
@@ -44,35 +46,54 @@ impl Entry {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Row {
-    /// Its entries are the raced timers, then the others.
-    first: usize,
-    raced: u32,
-    held: u32,
+/// The multipliers of one location and period.
+pub struct Row<'a> {
+    /// The raced timers, then the others.
+    pub entries: &'a [Entry],
+    raced: usize,
+    /// While learning, for each entry: the key of its counts, and its multiplier before correction.
+    pub bases: &'a [(Key, f32)],
     /// Whether the row changes with the period.
     pub is_timely: bool,
     /// Whether some step from here can lead to the target.
     pub has_way: bool,
 }
 
-impl Row {
-    pub fn raced(&self) -> Range<usize> {
-        self.first..self.first + self.raced as usize
+impl Row<'_> {
+    #[inline(always)]
+    pub fn raced(&self) -> &[Entry] {
+        &self.entries[..self.raced]
     }
 
-    pub fn held(&self) -> Range<usize> {
-        self.raced().end..self.raced().end + self.held as usize
+    /// Each with its place in `entries`.
+    #[inline(always)]
+    pub fn held(&self) -> impl Iterator<Item = (usize, Entry)> {
+        (self.raced..).zip(self.entries[self.raced..].iter().copied())
     }
+}
 
+/// What a [`Row`] holds besides its entries.
+#[derive(Clone, Copy, Default)]
+struct Shape {
+    raced: u32,
+    length: u32,
+    is_timely: bool,
+    has_way: bool,
+}
+
+impl Shape {
     fn pack(self) -> u32 {
-        self.raced << 17 | self.held << 2 | u32::from(self.is_timely) << 1 | u32::from(self.has_way)
+        self.raced << 17 | self.length << 2 | u32::from(self.is_timely) << 1 | u32::from(self.has_way)
     }
 
     #[inline(always)]
-    fn unpack(first: usize, word: u32) -> Self {
-        let (is_timely, has_way) = (word & 2 != 0, word & 1 != 0);
-        Self { first, raced: word >> 17, held: word >> 2 & 0x7fff, is_timely, has_way }
+    fn unpack(word: u32) -> Self {
+        Self {
+            raced: word >> 17,
+            length: word >> 2 & 0x7fff,
+            is_timely: word & 2 != 0,
+            has_way: word & 1 != 0,
+        }
     }
 }
 
@@ -81,9 +102,10 @@ impl Row {
 pub struct Multipliers<'a> {
     system: &'a System,
     proposal: &'a Proposal,
-    words: Vec<u32>,
-    /// While learning, for each entry: the key of its counts, and its multiplier before correction.
-    pub bases: Option<Vec<(Key, f32)>>,
+    words: Vec<Entry>,
+    /// By word, while learning.
+    bases: Vec<(Key, f32)>,
+    periods: usize,
     /// Where the first line starts, so that lines fall on those of the processor.
     origin: usize,
     width: usize,
@@ -96,15 +118,20 @@ pub struct Multipliers<'a> {
 impl<'a> Multipliers<'a> {
     pub fn new(system: &'a System, proposal: &'a Proposal, is_pilot: bool) -> Self {
         const ALIGNMENT: usize = 16;
-        let keys = system.graph.as_ref().map_or(1, |graph| graph.len() * proposal.initial.periods().len());
-        let width = HEAD + system.model.slots();
+        let periods = proposal.initial.periods().len();
+        let keys = system.graph.as_ref().map_or(1, |graph| graph.len() * periods);
+        let width = match HEAD + system.model.slots() {
+            width @ ..=ALIGNMENT => width.next_power_of_two(),
+            width => width,
+        };
         let room = if is_pilot { MOST_PILOT_WORDS } else { MOST_WORDS } / width;
         let lines = keys.next_power_of_two().min(1 << room.max(1).ilog2());
-        let words = vec![0; ALIGNMENT + width * lines.min(keys)];
+        let words = vec![Entry(0); ALIGNMENT + width * lines.min(keys)];
         Self {
             system,
             proposal,
-            bases: is_pilot.then(|| vec![Default::default(); words.len()]),
+            bases: vec![Default::default(); if is_pilot { words.len() } else { 0 }],
+            periods,
             origin: words.as_ptr().align_offset(ALIGNMENT * size_of::<u32>()).min(ALIGNMENT),
             words,
             width,
@@ -114,31 +141,39 @@ impl<'a> Multipliers<'a> {
         }
     }
 
+    /// The key of a row, and where its line starts.
     #[inline(always)]
-    pub fn entry(&self, index: usize) -> Entry {
-        Entry(self.words[index])
+    fn line(&self, location: Location, period: usize) -> (u32, usize) {
+        let key = location.index() * self.periods + period;
+        (key as u32 + 1, self.origin + (key & self.mask) * self.width)
     }
 
     #[inline(always)]
-    pub fn entries(&self, indices: Range<usize>) -> impl ExactSizeIterator<Item = Entry> {
-        self.words[indices].iter().map(|&word| Entry(word))
+    pub fn touch(&self, location: Location, period: usize) {
+        std::hint::black_box(self.words[self.line(location, period).1]);
     }
 
     #[inline(always)]
-    pub fn get(&mut self, state: &State, period: usize, counter: &mut WorkCounter) -> Row {
-        let key = state.location.index() * self.proposal.initial.periods().len() + period;
-        let line = self.origin + (key & self.mask) * self.width;
-        if self.words[line] != key as u32 + 1 {
-            let row = self.make(line + HEAD, state, period, counter);
+    pub fn get(&mut self, state: &State, period: usize, counter: &mut WorkCounter) -> Row<'_> {
+        let (key, line) = self.line(state.location, period);
+        // What a pilot's cache holds depends on the threads, so each of its steps is charged alike.
+        let is_flat_rate = !self.bases.is_empty() && self.system.graph.is_some();
+        counter.spend(if is_flat_rate { PILOT_STEP } else { 0 });
+        if self.words[line].0 != key {
+            let unheeded = &mut WorkCounter::default();
+            let shape = self.make(line + HEAD, state, period, if is_flat_rate { unheeded } else { counter });
             // Without a graph, locations have no number to be known by.
-            self.words[line] = if self.system.graph.is_some() { key as u32 + 1 } else { 0 };
-            self.words[line + 1] = row.pack();
+            self.words[line] = Entry(if self.system.graph.is_some() { key } else { 0 });
+            self.words[line + 1] = Entry(shape.pack());
         }
-        Row::unpack(line + HEAD, self.words[line + 1])
+        let Shape { raced, length, is_timely, has_way } = Shape::unpack(self.words[line + 1].0);
+        let words = line + HEAD..line + HEAD + length as usize;
+        let bases = self.bases.get(words.clone()).unwrap_or_default();
+        Row { entries: &self.words[words], raced: raced as usize, bases, is_timely, has_way }
     }
 
     #[inline(never)]
-    fn make(&mut self, first: usize, state: &State, period: usize, counter: &mut WorkCounter) -> Row {
+    fn make(&mut self, first: usize, state: &State, period: usize, counter: &mut WorkCounter) -> Shape {
         let Self { system, proposal, initial, words, bases, corrections, .. } = self;
         if corrections.len() > MOST_CACHED {
             corrections.clear();
@@ -151,7 +186,7 @@ impl<'a> Multipliers<'a> {
         let place = system.graph.as_ref().map_or(Key::ANY, |graph| Key::place(graph, state.location));
         let least_rate = RATE_DEFENCE / (initial.factors.len() as f64 * system.horizon);
         let has_way = initial.factors.iter().any(|&(.., base)| base > 0.0);
-        let mut row = Row { first, has_way, ..Row::default() };
+        let mut row = Shape { has_way, ..Shape::default() };
         for is_raced in [true, false] {
             for &(slot, timer, base) in &initial.factors {
                 let biasing = proposal.biasing[timer.index()];
@@ -184,10 +219,10 @@ impl<'a> Multipliers<'a> {
                     }
                     _ => multiplier as f32,
                 };
-                let index = row.held().end;
-                words[index] = Entry::new(slot, value).0;
-                bases.iter_mut().for_each(|bases| bases[index] = (key, base as f32));
-                *(if is_raced { &mut row.raced } else { &mut row.held }) += 1;
+                let index = first + row.length as usize;
+                words[index] = Entry::new(slot, value);
+                bases.get_mut(index).into_iter().for_each(|it| *it = (key, base as f32));
+                (row.raced, row.length) = (row.raced + u32::from(is_raced), row.length + 1);
             }
         }
         row

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::tuning::{FEWEST_TO_MINIMISE, GOOD_ENOUGH, LEARNING, MOST_CLASSES, PILOT_WORK, ZONE_LIMITS};
+use super::tuning::*;
 use super::{InitialProposal, Proposal, Sampler, learn};
 use crate::dist::{Purpose, Streams};
 use crate::estimate::branching::setup::Branching;
@@ -87,6 +87,9 @@ impl Candidate {
         let mut estimator = Estimator::new(system, Scheme::Guided(proposal), 0.0);
         let pilot = PilotRuns::of(&estimator, options.seed, PILOT_WORK).await?;
         (estimator.work_per_run, estimator.safeguards.heeds_tail) = (pilot.work_per_run, true);
+        if let Scheme::Guided(proposal) = &mut estimator.scheme {
+            proposal.has_point_sets = pilot.work_per_run <= BRIEF_RUN;
+        }
         let warnings =
             Vec::from_iter((pilot.sample.nonzero == 0).then_some(Warning::NoPilotHit(Method::Guided)));
         Ok(Self {
@@ -127,7 +130,7 @@ async fn windows(system: &System) -> Option<(Arc<Graph>, Arc<Windows>, usize)> {
 /// A guided step costs mostly cache misses, so a large graph is minimised.
 async fn minimised(system: &System) -> Option<Arc<Graph>> {
     let graph = system.graph.clone()?;
-    if graph.len() < FEWEST_TO_MINIMISE || graph.has_choices() {
+    if graph.len() < LARGE_GRAPH || graph.has_choices() {
         return Some(graph);
     }
     Some(graph.minimised(&mut WorkCounter::default()).await.map_or(graph, Arc::new))
@@ -155,6 +158,6 @@ impl Replicate for Sampler<'_> {
     }
 
     fn history(&mut self) -> &mut Option<History> {
-        &mut self.history
+        Sampler::history(self)
     }
 }

@@ -38,12 +38,10 @@ fn weights_average_one_on_a_certain_event() {
             let (nearness, streams) =
                 (Box::pin(async { Function::Flat }), Streams::new(1, Purpose::Learning));
             let learned = learn(&late, first, nearness, streams, 20 * MILLISECOND).await.unwrap();
-            let proposal = Proposal { counts: learned.counts, initial: learned.initial, ..plain };
+            let proposal =
+                Proposal { counts: learned.counts, initial: learned.initial, has_point_sets: true, ..plain };
             let (streams, mut tally) = (Streams::new(1, Purpose::Estimate), Tally::new(0));
-            Sampler::new(&certain, &proposal, streams.get(0))
-                .replicate(streams, 0..200_000, &mut tally)
-                .await
-                .unwrap();
+            Sampler::new(&certain, &proposal).replicate(streams, 0..200_000, &mut tally).await.unwrap();
             tally.total
         });
         assert_eq!(sample.nonzero, sample.runs);

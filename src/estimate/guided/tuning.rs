@@ -97,5 +97,11 @@ pub const PILOT_WORK: Work = 150 * MILLISECOND;
 /// A proposal that costs less reaches ±1% within a second, so no other is tried. More shortens set-up.
 pub const GOOD_ENOUGH: f64 = 25_000.0;
 
-/// A smaller graph fits the cache, so minimising it would cost set-up and speed up no step.
-pub const FEWEST_TO_MINIMISE: usize = 5000;
+/// A smaller graph fits the cache, so neither minimising it nor taking turns would speed up a step.
+pub const LARGE_GRAPH: usize = 5000;
+
+/// The runs that take turns on a large graph. More overlap more cache misses, and crowd the cache themselves.
+pub const TURNS: usize = 8;
+
+/// Runs of up to this work are quasi-random. A longer one has too many draws for its first few to matter.
+pub const BRIEF_RUN: f64 = 3000.0;

@@ -20,7 +20,7 @@ use crate::query::Measure;
 use crate::sim::{RunError, System};
 use crate::stats::PERIODS;
 use crate::syntax::text::quote;
-use crate::work::{Work, WorkCounter};
+use crate::work::{Task, Work, WorkCounter, in_parallel};
 
 const SIMULATE: &str = "leave out the method, to simulate what cannot be solved";
 
@@ -96,17 +96,21 @@ pub async fn solve(system: System, options: Options, progress: Progress) -> Resu
         modules.iter().zip(&outcomes).map(|(module, outcome)| ModuleResult::of(module, outcome, &times)),
     );
     let mut answers: Vec<Option<Answer>> = outcomes.into_iter().map(Result::ok).collect();
+    let unsolved: Vec<usize> = (0..modules.len()).filter(|&index| answers[index].is_none()).collect();
+    let seed_of = |index: usize| Streams::new(options.seed, Purpose::Modules).seed(index as u64);
+    let set_up = |&index: &usize| -> Task<_> {
+        let (module, progress) = (&modules[index], &progress);
+        let (options, done) =
+            (Options { seed: seed_of(index), ..options.clone() }, index as f64 / modules.len() as f64);
+        Box::pin(async move {
+            progress.announce(format!("Setting up {}", quote(&module.name)), 0.3 + 0.6 * done);
+            auto::set_up(System::new(Arc::clone(&module.model), module.query), options, Progress::default())
+                .await
+        })
+    };
     let mut simulated = Vec::new();
-    for (index, (module, answer)) in modules.iter().zip(&mut answers).enumerate() {
-        if answer.is_some() {
-            continue;
-        }
-        let done = 0.3 + 0.6 * index as f64 / modules.len() as f64;
-        progress.announce(format!("Setting up {}", quote(&module.name)), done);
-        let seed = Streams::new(options.seed, Purpose::Modules).seed(index as u64);
-        let part = System::new(Arc::clone(&module.model), module.query);
-        let (estimator, own) =
-            auto::set_up(part, Options { seed, ..options.clone() }, Progress::default()).await?;
+    for (&index, prepared) in unsolved.iter().zip(in_parallel(unsolved.iter().map(set_up).collect()).await) {
+        let (module, seed, (estimator, own)) = (&modules[index], seed_of(index), prepared?);
         let placed = |warning| Warning::InModule { name: module.name.clone(), warning: Box::new(warning) };
         findings.warnings.extend(own.warnings.into_iter().map(placed));
         let placed = |note| Note::InModule { name: module.name.clone(), note: Box::new(note) };
@@ -119,7 +123,7 @@ pub async fn solve(system: System, options: Options, progress: Progress) -> Resu
         } else {
             let zero = Bracket::point(Probability::ZERO);
             results[index + 1].show(zero.into());
-            *answer = Some(Answer::new(Solver::Simulation, vec![zero]));
+            answers[index] = Some(Answer::new(Solver::Simulation, vec![zero]));
         }
     }
 

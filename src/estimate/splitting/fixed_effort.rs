@@ -1,10 +1,11 @@
 //! Fixed Effort: each level starts a set number of runs from the states that entered it.
 //!
-//! The runs of a level share the probability of having entered it. A run that hits the target, on
+//! The runs from a state share its weight, and that of the start is 1. A run that hits the target, on
 //! whatever level, adds its share to the replication; one that crosses the next threshold carries
 //! its share there. That stays unbiased however importance and target are related.
 
 use super::Splitter;
+use super::allocation::{End, Record};
 use crate::dist::unit;
 use crate::estimate::level_run::{Exit, LevelRun};
 use crate::sim::{RunError, State};
@@ -18,28 +19,38 @@ pub fn pool_capacity(state_bytes: usize) -> usize {
     (POOL_BYTES / state_bytes).max(8)
 }
 
-/// States that entered a level, each with its importance. Emptying it keeps their memory.
+/// A state that entered a level.
+#[derive(Default)]
+struct Entry {
+    state: State,
+    importance: f64,
+    weight: f64,
+    /// It gets runs in proportion to this times its weight.
+    priority: f64,
+    /// In a pilot's record.
+    number: usize,
+}
+
+/// Emptying it keeps the states' memory.
 #[derive(Default)]
 struct Pool {
-    states: Vec<(State, f64)>,
+    entries: Vec<Entry>,
     kept: usize,
     entered: usize,
 }
 
 impl Pool {
-    fn enter(&mut self, run: &mut LevelRun, importance: f64) {
+    /// The place for the state of `run`, unless it is left out of the sample.
+    fn admit(&mut self, run: &mut LevelRun) -> Option<&mut Entry> {
         self.entered += 1;
         let place = if self.kept < pool_capacity(run.simulator.state_bytes()) {
             self.kept += 1;
-            self.states.resize_with(self.states.len().max(self.kept), Default::default);
+            self.entries.resize_with(self.entries.len().max(self.kept), Default::default);
             self.kept - 1
         } else {
             (unit(&mut run.simulator.rng) * self.entered as f64) as usize
         };
-        if let Some(entry) = self.states[..self.kept].get_mut(place) {
-            std::mem::swap(&mut entry.0, &mut run.state);
-            entry.1 = importance;
-        }
+        self.entries[..self.kept].get_mut(place)
     }
 }
 
@@ -49,37 +60,52 @@ pub struct Pools([Pool; 2]);
 pub async fn replicate(
     run: &mut LevelRun<'_>,
     Pools([from, to]): &mut Pools,
-    &Splitter { ref levels, resample, .. }: &Splitter,
+    &Splitter { ref levels, ref allocations, resample, .. }: &Splitter,
     tally: &mut Tally,
+    mut record: Option<&mut Record>,
 ) -> Result<(), RunError> {
-    let mut chance_of_level = 1.0;
     for (level, &effort) in levels.efforts.iter().enumerate() {
         (to.kept, to.entered) = (0, 0);
+        let (sources, top) = (&from.entries[..if level == 0 { 0 } else { from.kept }], levels.top_of(level));
         // Systematic sampling: every state gets its fair number of runs, rounded up or down at random.
-        let offset = unit(&mut run.simulator.rng);
-        let spacing = from.kept as f64 / f64::from(effort);
-        let (share, mut hits) = (chance_of_level / f64::from(effort), 0);
-        for index in 0..effort {
-            let start = if level == 0 {
-                run.start()?
-            } else {
-                let (state, importance) =
-                    &from.states[(((f64::from(index) + offset) * spacing) as usize).min(from.kept - 1)];
-                run.split(state, resample && *importance < levels.top_of(level));
-                Exit::At(*importance)
+        let spacing = sources.iter().map(|it| it.weight * it.priority).sum::<f64>() / f64::from(effort);
+        let (mut due, mut taken, mut hits) = (spacing * unit(&mut run.simulator.rng), 0, 0);
+        let scale = spacing * (from.entered as f64 / from.kept as f64);
+        for _ in 0..effort {
+            while due >= 0.0 && taken < sources.len() {
+                (due, taken) = (due - sources[taken].weight * sources[taken].priority, taken + 1);
+            }
+            due += spacing;
+            let (start, share, source) = match sources[..taken].last() {
+                None => (run.start()?, 1.0 / f64::from(effort), 0),
+                Some(entry) => {
+                    run.split(&entry.state, resample && entry.importance < top);
+                    (Exit::At(entry.importance), scale / entry.priority, entry.number)
+                }
             };
-            match run.until(start, levels.top_of(level)).await? {
-                Exit::At(importance) => to.enter(run, importance),
+            let end = match run.until(start, top).await? {
+                Exit::At(importance) => {
+                    let number = record.as_mut().map_or(0, |it| it.enter(level + 1, &run.state, importance));
+                    if let Some(entry) = to.admit(run) {
+                        let allocation = allocations.get(level + 1);
+                        entry.priority =
+                            allocation.map_or(1.0, |it| it.priority(&run.state, importance, resample));
+                        (entry.importance, entry.weight, entry.number) = (importance, share, number);
+                        std::mem::swap(&mut entry.state, &mut run.state);
+                    }
+                    End::Entry(number)
+                }
                 Exit::Hit => {
                     hits += 1;
                     run.score(share);
+                    End::Hit
                 }
-                Exit::Miss => {}
-            }
+                Exit::Miss => End::Miss,
+            };
+            record.iter_mut().for_each(|record| record.run(level, source, share, end));
         }
         tally.levels[level].started += u64::from(effort);
         tally.levels[level].passed += (hits + to.entered) as u64;
-        chance_of_level = share * to.entered as f64;
         if to.entered == 0 {
             break;
         }

@@ -1,8 +1,10 @@
 //! Importance splitting: Fixed Effort and RESTART.
 
+mod allocation;
 mod fixed_effort;
 mod function;
 mod pilot;
+mod regression;
 mod restart;
 pub mod setup;
 mod thresholds;
@@ -26,6 +28,8 @@ pub struct Splitter {
     pub importance: NamedFunction,
     pub levels: Levels,
     pub resample: bool,
+    /// By level. Without them, Fixed Effort shares runs out by weight alone.
+    allocations: Vec<allocation::Allocation>,
 }
 
 pub struct Sampler<'a> {
@@ -49,7 +53,9 @@ impl Replicate for Sampler<'_> {
             for index in indices {
                 run.simulator.rng = streams.get(index);
                 match splitter.method {
-                    Splitting::FixedEffort => fixed_effort::replicate(run, pools, splitter, tally).await?,
+                    Splitting::FixedEffort => {
+                        fixed_effort::replicate(run, pools, splitter, tally, None).await?
+                    }
                     Splitting::Restart => restart::replicate(run, stack, splitter, tally).await?,
                 };
                 run.settle(index, tally);

@@ -1,8 +1,8 @@
 //! Set-up of Fixed Effort and RESTART.
 
 use super::fixed_effort::pool_capacity;
-use super::tuning::{BATCH_WORK, PASS_RATE, PILOT_WORK};
-use super::{FunctionBuilder, Levels, Splitter, Splitting, Start, ThresholdPilot};
+use super::tuning::{BATCH_WORK, FEWEST_LEVELS_TO_LEARN, PASS_RATE, PILOT_WORK};
+use super::{FunctionBuilder, Levels, Splitter, Splitting, Start, ThresholdPilot, allocation};
 use crate::dist::{Purpose, Streams};
 use crate::estimate::branching::setup::Branching;
 use crate::estimate::branching::tuning::SHORT_PILOT;
@@ -41,9 +41,17 @@ pub async fn candidate(setup: &Setup, builder: FunctionBuilder) -> Result<(Estim
         _ => Splitting::FixedEffort,
     };
     let levels = levels(setup, &importance.function, method, resample, &mut findings.warnings).await?;
-    let work_per_run = setup.first_runs.work_per_run / 4.0 * f64::from(levels.efforts[0]);
-    let scheme = Scheme::Splitting(Splitter { method, importance, levels, resample });
-    Ok((Estimator::new(setup.system.clone(), scheme, work_per_run), findings))
+    let mut splitter = Splitter { method, importance, levels, resample, allocations: Vec::new() };
+    let is_fitted = setup.options.effort.is_none() && setup.options.thresholds != Thresholds::Smc;
+    if method == Splitting::FixedEffort
+        && is_fitted
+        && splitter.levels.efforts.len() >= FEWEST_LEVELS_TO_LEARN
+    {
+        setup.progress.announce("Learning which states to split", 0.85);
+        allocation::learn(&setup.system, &mut splitter, setup.options.seed).await?;
+    }
+    let work_per_run = setup.first_runs.work_per_run / 4.0 * f64::from(splitter.levels.efforts[0]);
+    Ok((Estimator::new(setup.system.clone(), Scheme::Splitting(splitter), work_per_run), findings))
 }
 
 async fn levels(

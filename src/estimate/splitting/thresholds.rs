@@ -39,9 +39,7 @@ impl Levels {
 
     /// Efforts in inverse proportion to the pass rates (Budde, D'Argenio and Hartmanns, 2017).
     ///
-    /// RESTART expects one run to get through each level. With so few, the variance of Fixed
-    /// Effort would double at each, so it expects two per level through its hardest one, and gives
-    /// the others effort by the square root of their difficulty, which minimises variance per run.
+    /// RESTART expects one run to get through each level.
     pub fn fitted(method: Splitting, thresholds: Vec<f64>, pilot: &ThresholdPilot) -> Self {
         let mut chances = vec![1.0];
         for &threshold in thresholds.iter().chain([&f64::INFINITY]) {
@@ -51,13 +49,8 @@ impl Levels {
                 .push(level.map(|level| level.chance).or(pilot.estimate).unwrap_or(below * UNSEEN_PASS_RATE));
         }
         let needed = chances.windows(2).map(|pair| pair[0] / pair[1]);
-        let whole = |effort: f64| effort.round().clamp(1.0, MOST_EFFORT);
         let efforts = match method {
-            Splitting::FixedEffort => {
-                let (successes, hardest) =
-                    (SUCCESSES * chances.len() as f64, needed.clone().fold(1.0, f64::max));
-                needed.map(|runs| whole(successes * (runs * hardest).sqrt()) as u32).collect()
-            }
+            Splitting::FixedEffort => Self::fixed_efforts(&needed.collect::<Vec<_>>()),
             Splitting::Restart => {
                 let mut carried = 1.0;
                 let factors = needed.skip(1).map(|runs| {
@@ -71,6 +64,15 @@ impl Levels {
         Self { thresholds, efforts }
     }
 
+    /// For levels that take `needed` runs for one to get through. With so few, the variance of Fixed
+    /// Effort would double at each, so it expects two per level through its hardest one, and gives
+    /// the others effort by the square root of their difficulty, which minimises variance per run.
+    pub fn fixed_efforts(needed: &[f64]) -> Vec<u32> {
+        let (successes, hardest) =
+            (SUCCESSES * (needed.len() + 1) as f64, needed.iter().copied().fold(1.0, f64::max));
+        needed.iter().map(|runs| whole(successes * (runs * hardest).sqrt()) as u32).collect()
+    }
+
     /// The least value of the importance function in `level`.
     #[inline]
     pub fn bottom_of(&self, level: usize) -> f64 {
@@ -82,6 +84,10 @@ impl Levels {
     pub fn top_of(&self, level: usize) -> f64 {
         self.thresholds.get(level).copied().unwrap_or(f64::INFINITY)
     }
+}
+
+fn whole(effort: f64) -> f64 {
+    effort.round().clamp(1.0, MOST_EFFORT)
 }
 
 impl ThresholdPilot {

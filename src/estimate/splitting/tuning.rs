@@ -61,3 +61,27 @@ pub const MOST_SLOTS: usize = 200;
 
 /// Under a ratio, about one copy reaches the target for so much of a batch's work. More splits less.
 pub const BATCH_WORK: f64 = 40_000.0;
+
+/// With fewer levels, Fixed Effort shares runs out evenly. More spares easy models a pilot, and slows hard ones.
+pub const FEWEST_LEVELS_TO_LEARN: usize = 5;
+
+/// The rounds that learn its allocations, and the runs or the work of each. More learn better, and cost more.
+pub const ALLOCATION_ROUNDS: usize = 2;
+pub const ROUND: (u64, Work) = (250_000, 100 * MILLISECOND);
+
+/// The share of the mean priority that every state has on top. More guards an underrated state, and wastes runs.
+pub const ALLOCATION_DEFENCE: f64 = 0.15;
+
+/// The timers whose ages an allocation sees. More tell large models' states apart, and slow the learning.
+pub const MOST_FEATURED_SLOTS: usize = 32;
+
+/// A regression tree's depth. More tells states apart better, and follows noise.
+pub const MOST_DEPTH: usize = 10;
+
+/// The effective hits from which its node is cut, and those that a side borrows from it. More are steadier, and
+/// tell less apart.
+pub const FEWEST_TO_DIVIDE: f64 = 12.0;
+pub const PRIOR_HITS: f64 = 1.0;
+
+/// The share of a node's cost that a cut must save. More ignores more noise, and small gains too.
+pub const LEAST_GAIN: f64 = 0.005;

@@ -25,6 +25,8 @@ pub struct TreeCommittor {
     pub may_need_survival: bool,
     /// Whether a timer's firing starts others whose time it may use up, so that firing early can matter.
     pub may_need_haste: bool,
+    /// Whether all outages are short and none is much likelier late, so that runs keep coming back to the start.
+    pub is_steady: bool,
     /// Whether it has a negation, a restriction or a priority gate.
     is_ordered: bool,
     /// Whether it is the share of a batch that the top will be down, so that a long outage counts for more.
@@ -105,11 +107,8 @@ impl TreeCommittor {
                 event.life.hazard(part) * (STEADY_PARTS * STEADY_PARTS) >= event.life.hazard(horizon);
             event.life.never_fires() || is_even && outage.is_some_and(|it| it.window < part)
         };
-        let mut ends = if !is_instant && !negates && events().all(is_steady) {
-            vec![horizon]
-        } else {
-            periods(system, briefest)
-        };
+        let is_steady = !is_instant && !negates && events().all(is_steady);
+        let mut ends = if is_steady { vec![horizon] } else { periods(system, briefest) };
         let deadlines = leaves.reading.leaves.iter().filter_map(|leaf| match leaf {
             Leaf::Event { turn, .. } => turn.map(|turn| turn.deadline).filter(|&it| 0.0 < it && it < horizon),
             _ => None,
@@ -130,6 +129,7 @@ impl TreeCommittor {
         Self {
             leaves,
             may_need_survival,
+            is_steady,
             is_ordered,
             may_need_haste,
             is_time_share: system.query.measure == Measure::TimeShare,

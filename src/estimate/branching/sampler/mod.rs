@@ -9,6 +9,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::cache::{CommittorCache, LocationHash};
+use super::rounding::Rounding;
 use super::sojourn::{Branch, Sojourn};
 use super::timer::TimerTraits;
 use super::tuning::{MOST_ORIGINS, ROULETTE};
@@ -30,6 +31,8 @@ struct Run {
     hash: LocationHash,
     weight: f64,
     period: usize,
+    /// The stays at which its forebears branched off.
+    depth: usize,
     /// It ends in any of these locations: from there on, an earlier run answers.
     origins: SmallVec<[LocationHash; MOST_ORIGINS]>,
     /// While it is muted: the location in which it counts again.
@@ -40,9 +43,13 @@ struct Run {
     /// Whether it is in a race against the odds, or has just come from one. It is then further on than
     /// the committor can see, and roulette goes by its best step.
     is_racing: bool,
+    /// The timer that its last race was for, and when that started. The race lasts while this runs, even once
+    /// the odds are even, since the run's weight is still that of the whole wait.
+    awaited: Option<(Slot, f64)>,
 }
 
 /// One thread's means of making replications.
+#[expect(clippy::vec_box, reason = "a run is large, and leaves the stack at every step")]
 pub struct Sampler<'a> {
     pub window: Window,
     pub simulator: Simulator<'a>,
@@ -50,12 +57,13 @@ pub struct Sampler<'a> {
     system: &'a System,
     stepper: Box<dyn Stepper + 'a>,
     cache: CommittorCache<'a>,
-    sojourn: Sojourn,
+    sojourn: Sojourn<'a>,
+    rounding: Rounding,
     /// By timer.
-    traits: Vec<TimerTraits>,
+    traits: &'a [TimerTraits],
     /// The runs under way, each below its branches, and spare ones whose memory is used again.
-    runs: Vec<Run>,
-    spare: Vec<Run>,
+    runs: Vec<Box<Run>>,
+    spare: Vec<Box<Run>>,
     most_runs: usize,
     /// The location and the timers after the step that was tried last.
     cells: Vec<Cell>,
@@ -90,7 +98,8 @@ impl<'a> Sampler<'a> {
             stepper: system.model.stepper(),
             cache: CommittorCache::new(&*system.model, &window.committor),
             sojourn: Sojourn::default(),
-            traits: TimerTraits::all(system, &window.committor),
+            rounding: Rounding::default(),
+            traits: &window.traits,
             runs: Vec::new(),
             spare: Vec::new(),
             most_runs: STACK_BYTES / (simulator.state_bytes() + 64 * system.model.slots()),
@@ -115,6 +124,7 @@ impl<'a> Sampler<'a> {
         for index in indices {
             (self.simulator.rng, self.hits) = (streams.get(index), [0.0; PERIODS]);
             self.spare.append(&mut self.runs);
+            self.rounding.restart();
             let mut starts = vec![PartialStart::new(self.window.committor.initial_choices().len())];
             while !(starts.is_empty() && self.runs.is_empty()) {
                 match self.runs.pop() {
@@ -135,7 +145,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// Decides what a run's stay forces, then begins one of its branches at a time, and last lets it move.
-    fn go_on(&mut self, mut run: Run) -> Result<(), RunError> {
+    fn go_on(&mut self, mut run: Box<Run>) -> Result<(), RunError> {
         let end = match self.system.query.is_ratio() {
             true => self.system.end_of_batch(&run.state).max(run.state.now),
             false => self.window.committor.ends[run.period],
@@ -144,7 +154,7 @@ impl<'a> Sampler<'a> {
         let is_forced = match run.is_forced {
             Some(is_forced) => is_forced,
             None if run.muted.is_some() => false,
-            None => match self.force(&mut run, next.map(|(_, slot)| slot), end) {
+            None => match self.force(&mut run, next, end) {
                 Some(is_forced) => is_forced,
                 None => {
                     self.spare.push(run);
@@ -156,7 +166,7 @@ impl<'a> Sampler<'a> {
         let origin = Some(run.hash).filter(|_| !run.is_racing && run.origins.len() < MOST_ORIGINS);
         if let Some(Branch { slot, time, weight }) = run.branches.pop() {
             let mut branch = self.copy(&run, weight);
-            run.is_forced = Some(is_forced);
+            (branch.depth, run.is_forced) = (run.depth + 1, Some(is_forced));
             self.runs.push(run);
             self.simulator.wait(&mut branch.state, time, false)?;
             self.simulator.resample(&mut branch.state);
@@ -186,22 +196,26 @@ impl<'a> Sampler<'a> {
     }
 
     /// A run with no origins and no branches, in the memory of a spare one. Its state is left to the caller.
-    fn fresh(&mut self, weight: f64) -> Run {
-        let Run { state, mut branches, .. } = self.spare.pop().unwrap_or_default();
-        branches.clear();
-        Run { state, branches, weight, ..Run::default() }
+    fn fresh(&mut self, weight: f64) -> Box<Run> {
+        let mut run = self.spare.pop().unwrap_or_default();
+        run.branches.clear();
+        run.origins.clear();
+        (run.weight, run.period, run.depth) = (weight, 0, 0);
+        (run.muted, run.is_forced, run.is_racing, run.awaited) = (None, None, false, None);
+        run
     }
 
-    fn copy(&mut self, run: &Run, weight: f64) -> Run {
-        let Run { hash, period, muted, is_racing, .. } = *run;
-        let mut copy = Run { hash, period, muted, is_racing, ..self.fresh(weight) };
+    fn copy(&mut self, run: &Run, weight: f64) -> Box<Run> {
+        let mut copy = self.fresh(weight);
+        (copy.hash, copy.period, copy.depth) = (run.hash, run.period, run.depth);
+        (copy.muted, copy.is_racing, copy.awaited) = (run.muted, run.is_racing, run.awaited);
         self.simulator.split(&mut copy.state, &run.state, false);
-        copy.origins.clone_from(&run.origins);
+        copy.origins.extend_from_slice(&run.origins);
         copy
     }
 
     /// Fires `slot`, or without one ends the run's period.
-    fn advance(&mut self, mut run: Run, slot: Option<Slot>) -> Result<(), RunError> {
+    fn advance(&mut self, mut run: Box<Run>, slot: Option<Slot>) -> Result<(), RunError> {
         if slot.is_some() {
             return self.step(run, slot);
         }
@@ -214,7 +228,7 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    fn finish(&mut self, run: Run) {
+    fn finish(&mut self, run: Box<Run>) {
         if run.state.is_target && run.muted.is_none() && !self.system.query.is_ratio() {
             self.hits[period(run.state.now, self.system.horizon)] += run.weight;
             self.simulator.history.iter_mut().for_each(|history| history.hit(&run.state, run.weight));

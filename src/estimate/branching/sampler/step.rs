@@ -20,7 +20,7 @@ struct Outcome {
 impl Sampler<'_> {
     /// Fires `slot`, or starts the model. An unlikely outcome that raises the committor by a level gets a run
     /// of its own, and `run` takes one of the others.
-    pub(super) fn step(&mut self, mut run: Run, slot: Option<Slot>) -> Result<(), RunError> {
+    pub(super) fn step(&mut self, mut run: Box<Run>, slot: Option<Slot>) -> Result<(), RunError> {
         let (mut untried, mut outcomes) = (Vec::new(), Vec::new());
         let is_plain = run.muted.is_some() || self.runs.len() >= self.most_runs;
         let mut tried = self.try_step(&run.state.cells, slot, Answers::new(), 1.0, is_plain, &mut untried)?;
@@ -88,7 +88,7 @@ impl Sampler<'_> {
     }
 
     /// Lets a run take the step that was tried last.
-    fn arrive(&mut self, mut run: Run, slot: Option<Slot>) {
+    fn arrive(&mut self, mut run: Box<Run>, slot: Option<Slot>) {
         run.hash = LocationHash::of(&self.cells);
         if run.origins.contains(&run.hash) {
             return self.spare.push(run);

@@ -1,115 +1,87 @@
-//! One run under a [`Proposal`], with its likelihood ratio.
+//! One thread's guided runs.
+//!
+//! On a large graph a step waits mostly for memory. Several runs then take turns, and each round
+//! first touches what all of them will read, so that their cache misses overlap.
 
 mod race;
+mod run;
 
-use std::hint::black_box;
 use std::ops::Range;
 
-use libm::exp;
+pub use run::Goal;
+use run::Run;
 
-use super::counts::Key;
-use super::draws::BiasedDraws;
-use super::multipliers::{Entry, Multipliers, Row};
-use super::trace::{Exposure, Trace};
-use super::tuning::{HYSTERESIS, NEGLIGIBLE};
-use super::{Biasing, Proposal};
-use crate::dist::{Rng, Streams, exponential};
-use crate::graph::{Edge, EdgeKind, Graph, Location};
-use crate::importance::{Evaluator, Function};
-use crate::model::{Change, Slot, Status, Stepper, TimerId};
-use crate::sim::{History, RunError, State, Step, System, Watchdog};
-use crate::stats::{Tally, period};
-use crate::work::{Work, WorkCounter};
-use crate::zone::{FEWEST_INSTANTS, HORIZON, NOW, Windows, deadline_of};
+use super::Proposal;
+use super::counts::RoundCounts;
+use super::multipliers::Multipliers;
+use super::tuning::{LARGE_GRAPH, TURNS};
+use crate::dist::{Draws, PointSets, SET_SIZE, Streams};
+use crate::sim::{History, RunError, Step, System};
+use crate::stats::{FEWEST_SETS, Tally, period};
+use crate::work::WorkCounter;
 
-/// A timer whose hazard is scaled by a multiplier.
-#[derive(Clone, Copy)]
-struct ScaledTimer {
-    timer: Option<TimerId>,
-    since: f64,
-    /// That under which its deadline was drawn; NaN until it is.
-    multiplier: f64,
-    /// Its cumulative hazard at that time.
-    hazard: f64,
-}
-
-/// A value of an importance function that counts as success, while the target is too rare to learn from.
-#[derive(Clone, Copy)]
-pub struct Goal<'a> {
-    pub function: &'a Function,
-    pub importance: f64,
-}
-
-/// One thread's means of making guided runs.
 pub struct Sampler<'a> {
     pub counter: WorkCounter,
-    pub history: Option<History>,
-    /// Only its location and time are kept up; timers are in the fields below.
-    state: State,
-    /// The highest value of the goal's function in the last run.
-    pub(super) highest: f64,
     system: &'a System,
-    proposal: &'a Proposal,
-    windows: Option<&'a Windows>,
-    goal: Option<(Evaluator<'a>, f64)>,
-    pub(super) draws: BiasedDraws<'a>,
     multipliers: Multipliers<'a>,
-    stepper: Box<dyn Stepper + 'a>,
-    changes: Vec<Change>,
-    /// As windows read them.
-    instants: Vec<f64>,
-    scaled: Vec<ScaledTimer>,
-    /// By slot: the true rate of a raced timer.
-    rates: Vec<f64>,
-    /// The likelihood ratio is `draws.weight` times the exponential of this.
-    exponent: f64,
-    period: usize,
-    /// The original graph's location, while there is a history.
-    recorded: Location,
-    watchdog: Watchdog,
+    point_sets: Option<PointSets>,
+    /// Those that take turns.
+    runs: Vec<Run<'a>>,
+    /// The places in `runs` of those under way, and their numbers.
+    active: Vec<(usize, u64)>,
+    /// The sum of the weights of each point set in the block.
+    sums: Vec<f64>,
+    /// The number of the first of those.
+    first_set: u64,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(system: &'a System, proposal: &'a Proposal, rng: Rng) -> Self {
-        Self::build(system, proposal, rng, false)
-    }
-
-    fn build(system: &'a System, proposal: &'a Proposal, rng: Rng, is_pilot: bool) -> Self {
-        let slots = system.model.slots();
-        Self {
-            counter: WorkCounter::default(),
-            history: None,
-            state: State::default(),
-            highest: 0.0,
-            system,
-            proposal,
-            windows: proposal.windows.as_deref(),
-            goal: None,
-            draws: BiasedDraws::new(proposal, rng),
-            multipliers: Multipliers::new(system, proposal, is_pilot),
-            stepper: system.model.stepper(),
-            changes: Vec::new(),
-            instants: vec![system.horizon; FEWEST_INSTANTS.max(2 + slots)],
-            scaled: vec![ScaledTimer { timer: None, since: 0.0, multiplier: 1.0, hazard: 0.0 }; slots],
-            rates: vec![0.0; slots],
-            exponent: 0.0,
-            period: 0,
-            recorded: Location(0),
-            watchdog: Watchdog::default(),
-        }
+    pub fn new(system: &'a System, proposal: &'a Proposal) -> Self {
+        let is_large = system.graph.as_ref().is_some_and(|graph| graph.len() >= LARGE_GRAPH);
+        let runs = (0..if is_large { TURNS } else { 1 }).map(|_| Run::new(system, proposal)).collect();
+        Self::of(system, Multipliers::new(system, proposal, false), proposal.has_point_sets, runs)
     }
 
     /// One that gathers counts.
-    pub(super) fn pilot(
-        system: &'a System,
-        proposal: &'a Proposal,
-        rng: Rng,
-        goal: Option<Goal<'a>>,
-    ) -> Self {
-        let mut sampler = Self::build(system, proposal, rng, true);
-        sampler.goal = goal.map(|goal| (Evaluator::new(system, goal.function), goal.importance));
-        sampler.draws.trace = Some(Trace::default());
-        sampler
+    pub(super) fn pilot(system: &'a System, proposal: &'a Proposal, goal: Option<Goal<'a>>) -> Self {
+        let runs = vec![Run::pilot(system, proposal, goal)];
+        Self::of(system, Multipliers::new(system, proposal, true), false, runs)
+    }
+
+    fn of(system: &'a System, multipliers: Multipliers<'a>, has_sets: bool, runs: Vec<Run<'a>>) -> Self {
+        let (counter, active, sums, first_set) = Default::default();
+        Self {
+            counter,
+            system,
+            multipliers,
+            point_sets: has_sets.then(PointSets::new),
+            runs,
+            active,
+            sums,
+            first_set,
+        }
+    }
+
+    /// That of a replication that is made alone.
+    pub fn history(&mut self) -> &mut Option<History> {
+        &mut self.runs[0].history
+    }
+
+    pub(super) fn take_counts(&mut self) -> RoundCounts {
+        self.runs[0].take_counts()
+    }
+
+    /// The weight of one run, and the highest value of the goal's function in it.
+    pub(super) async fn run(&mut self, streams: Streams, index: u64) -> Result<(f64, f64), RunError> {
+        let run = &mut self.runs[0];
+        let mut step = run.start(Draws::new(streams.get(index)))?;
+        while step == Step::Moved {
+            step = run.step_until_pause(&mut self.multipliers)?;
+            self.counter.tick(run.take_work()).await;
+        }
+        let weight = run.end(step);
+        self.counter.tick(run.take_work()).await;
+        Ok((weight, run.highest))
     }
 
     /// Adds the replications numbered `indices` to `tally`.
@@ -119,299 +91,85 @@ impl<'a> Sampler<'a> {
         indices: Range<u64>,
         tally: &mut Tally,
     ) -> Result<(), RunError> {
+        let mut waiting = indices.clone();
+        self.first_set = indices.start / SET_SIZE;
+        self.sums.clear();
+        self.sums.resize((indices.end.div_ceil(SET_SIZE) - self.first_set) as usize, 0.0);
+        self.active.clear();
+        for place in 0..self.runs.len() {
+            let started = self.refill(place, streams, &mut waiting, tally)?;
+            self.active.extend(started.map(|index| (place, index)));
+        }
+        while !self.active.is_empty() {
+            self.round(streams, &mut waiting, tally)?;
+            if self.counter.is_due() {
+                self.counter.tick(0).await;
+            }
+        }
         tally.total.runs += indices.end - indices.start;
-        for index in indices {
-            let weight = self.run(streams.get(index)).await?;
-            if weight > 0.0 {
-                tally.add_hit(index, period(self.state.now, self.system.horizon), weight);
-                self.history.iter_mut().for_each(|history| history.hit(&self.state, weight));
+        if self.point_sets.is_some() {
+            let whole = indices.start.div_ceil(SET_SIZE)..indices.end / SET_SIZE;
+            whole.for_each(|set| tally.point_sets.add(self.sums[(set - self.first_set) as usize]));
+        }
+        Ok(())
+    }
+
+    /// Gives each run under way its turn.
+    fn round(
+        &mut self,
+        streams: Streams,
+        waiting: &mut Range<u64>,
+        tally: &mut Tally,
+    ) -> Result<(), RunError> {
+        let is_alone = self.active.len() == 1;
+        if !is_alone {
+            self.active.iter().for_each(|&(place, _)| self.runs[place].touch(&self.multipliers));
+        }
+        for turn in (0..self.active.len()).rev() {
+            let ((place, index), multipliers) = (self.active[turn], &mut self.multipliers);
+            let run = &mut self.runs[place];
+            let step = if is_alone { run.step_until_pause(multipliers)? } else { run.step(multipliers)? };
+            self.counter.spend(run.take_work());
+            if step != Step::Moved {
+                self.score(place, index, step, tally);
+                match self.refill(place, streams, waiting, tally)? {
+                    Some(index) => self.active[turn].1 = index,
+                    None => drop(self.active.swap_remove(turn)),
+                }
             }
         }
         Ok(())
     }
 
-    /// The weight of a run on the stream `rng`: its likelihood ratio if it hits, and else 0.
-    pub(super) async fn run(&mut self, rng: Rng) -> Result<f64, RunError> {
-        self.draws.rng = rng;
-        let mut step = self.start()?;
-        while let Step::Moved = step {
-            step = self.step_until_pause()?;
-            if self.counter.is_due() {
-                self.counter.tick(0).await;
+    /// Starts waiting runs in `place` until one is under way, and returns its number.
+    fn refill(
+        &mut self,
+        place: usize,
+        streams: Streams,
+        waiting: &mut Range<u64>,
+        tally: &mut Tally,
+    ) -> Result<Option<u64>, RunError> {
+        for index in waiting {
+            // Until there are enough sets to tell the error, the interval takes runs for independent.
+            let draws = match self.point_sets.as_ref().filter(|_| index >= FEWEST_SETS * SET_SIZE) {
+                Some(sets) => sets.draws(streams, index),
+                None => Draws::new(streams.get(index)),
+            };
+            match self.runs[place].start(draws)? {
+                Step::Moved => return Ok(Some(index)),
+                step => self.score(place, index, step, tally),
             }
         }
-        let weight = if let Step::Hit = step { self.weight() } else { 0.0 };
-        if let Some(trace) = &mut self.draws.trace {
-            self.counter.spend(trace.close(weight, |timer| self.system.samplers[timer as usize].law));
-        }
-        if self.counter.is_due() {
-            self.counter.tick(0).await;
-        }
-        Ok(weight)
+        Ok(None)
     }
 
-    fn step_until_pause(&mut self) -> Result<Step, RunError> {
-        loop {
-            match self.step()? {
-                Step::Moved if !self.counter.is_due() => {}
-                step => return Ok(step),
-            }
-        }
-    }
-
-    fn start(&mut self) -> Result<Step, RunError> {
-        (self.draws.weight, self.exponent, self.period, self.highest) = (1.0, 0.0, 0, f64::MIN);
-        (self.state.now, self.state.entry, self.instants[NOW], self.watchdog) =
-            (0.0, None, 0.0, Watchdog::default());
-        self.scaled.iter_mut().for_each(|scaled| scaled.timer = None);
-        self.counter.spend(30 + 2 * self.scaled.len() as Work);
-        self.take(None, self.system.graph.as_ref().map_or(Edge::ABSENT, |graph| graph.entry()))
-    }
-
-    fn weight(&mut self) -> f64 {
-        (0..self.scaled.len() as u32).for_each(|slot| self.release(Slot(slot)));
-        if self.exponent == 0.0 { self.draws.weight } else { self.draws.weight * exp(self.exponent) }
-    }
-
-    /// Lets time pass until a timer fires or the period ends.
-    #[inline]
-    fn step(&mut self) -> Result<Step, RunError> {
-        let (now, periods) = (self.instants[NOW], self.proposal.initial.periods());
-        while periods.ends[self.period] <= now && self.period + 1 < periods.len() {
-            self.period += 1;
-        }
-        let edges = self.system.graph.as_ref().map_or(&[][..], |graph| graph.edges(self.state.location));
-        // One of them is needed last. Touching them now overlaps that cache miss with the row's.
-        black_box((edges.first().copied(), edges.last().copied()));
-        let row = self.multipliers.get(&self.state, self.period, &mut self.counter);
-        self.counter.spend(40 + 3 * (row.held().end - row.raced().start) as Work);
-
-        if !row.has_way && !self.state.is_target {
-            return Ok(Step::Miss);
-        }
-
-        // Windows already follow the time, and lose their force if a stay is cut short.
-        let end = if row.is_timely && self.windows.is_none() {
-            periods.ends[self.period]
-        } else {
-            self.instants[HORIZON]
-        };
-        let (mut limit, mut next) = (f64::INFINITY, None);
-        for index in row.held() {
-            let entry = self.multipliers.entry(index);
-            if let Some(timer) = self.scaled[entry.slot().index()].timer {
-                self.rescale(entry, timer);
-            }
-            let deadline = self.instants[deadline_of(entry.slot())];
-            if deadline < limit {
-                (limit, next) = (deadline, Some(index));
-            }
-        }
-        if limit > end {
-            (limit, next) = (end, None);
-        }
-
-        let (instant, winner) = match self.windows {
-            _ if row.raced().is_empty() => (limit, None),
-            Some(windows) => self.race_in_windows(windows, edges, &row, limit, next),
-            None => self.race(&row, limit),
-        };
-        let fired = winner.or(next);
-        if self.draws.trace.is_some() {
-            self.expose_scaled(&row, instant, fired);
-        }
-        if instant == f64::INFINITY || self.draws.weight == 0.0 {
-            return Ok(Step::Miss);
-        }
-        self.instants[NOW] = instant;
-        let Some(slot) = fired.map(|index| self.multipliers.entry(index).slot()) else {
-            return Ok(match instant < self.instants[HORIZON] {
-                true => Step::Moved,
-                false if self.state.is_target => Step::Hit,
-                false => Step::Miss,
-            });
-        };
-        self.watchdog.check(self.system, instant == self.state.now)?;
-        self.state.now = instant;
-        if self.scaled[slot.index()].timer.is_some() {
-            self.draws.weight /= self.scaled[slot.index()].multiplier;
-            self.release(slot);
-        }
-        self.take(Some(slot), edges.get(slot.index()).copied().unwrap_or(Edge::ABSENT))
-    }
-
-    /// Draws a scaled timer's deadline, unless the one that it has is near enough to what is wanted.
-    #[inline]
-    fn rescale(&mut self, entry: Entry, timer: TimerId) {
-        let (slot, wanted) = (entry.slot(), entry.value());
-        let ScaledTimer { since, multiplier, .. } = self.scaled[slot.index()];
-        if wanted <= multiplier * HYSTERESIS && multiplier <= wanted * HYSTERESIS {
-            return;
-        }
-        let sampler = &self.system.samplers[timer.index()];
-        let (multiplier, hazard, delay) = if multiplier.is_nan() && (wanted - 1.0).abs() < NEGLIGIBLE {
-            self.counter.spend(30);
-            (1.0, 0.0, sampler.draw(&mut self.draws.rng))
-        } else {
-            self.counter.spend(sampler.law.quantile_work());
-            let (hazard, further) = (self.settle(slot, timer), exponential(&mut self.draws.rng) / wanted);
-            (
-                wanted,
-                hazard,
-                if wanted > 0.0 { sampler.law.at_hazard(hazard + further) } else { f64::INFINITY },
-            )
-        };
-        self.instants[deadline_of(slot)] = (since + delay).max(self.instants[NOW]);
-        self.scaled[slot.index()] = ScaledTimer { timer: Some(timer), since, multiplier, hazard };
-    }
-
-    /// Accounts for a scaled timer's survival so far, and returns its cumulative hazard.
-    fn settle(&mut self, slot: Slot, timer: TimerId) -> f64 {
-        let ScaledTimer { since, multiplier, hazard: before, .. } = self.scaled[slot.index()];
-        if multiplier.is_nan() {
-            return 0.0;
-        }
-        let law = &self.system.samplers[timer.index()].law;
-        let hazard = law.hazard(self.instants[NOW] - since).min(1e6);
-        self.exponent += (multiplier - 1.0) * (hazard - before);
-        self.counter.spend(law.hazard_work());
-        hazard
-    }
-
-    /// Empties a slot.
-    #[inline]
-    fn release(&mut self, slot: Slot) {
-        if let Some(timer) = self.scaled[slot.index()].timer.take()
-            && self.scaled[slot.index()].multiplier != 1.0
-        {
-            self.settle(slot, timer);
-        }
-    }
-
-    /// Fires the timer in `slot`, or starts the model.
-    #[inline]
-    fn take(&mut self, slot: Option<Slot>, edge: Edge) -> Result<Step, RunError> {
-        let system = self.system;
-        let is_alive = match &system.graph {
-            Some(graph) => self.follow(graph, edge),
-            None => self.simulate(slot)?,
-        };
-        if self.history.is_some() {
-            self.record(slot);
-        }
-        if let Some((evaluator, goal)) = &mut self.goal {
-            self.highest = self.highest.max(evaluator.of(&self.state, &mut self.counter));
-            if is_alive && self.highest >= *goal {
-                return Ok(Step::Hit);
-            }
-        }
-        Ok(match is_alive {
-            true if self.state.is_target && system.query.is_absorbing() => Step::Hit,
-            true => Step::Moved,
-            false => Step::Miss,
-        })
-    }
-
-    /// A graph without choices may have been reshaped, so the history follows the original one.
-    #[cold]
-    fn record(&mut self, slot: Option<Slot>) {
-        let (original, location) = (&self.proposal.original, self.state.location);
-        if let Some(graph) = original.graph.as_ref().filter(|graph| !graph.has_choices()) {
-            self.recorded = slot.map_or(graph.entry(), |slot| graph.edge(self.recorded, slot)).to;
-            self.state.location = self.recorded;
-        }
-        self.history.iter_mut().for_each(|history| history.enter(original, &mut self.state));
-        self.state.location = location;
-    }
-
-    /// False if no value of some new timer leads to the target.
-    #[inline]
-    fn follow(&mut self, graph: &Graph, edge: Edge) -> bool {
-        if edge.kind() == EdgeKind::Absent {
-            return false;
-        }
-        let edge = self.draws.resolve(graph, edge, self.period);
-        (self.state.location, self.state.is_target) = (edge.to, edge.kind() == EdgeKind::Target);
-        if self.state.is_target && self.system.query.is_absorbing() {
-            return true;
-        }
-        let mut windows = self.windows.map(|windows| windows.of(edge).draws.iter());
-        for &change in graph.changes(edge) {
-            let Some((timer, mut from, mut to)) = self.restart(change) else { continue };
-            let mut key = self.key(timer);
-            if let Some(window) = windows.as_mut().and_then(Iterator::next) {
-                self.counter.spend(8 * window.len() as Work);
-                let Some((low, high, class)) = window.within(&self.instants, from, to) else { return false };
-                if from < to {
-                    self.draws.weight *= (high - low) / (to - from);
-                    (from, to, key.kind, key.place) = (low, high, class.distance, class.id);
-                }
-            }
-            self.draw(change.slot, key, from, to);
-        }
-        true
-    }
-
-    fn simulate(&mut self, slot: Option<Slot>) -> Result<bool, RunError> {
-        let Self { state, stepper, draws, changes, system, .. } = self;
-        state.cells.resize(system.model.cells().len(), 0);
-        changes.clear();
-        draws.begin_step(slot);
-        match slot {
-            Some(slot) => stepper.fire(&mut state.cells, slot, draws, changes)?,
-            None => stepper.start(&mut state.cells, draws, changes)?,
-        }
-        state.is_target = system.model.status(&state.cells) == Status::Target;
-        self.counter.spend(120 + 10 * changes.len() as Work);
-        for index in 0..self.changes.len() {
-            let change = self.changes[index];
-            if let Some((timer, from, to)) = self.restart(change) {
-                self.draw(change.slot, self.key(timer), from, to);
-            }
-        }
-        Ok(true)
-    }
-
-    /// Applies a change. For a timer that is drawn at once, it returns the range to draw from.
-    #[inline(always)]
-    fn restart(&mut self, Change { slot, timer }: Change) -> Option<(TimerId, f64, f64)> {
-        self.release(slot);
-        let now = self.instants[NOW];
-        match self.proposal.biasing[timer?.index()] {
-            Biasing::Raced { rate } => {
-                self.rates[slot.index()] = rate;
-                None
-            }
-            Biasing::Drawn { low, high } => Some((timer?, now + low, now + high)),
-            Biasing::Scaled { .. } => {
-                self.scaled[slot.index()] =
-                    ScaledTimer { timer, since: now, multiplier: f64::NAN, hazard: 0.0 };
-                None
-            }
-        }
-    }
-
-    fn key(&self, timer: TimerId) -> Key {
-        Key { item: timer.0, kind: 0, period: self.period as u8, level: 0, place: Key::ANY }
-    }
-
-    #[inline(always)]
-    fn draw(&mut self, slot: Slot, key: Key, from: f64, to: f64) {
-        self.counter.spend(25);
-        self.instants[deadline_of(slot)] =
-            if from < to { from + (to - from) * self.draws.quantile(key) } else { from };
-    }
-
-    fn expose_scaled(&mut self, row: &Row, until: f64, fired: Option<usize>) {
-        let (Some(trace), Some(bases)) = (&mut self.draws.trace, &self.multipliers.bases) else { return };
-        for index in row.held() {
-            if let ScaledTimer { timer: Some(timer), since, .. } =
-                self.scaled[self.multipliers.entry(index).slot().index()]
-            {
-                let ((key, base), law) =
-                    (bases[index], Some((timer.0, self.instants[NOW] - since, until - since)));
-                trace.expose(Exposure { key, scale: base.into(), law, fired: fired == Some(index) });
-            }
+    fn score(&mut self, place: usize, index: u64, step: Step, tally: &mut Tally) {
+        let run = &mut self.runs[place];
+        let weight = run.end(step);
+        self.counter.spend(run.take_work());
+        if weight > 0.0 {
+            tally.add_hit(index, period(run.now(), self.system.horizon), weight);
+            self.sums[(index / SET_SIZE - self.first_set) as usize] += weight;
         }
     }
 }

@@ -2,19 +2,21 @@
 
 use libm::{expm1, log1p};
 
-use super::{BiasedDraws, Entry, Key, Row, Sampler};
-use crate::dist::{exponential, unit};
+use super::Run;
+use crate::estimate::guided::counts::Key;
+use crate::estimate::guided::draws::BiasedDraws;
+use crate::estimate::guided::multipliers::{Entry, Row};
 use crate::graph::{Edge, EdgeKind};
 use crate::work::Work;
 use crate::zone::{NOW, Windows};
 
-impl Sampler<'_> {
+impl Run<'_> {
     /// The instant at which a raced timer fires, and its entry; or `limit` if none is sooner.
     #[inline]
     pub(super) fn race(&mut self, row: &Row, limit: f64) -> (f64, Option<usize>) {
         let now = self.instants[NOW];
         let (rate, true_rate) = self.total_rates(row);
-        let fires = now + exponential(&mut self.draws.rng) / rate;
+        let fires = now + self.draws.source.exponential() / rate;
         let instant = if fires < limit { fires } else { limit };
         self.exponent += (rate - true_rate) * (instant - now);
         let winner = (fires < limit).then(|| self.winner(row, rate, |_| true));
@@ -27,7 +29,7 @@ impl Sampler<'_> {
     /// The sums of the raced timers' proposed and true rates.
     #[inline]
     fn total_rates(&self, row: &Row) -> (f64, f64) {
-        self.multipliers.entries(row.raced()).fold((0.0, 0.0), |sums, entry| {
+        row.raced().iter().copied().fold((0.0, 0.0), |sums, entry| {
             (sums.0 + entry.value(), sums.1 + self.rates[entry.slot().index()])
         })
     }
@@ -53,13 +55,10 @@ impl Sampler<'_> {
                 when.within(&self.instants, from, to).map(|(from, to, class)| (from, to, Some(class)))
             }
         };
-        let may_wait = next.map_or(self.state.is_target, |index| {
-            window(self.multipliers.entry(index), limit, limit).is_some()
-        });
+        let may_wait =
+            next.map_or(self.state.is_target, |index| window(row.entries[index], limit, limit).is_some());
         let (mut from, mut to, mut rate, mut open, mut class) = (limit, now, 0.0, 0u64, None);
-        for (bit, entry) in
-            self.multipliers.entries(row.raced()).enumerate().filter(|(_, entry)| entry.value() > 0.0)
-        {
+        for (bit, entry) in row.raced().iter().copied().enumerate().filter(|(_, entry)| entry.value() > 0.0) {
             if let Some(hull) = window(entry, now, limit) {
                 (from, to, class) = (from.min(hull.0), to.max(hull.1), class.or(hull.2));
                 (rate, open) = (rate + entry.value(), open | 1 << bit);
@@ -73,7 +72,7 @@ impl Sampler<'_> {
             self.exponent -= true_rate * (limit - now);
             return (limit, None);
         } else if may_wait {
-            let fires = from + exponential(&mut self.draws.rng) / rate;
+            let fires = from + self.draws.source.exponential() / rate;
             let (instant, exposure) = (if fires < to { fires } else { limit }, fires.min(to) - from);
             self.exponent += rate * exposure - true_rate * (instant - now);
             (instant, exposure)
@@ -96,25 +95,23 @@ impl Sampler<'_> {
     /// Draws one of the open raced entries, whose proposed rates sum to `rate`.
     #[inline]
     fn winner(&mut self, row: &Row, rate: f64, is_open: impl Fn(usize) -> bool) -> usize {
-        let entries = self.multipliers.entries(row.raced());
-        let mut rest = if entries.len() > 1 { unit(&mut self.draws.rng) * rate } else { 0.0 };
+        let entries = row.raced();
+        let mut rest = if entries.len() > 1 { self.draws.source.unit() * rate } else { 0.0 };
         let mut winner = 0;
-        for (index, entry) in entries.enumerate() {
+        for (index, entry) in entries.iter().enumerate() {
             let rate = if is_open(index) { entry.value() } else { 0.0 };
             winner = if rest >= 0.0 && rate > 0.0 { index } else { winner };
             rest -= rate;
         }
-        let index = row.raced().start + winner;
-        let entry = self.multipliers.entry(index);
+        let entry = entries[winner];
         self.draws.weight *= self.rates[entry.slot().index()] / entry.value();
-        index
+        winner
     }
 
     fn expose_raced(&mut self, row: &Row, time: f64, winner: Option<usize>, is_open: impl Fn(usize) -> bool) {
-        let (Some(trace), Some(bases)) = (&mut self.draws.trace, &self.multipliers.bases) else { return };
-        for (_, index) in row.raced().enumerate().filter(|&(bit, _)| is_open(bit)) {
-            let ((key, base), rate) =
-                (bases[index], self.rates[self.multipliers.entry(index).slot().index()]);
+        let Some(trace) = &mut self.draws.trace else { return };
+        for (index, entry) in row.raced().iter().enumerate().filter(|&(index, _)| is_open(index)) {
+            let ((key, base), rate) = (row.bases[index], self.rates[entry.slot().index()]);
             trace.count(key, f64::from(base) * rate * time, winner == Some(index));
         }
     }
