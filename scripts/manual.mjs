@@ -1,5 +1,5 @@
 // Renders docs/ as the site's manual: one static page for each file, with formulas as MathML.
-import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
+import { copyFile, mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { posix } from "node:path";
 import { Marked } from "marked";
 import { gfmHeadingId } from "marked-gfm-heading-id";
@@ -87,6 +87,9 @@ ${article}</main>
 export async function buildManual(site) {
   await rm(`${site}/manual`, { recursive: true, force: true });
   await mkdir(`${site}/manual`);
+  for (const name of await readdir("docs")) {
+    if (name.endsWith(".svg")) await copyFile(`docs/${name}`, `${site}/manual/${name}`);
+  }
   for (const [source, file] of PAGES) {
     if (!source.endsWith(".md")) continue;
     const markdown = source === "README.md" ? await contents() : await read(source);

@@ -5,7 +5,11 @@
 #[cfg(not(target_arch = "wasm32"))]
 mod distances;
 #[cfg(not(target_arch = "wasm32"))]
+mod growth;
+#[cfg(not(target_arch = "wasm32"))]
 mod plant;
+#[cfg(not(target_arch = "wasm32"))]
+mod plot;
 #[cfg(not(target_arch = "wasm32"))]
 mod rarity;
 #[cfg(not(target_arch = "wasm32"))]

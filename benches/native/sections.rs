@@ -1,7 +1,7 @@
 //! What is measured.
 
 use crate::support::{MODELS, Measurement, Model, TWIN_SPARES};
-use crate::{distances, plant, rarity, scale, simd, stalls};
+use crate::{distances, growth, plant, rarity, scale, simd, stalls};
 
 pub struct Section {
     pub name: &'static str,
@@ -11,13 +11,23 @@ pub struct Section {
 
 pub const ALL: &[Section] = &[
     Section {
+        name: "growth",
+        title: "an answer to ±5% on one thread, as a plant grows",
+        measure: growth::measure,
+    },
+    Section {
         name: "scale",
         title: "generated trees, each ten times the one before",
         measure: scale::measure,
     },
     Section { name: "crude", title: "plain runs per processor second, over the kernel's", measure: crude },
     Section { name: "threads", title: "plain runs per second on two threads, over one's", measure: threads },
-    Section { name: "rare", title: "processor seconds to ±1% at 95%, extrapolated", measure: rare },
+    Section {
+        name: "rare",
+        title: "processor seconds to ±1% at 95%, extrapolated",
+        measure: || rare("auto"),
+    },
+    Section { name: "fixed-effort", title: "the same for Fixed Effort", measure: || rare("fixed-effort") },
     Section {
         name: "rarity",
         title: "median time to ±5% as the probability falls",
@@ -70,9 +80,9 @@ fn threads() {
     }
 }
 
-fn rare() {
+fn rare(method: &str) {
     for model in &MODELS {
-        let run = model.run(2.0 * SECONDS, "--threads 1");
+        let run = model.run(2.0 * SECONDS, &format!("--threads 1 --method {method}"));
         let (Some(lower), Some(upper)) = (run.optional("lower"), run.optional("upper")) else {
             println!("  {:<13}no interval after {:.0} s", model.name, run.get("seconds"));
             continue;

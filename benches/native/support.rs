@@ -66,6 +66,11 @@ impl Measurement {
         Self { fields: output.lines().flat_map(object).collect(), ..used }
     }
 
+    pub fn of_run(model: &Path, flags: &str) -> Self {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_zonesplit"));
+        Self::of(command.arg("run").arg(model).args(["--seed", "1", "--json"]).args(flags.split_whitespace()))
+    }
+
     /// Has zonesplit read a model without running it.
     pub fn of_reading(model: &Path) -> Self {
         Self::with_output(Command::new(env!("CARGO_BIN_EXE_zonesplit")).arg("check").arg(model)).1
@@ -100,14 +105,8 @@ impl Model {
 
     /// Runs zonesplit until the time is up.
     pub fn run(&self, seconds: f64, flags: &str) -> Measurement {
-        Measurement::of(
-            Command::new(env!("CARGO_BIN_EXE_zonesplit"))
-                .arg("run")
-                .arg(self.path())
-                .args(["--within", self.within, "--max-seconds", &seconds.to_string()])
-                .args(["--precision", "1e-6", "--seed", "1", "--json"])
-                .args(flags.split_whitespace()),
-        )
+        let limits = format!("--within {} --max-seconds {seconds} --precision 1e-6", self.within);
+        Measurement::of_run(self.path().as_ref(), &format!("{limits} {flags}"))
     }
 }
 
