@@ -74,28 +74,23 @@ pub fn resume<T>(task: &mut Task<T>, quanta: u32) -> Option<T> {
     })
 }
 
-/// The results of `tasks`, in their order. As many run at a time as the pool has threads.
-pub async fn in_parallel<T: Send>(tasks: Vec<Task<'_, T>>) -> Vec<T> {
+/// The results of `tasks`, in their order. Up to `most` run at a time, as the pool has threads.
+pub async fn in_parallel<T: Send>(tasks: Vec<Task<'_, T>>, most: usize) -> Vec<T> {
     let slots: Vec<Mutex<Option<T>>> = tasks.iter().map(|_| Mutex::new(None)).collect();
-    let stored = tasks.into_iter().zip(&slots);
-    run_all(
-        stored
-            .map(|(task, slot)| {
-                Box::pin(async move {
-                    let result = task.await;
-                    *lock(slot) = Some(result)
-                }) as Task<()>
-            })
-            .collect(),
-    )
-    .await;
+    let stored = tasks.into_iter().zip(&slots).map(|(task, slot)| -> Task<()> {
+        Box::pin(async move {
+            let result = task.await;
+            *lock(slot) = Some(result)
+        })
+    });
+    run_all(stored.collect(), most.min(rayon::current_num_threads())).await;
     slots.iter().filter_map(|slot| lock(slot).take()).collect()
 }
 
-async fn run_all(tasks: Vec<Task<'_, ()>>) {
+async fn run_all(tasks: Vec<Task<'_, ()>>, most: usize) {
     let (mut waiting, mut running) = (tasks.into_iter(), Vec::new());
     loop {
-        running.extend(waiting.by_ref().take(rayon::current_num_threads() - running.len()).map(Some));
+        running.extend(waiting.by_ref().take(most - running.len()).map(Some));
         if running.is_empty() {
             return;
         }
@@ -136,7 +131,7 @@ mod tests {
         };
         for threads in [1, 3] {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            let numbers = pool.install(|| finish(in_parallel((0..9).map(task).collect())));
+            let numbers = pool.install(|| finish(in_parallel((0..9).map(task).collect(), 2)));
             assert!(numbers.into_iter().eq(0..9));
         }
     }

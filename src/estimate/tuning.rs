@@ -64,3 +64,6 @@ pub const MODULE_SHARE: f64 = 0.1;
 
 /// The largest diagram over simulated modules. More splits more trees, and slows each round of simulation.
 pub const MOST_DECISIONS: usize = 200_000;
+
+/// The modules that are set up at a time. More use more threads, and each may take over 100 MB meanwhile.
+pub const MOST_SET_UPS: usize = 4;

@@ -56,8 +56,8 @@ impl Round {
                 chunks.taken[number] = Some(chunk);
             }
         };
-        in_parallel((0..rayon::current_num_threads()).map(|_| Box::pin(worker()) as Task<()>).collect())
-            .await;
+        let threads = rayon::current_num_threads();
+        in_parallel((0..threads).map(|_| Box::pin(worker()) as Task<()>).collect(), threads).await;
         let mut round = Self::default();
         for chunk in lock(&chunks).taken.drain(..).flatten() {
             if round.work <= limit {

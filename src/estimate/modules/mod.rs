@@ -109,7 +109,9 @@ pub async fn solve(system: System, options: Options, progress: Progress) -> Resu
         })
     };
     let mut simulated = Vec::new();
-    for (&index, prepared) in unsolved.iter().zip(in_parallel(unsolved.iter().map(set_up).collect()).await) {
+    for (&index, prepared) in
+        unsolved.iter().zip(in_parallel(unsolved.iter().map(set_up).collect(), MOST_SET_UPS).await)
+    {
         let (module, seed, (estimator, own)) = (&modules[index], seed_of(index), prepared?);
         let placed = |warning| Warning::InModule { name: module.name.clone(), warning: Box::new(warning) };
         findings.warnings.extend(own.warnings.into_iter().map(placed));

@@ -6,7 +6,9 @@
 
 use super::fixed_effort::{Pools, replicate};
 use super::regression::{Example, RegressionTree, Worth};
-use super::tuning::{ALLOCATION_DEFENCE, ALLOCATION_ROUNDS, MOST_FEATURED_SLOTS, ROUND};
+use super::tuning::{
+    ALLOCATION_DEFENCE, ALLOCATION_ROUNDS, FEWEST_RUNS_TO_LEARN, MOST_FEATURED_SLOTS, ROUND,
+};
 use super::{Levels, Splitter};
 use crate::dist::{Purpose, Streams};
 use crate::estimate::level_run::LevelRun;
@@ -126,7 +128,8 @@ impl Record {
     }
 }
 
-/// Gives `splitter` allocations, and efforts that suit them. It stays as it is if its pilots do not reach the target.
+/// Gives `splitter` allocations, and efforts that suit them. It stays as it is if its pilots are too slow to
+/// learn from, or do not reach the target.
 pub async fn learn(system: &System, splitter: &mut Splitter, seed: u64) -> Result<(), RunError> {
     let (streams, mut pools, mut index) = (Streams::new(seed, Purpose::Learning), Pools::default(), 0);
     for _ in 0..ALLOCATION_ROUNDS {
@@ -144,6 +147,9 @@ pub async fn learn(system: &System, splitter: &mut Splitter, seed: u64) -> Resul
             (index, runs) = (index + 1, runs + each);
         }
         drop(run);
+        if runs < FEWEST_RUNS_TO_LEARN {
+            break;
+        }
         let Some(fitted) = record.fit(&mut WorkCounter::default()).await else { break };
         let needed: Vec<f64>;
         (splitter.allocations, needed) = fitted.into_iter().unzip();

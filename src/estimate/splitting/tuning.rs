@@ -69,6 +69,9 @@ pub const FEWEST_LEVELS_TO_LEARN: usize = 5;
 pub const ALLOCATION_ROUNDS: usize = 2;
 pub const ROUND: (u64, Work) = (250_000, 100 * MILLISECOND);
 
+/// A round with fewer runs is not learned from. Fewer would serve slower models, with efforts that follow noise.
+pub const FEWEST_RUNS_TO_LEARN: u64 = 50_000;
+
 /// The share of the mean priority that every state has on top. More guards an underrated state, and wastes runs.
 pub const ALLOCATION_DEFENCE: f64 = 0.15;
 
