@@ -14,7 +14,7 @@ fn tree(events: usize, repair: &str) -> String {
     let names: String = stations.clone().map(|at| format!(" Station{at}")).collect();
     let station = |at: usize| {
         let rate = 1e-6 * (1.0 + at as f64 / events as f64);
-        let event = |name| format!("{name}{at} fail~exponential({rate}) repair~{repair};\n");
+        let event = |name| format!("{name}{at} fail~exponential({rate}) repair~{repair} dorm=1;\n");
         format!(
             "Station{at} and Pumps{at} Supply{at}; Pumps{at} wsp Pump{at} Spare{at};
             Supply{at} 2of3 Grid{at} Diesel{at} Battery{at};
@@ -30,14 +30,13 @@ pub fn measure() {
         for size in SIZES {
             fs::write(&path, tree(size, repair)).expect("the generated tree can be saved");
             let run = Measurement::of_run(&path, "--within 8760 --threads 1 --max-seconds 120");
-            let half_width =
-                run.optional("upper").map_or(f64::NAN, |upper| upper / run.get("estimate") - 1.0);
+            let reach = run.optional("upper").map_or(f64::NAN, |upper| upper / run.get("estimate") - 1.0);
             println!(
-                "  {name:<10}{size:>6} events  {:.3} s  {:.0} MB  {:.2e} ± {:.1}%",
+                "  {name:<10}{size:>6} events  {:.3} s  {:.0} MB  {:.2e} +{:.1}%",
                 run.processor_seconds,
                 run.peak_megabytes,
                 run.get("estimate"),
-                100.0 * half_width
+                100.0 * reach
             );
         }
     }
