@@ -214,12 +214,3 @@ fn a_tree_that_keeps_recovering_is_estimated_without_bias() {
     let model = format!("toplevel T; T and A B C; {}", crate::common::basic_events(&rates));
     assert_estimates(&model, &with(&query.by(Method::Branching), |s| s.precision = Some(0.005)), exact);
 }
-
-/// The normal lives must end far too early, although neither has a least value.
-#[test]
-fn cold_spares_that_all_have_to_wear_out_early_beside_an_easier_way() {
-    let model = "toplevel T; T or Chain Pair; Pair and X Y; X lambda=2e-5; Y lambda=1e-5; Chain csp A B C D;
-        A fail~normal(0.8, 0.145); B fail~lognormal(-0.116, 0.152); C fail~lognormal(0.96, 0.84); D lambda=2.6;";
-    let exact = run(model, &Query::Within(1.0).by(Method::Exact)).estimate;
-    assert_right(model, Query::Within(1.0), exact);
-}

@@ -1,6 +1,5 @@
-//! Events that wear out one after the other, where the lifetimes of the others leave each only a narrow window.
+//! Events that wear out one after the other, where least lifetimes leave each only a narrow window.
 
-use super::tuning::STEEP;
 use crate::model::{CouplingKind, Dynamics, Outline, Role};
 
 /// When an event in a sequence can begin to age, and by when it must fail for the others to follow.
@@ -13,7 +12,7 @@ pub struct Turn {
 /// An event's turn, which holds unless one of some triggers cuts the sequence short.
 pub type Place = (Turn, Vec<usize>);
 
-/// By node: its place among cold spares or in a `seq`, if some of them cannot or hardly ever fail early.
+/// By node: its place among cold spares or in a `seq`, if the others' least lifetimes narrow it.
 pub fn places(outline: &Outline, dynamics: &Dynamics, horizon: f64) -> Vec<Option<Place>> {
     let mut readers = vec![0; outline.nodes.len()];
     outline
@@ -41,10 +40,7 @@ pub fn places(outline: &Outline, dynamics: &Dynamics, horizon: f64) -> Vec<Optio
         let (total, mut earliest): (f64, f64) = (lives.iter().sum(), 0.0);
         let triggers: Vec<usize> =
             sequence.iter().flat_map(|&node| &outline.nodes[node].triggers).copied().collect();
-        let mut events = sequence.iter().filter_map(|&node| dynamics.nodes[node].event);
-        let is_narrow =
-            total > 0.0 || events.any(|it| it.life.hazard(horizon) > STEEP * it.life.hazard(horizon / 2.0));
-        for (&node, life) in sequence.iter().zip(lives).filter(|_| is_narrow) {
+        for (&node, life) in sequence.iter().zip(lives).filter(|_| total > 0.0) {
             places[node] = Some((
                 Turn { earliest, deadline: horizon - (total - earliest - life).max(0.0) },
                 triggers.clone(),

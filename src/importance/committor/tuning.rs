@@ -9,10 +9,6 @@ pub const MOST_HALVINGS: u32 = 40;
 /// The deadlines of cold spares that end a period. More follow longer sequences, at a step each.
 pub const MOST_DEADLINES: usize = 64;
 
-/// A life hardly ever ends early if the whole mission has so many times the hazard of its first half. More spares
-/// some sequences branches, and lets the early failures that others need go unseen.
-pub const STEEP: f64 = 5.0;
-
 /// A tree has one period if outages and hazards are even within this part of the mission. More parts grant
 /// that to fewer trees, which costs steps and follows the time left better.
 pub const STEADY_PARTS: f64 = 8.0;
